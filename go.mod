@@ -1,0 +1,3 @@
+module github.com/forecastd/forecastd
+
+go 1.26.0
