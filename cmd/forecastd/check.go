@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+)
+
+func init() { commands = append(commands, checkCommand) }
+
+func checkCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "check [FILE]",
+		Short:   "Validate a config file",
+		Long:    "Validate a config file together with the FORECASTD_* variables. Each error comes with its line and a remedy.",
+		Example: "  forecastd check /etc/forecastd/forecastd.toml",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			path := configPath(cmd)
+			if len(args) == 1 {
+				path = args[0]
+			}
+			s, err := loadSettingsFrom(cmd, path)
+			if err != nil {
+				return err
+			}
+			if path == "" {
+				path = "With no config file, the configuration"
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: network %s, step %s, %d leads, time zone %s.\n",
+				path, s.Network, s.Step, s.Leads, s.Timezone)
+			return err
+		},
+	}
+}

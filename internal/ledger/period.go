@@ -1,0 +1,127 @@
+// Package ledger keeps a site's counts as last corrected and sums them into the
+// observations that the fold takes. The daemon and the file commands share it,
+// which is why they agree.
+package ledger
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/forecastd/forecastd/ingest"
+)
+
+// Kind says what an entry holds.
+type Kind int8
+
+// The kinds of entry. Their numbers are stored.
+const (
+	// Visit marks a record whose counts object was empty.
+	Visit Kind = iota
+	Count
+	Covariate
+)
+
+// Entry is the value last stored for one identity: a time, trap, kind and name.
+type Entry struct {
+	Time ingest.Time
+	Trap string
+	Kind Kind
+	Name string
+	// Value is NaN for null.
+	Value  float64
+	Effort float64
+	// Stamp is when the server stored the value, in Unix nanoseconds.
+	Stamp int64
+}
+
+// Record returns the entry as the record that would store it.
+func (e *Entry) Record() ingest.Record {
+	r := ingest.Record{Time: e.Time, Trap: e.Trap, Effort: e.Effort}
+	switch e.Kind {
+	case Visit:
+		r.Counts = []ingest.Value{}
+	case Count:
+		r.Counts = []ingest.Value{{Name: e.Name, Value: e.Value}}
+	case Covariate:
+		r.Covariates = []ingest.Value{{Name: e.Name, Value: e.Value}}
+	}
+	return r
+}
+
+// Period holds a period's entries. [Period.Settle] puts them in the order of
+// their identities, so that sums do not depend on the order of arrival.
+type Period struct {
+	Number  int
+	Entries []Entry
+
+	added []addition
+}
+
+type addition struct {
+	Entry
+	restored bool
+}
+
+// Add notes a record's values, to be merged by [Period.Settle]. A restored value
+// is an old one written back: it never replaces one with a later stamp.
+func (p *Period) Add(r *ingest.Record, stamp int64, restored bool) {
+	add := func(kind Kind, v ingest.Value, effort float64) {
+		// Adding zero turns -0 into 0.
+		p.added = append(p.added, addition{Entry{r.Time, r.Trap, kind, v.Name, v.Value + 0, effort, stamp}, restored})
+	}
+	if r.Counts != nil && len(r.Counts) == 0 {
+		add(Visit, ingest.Value{}, r.Effort)
+	}
+	for _, v := range r.Counts {
+		add(Count, v, r.Effort)
+	}
+	for _, v := range r.Covariates {
+		add(Covariate, v, 1)
+	}
+}
+
+// Settle merges what was added, the last value of each identity winning, and
+// reports whether any value differs from before.
+func (p *Period) Settle(cal ingest.Calendar) (changed bool) {
+	if len(p.added) == 0 {
+		return false
+	}
+	slices.SortStableFunc(p.added, func(a, b addition) int { return compareIdentity(cal, &a.Entry, &b.Entry) })
+	old := p.Entries
+	merged := make([]Entry, 0, len(old)+len(p.added))
+	for _, a := range p.added {
+		for len(old) > 0 && compareIdentity(cal, &old[0], &a.Entry) <= 0 {
+			merged, old = append(merged, old[0]), old[1:]
+		}
+		if len(merged) == 0 || compareIdentity(cal, &merged[len(merged)-1], &a.Entry) != 0 {
+			merged, changed = append(merged, a.Entry), true
+			continue
+		}
+		if last := &merged[len(merged)-1]; !a.restored || a.Stamp >= last.Stamp {
+			changed = changed || cmp.Compare(last.Value, a.Value) != 0 || last.Effort != a.Effort
+			*last = a.Entry
+		}
+	}
+	p.Entries, p.added = append(merged, old...), nil
+	return changed
+}
+
+func compareIdentity(cal ingest.Calendar, a, b *Entry) int {
+	if order := compareVisit(cal, a, b); order != 0 {
+		return order
+	}
+	return cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Name, b.Name))
+}
+
+func compareVisit(cal ingest.Calendar, a, b *Entry) int {
+	if a.Time != b.Time {
+		if order := cal.Resolve(a.Time).Compare(cal.Resolve(b.Time)); order != 0 {
+			return order
+		}
+	}
+	return strings.Compare(a.Trap, b.Trap)
+}
+
+func (e *Entry) null() bool { return math.IsNaN(e.Value) }

@@ -1,0 +1,139 @@
+// Package wire is the binary encoding of stored records. A type describes its
+// layout once, in a method that takes a *Codec, and that method both writes and
+// reads it.
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+)
+
+// ErrMalformed is the error of a record that does not match its layout.
+var ErrMalformed = errors.New("malformed record")
+
+// Codec writes the values that it is shown, or reads into them.
+type Codec struct {
+	buf     []byte
+	reading bool
+	failed  bool
+}
+
+// Append appends the record that layout describes to dst.
+func Append(dst []byte, layout func(*Codec)) []byte {
+	c := Codec{buf: dst}
+	layout(&c)
+	return c.buf
+}
+
+// Read fills the values that layout describes from data, which is not retained.
+func Read(data []byte, layout func(*Codec)) error {
+	c := Codec{buf: data, reading: true}
+	layout(&c)
+	if c.failed || len(c.buf) > 0 {
+		return ErrMalformed
+	}
+	return nil
+}
+
+// Reading reports whether values are being filled in.
+func (c *Codec) Reading() bool { return c.reading }
+
+// Fail marks the record being read as malformed. Later values read as zero.
+func (c *Codec) Fail() { c.failed, c.buf = true, nil }
+
+// Uint64 codes an unsigned integer.
+func (c *Codec) Uint64(v *uint64) {
+	if !c.reading {
+		c.buf = binary.AppendUvarint(c.buf, *v)
+		return
+	}
+	u, n := binary.Uvarint(c.buf)
+	if *v = u; n <= 0 {
+		c.Fail()
+		return
+	}
+	c.buf = c.buf[n:]
+}
+
+// Int codes a signed integer of any size.
+func Int[T ~int | ~int8 | ~int16 | ~int32 | ~int64](c *Codec, v *T) {
+	u := uint64(int64(*v)<<1) ^ uint64(int64(*v)>>63)
+	c.Uint64(&u)
+	if c.reading {
+		*v = T(int64(u>>1) ^ -int64(u&1))
+	}
+}
+
+// Int codes an int.
+func (c *Codec) Int(v *int) { Int(c, v) }
+
+// Bool codes a switch.
+func (c *Codec) Bool(v *bool) {
+	var u uint64
+	if *v {
+		u = 1
+	}
+	c.Uint64(&u)
+	if c.reading {
+		*v = u != 0
+	}
+}
+
+// Float codes a number exactly, in eight bytes.
+func (c *Codec) Float(v *float64) {
+	switch {
+	case !c.reading:
+		c.buf = binary.LittleEndian.AppendUint64(c.buf, math.Float64bits(*v))
+	case len(c.buf) < 8:
+		*v = 0
+		c.Fail()
+	default:
+		*v = math.Float64frombits(binary.LittleEndian.Uint64(c.buf))
+		c.buf = c.buf[8:]
+	}
+}
+
+// Floats codes a list of numbers with its length.
+func (c *Codec) Floats(v *[]float64) {
+	if n := c.length(len(*v)); c.reading {
+		*v = make([]float64, n)
+	}
+	for i := range *v {
+		c.Float(&(*v)[i])
+	}
+}
+
+// String codes text.
+func (c *Codec) String(v *string) {
+	n := c.length(len(*v))
+	if c.reading {
+		*v, c.buf = string(c.buf[:n]), c.buf[n:]
+	} else {
+		c.buf = append(c.buf, *v...)
+	}
+}
+
+// Slice codes a list with its length. Each element must take at least a byte.
+func Slice[T any](c *Codec, v *[]T, element func(*T)) {
+	if n := c.length(len(*v)); c.reading {
+		*v = nil
+		if n > 0 {
+			*v = make([]T, n)
+		}
+	}
+	for i := range *v {
+		element(&(*v)[i])
+	}
+}
+
+// length codes a length, refusing one longer than the bytes that remain.
+func (c *Codec) length(n int) int {
+	u := uint64(n)
+	c.Uint64(&u)
+	if c.reading && u > uint64(len(c.buf)) {
+		c.Fail()
+		return 0
+	}
+	return int(u)
+}
