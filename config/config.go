@@ -34,6 +34,8 @@ type Config struct {
 
 	Alerts Alerts `toml:"alerts"`
 
+	Sheet Sheet `toml:"sheet"`
+
 	// Data is the daemon's directory.
 	Data string `toml:"data"`
 	// Listen is the address of the embedded NATS server.
@@ -112,6 +114,8 @@ func (c *Config) validate(r *report) {
 	c.Model.validate(r)
 
 	c.Alerts.validate(r)
+
+	c.Sheet.validate(r)
 
 	c.validateDaemon(r)
 }

@@ -1,0 +1,54 @@
+package config
+
+import (
+	"slices"
+	"strings"
+)
+
+// Sheet says how to read a sheet that is not in the clean form. The zero value
+// relies on the sheet's headers alone.
+type Sheet struct {
+	// Columns gives headers their roles, each as ROLE=HEADER.
+	Columns []string `toml:"columns"`
+	// Wide says what the columns of counts stand for: "species" or "traps".
+	Wide string `toml:"wide"`
+	// Ignore lists the headers to leave out. A * stands for any text.
+	Ignore []string `toml:"ignore"`
+	// Missing lists further texts that mean "not counted".
+	Missing []string `toml:"missing"`
+	// Dates is the order of a date's parts: "dmy", "mdy", "ymd" or "year-week".
+	Dates string `toml:"dates"`
+	// Weeks is the numbering of weeks: "iso", which empty also means, or "cdc".
+	Weeks string `toml:"weeks"`
+	// Decimal is the decimal mark: "point" or "comma".
+	Decimal string `toml:"decimal"`
+	// Site and Species supply the name where the sheet has no such column, and
+	// select where it has.
+	Site    string `toml:"site"`
+	Species string `toml:"species"`
+	// Worksheet is the name or number of the worksheet of an xlsx file.
+	Worksheet string `toml:"worksheet"`
+	// SkipBad leaves bad rows out instead of failing.
+	SkipBad bool `toml:"skip_bad"`
+}
+
+var sheetRoles = []string{
+	"time", "start", "year", "month", "day", "week", "day-of-year", "site", "trap", "species", "count", "effort", "covariate",
+}
+
+func (s *Sheet) validate(r *report) {
+	for _, column := range s.Columns {
+		role, _, found := strings.Cut(column, "=")
+		r.require(found && slices.Contains(sheetRoles, strings.ToLower(strings.TrimSpace(role))), "sheet.columns",
+			"%q gives no role; use ROLE=HEADER with one of %s", column, strings.Join(sheetRoles, ", "))
+	}
+	optional := func(key, value string, choices ...string) {
+		if value != "" {
+			r.oneOf(key, value, choices...)
+		}
+	}
+	optional("sheet.wide", s.Wide, "species", "traps")
+	optional("sheet.dates", s.Dates, "dmy", "mdy", "ymd", "year-week")
+	optional("sheet.weeks", s.Weeks, "iso", "cdc")
+	optional("sheet.decimal", s.Decimal, "point", "comma")
+}
