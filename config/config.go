@@ -42,12 +42,16 @@ type Config struct {
 	Listen string `toml:"listen"`
 	// HTTP is the address of the page, the API and the probes.
 	HTTP string `toml:"http"`
+	// MQTT is the address at which the embedded server speaks MQTT, or empty.
+	MQTT string `toml:"mqtt"`
 	// NATS lists an outside server's URLs, separated by commas.
 	NATS string `toml:"nats"`
 	// Replicas is the number of copies an outside cluster keeps of each stream.
 	Replicas int `toml:"replicas"`
 	// MaxSites is the number of sites past which a worker rejects new ones.
 	MaxSites int `toml:"max_sites"`
+
+	Security Security `toml:"security"`
 
 	Log Log `toml:"log"`
 }
@@ -118,6 +122,8 @@ func (c *Config) validate(r *report) {
 	c.Sheet.validate(r)
 
 	c.validateDaemon(r)
+
+	c.validateSecurity(r)
 }
 
 func (c *Config) validateNetwork(r *report) {

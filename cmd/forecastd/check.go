@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/forecastd/forecastd/internal/access"
 )
 
 func init() { commands = append(commands, checkCommand) }
@@ -12,7 +14,7 @@ func checkCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "check [FILE]",
 		Short:   "Validate a config file",
-		Long:    "Validate a config file together with the FORECASTD_* variables. Each error comes with its line and a remedy.",
+		Long:    "Validate a config file together with the FORECASTD_* variables and the secrets it names. Each error comes with its line and a remedy.",
 		Example: "  forecastd check /etc/forecastd/forecastd.toml",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -22,6 +24,9 @@ func checkCommand() *cobra.Command {
 			}
 			s, err := loadSettingsFrom(cmd, path)
 			if err != nil {
+				return err
+			}
+			if err := access.Check(s.Config); err != nil {
 				return err
 			}
 			if path == "" {
