@@ -20,6 +20,9 @@ type Security struct {
 	PublicPage bool `toml:"public_page"`
 	// AllowAnonymous permits listening off loopback with no password.
 	AllowAnonymous bool `toml:"allow_anonymous"`
+	// Hosts are further names under which HTTP is served while there is no
+	// password, such as a reverse proxy's.
+	Hosts []string `toml:"hosts"`
 	// TLSCertFile and TLSKeyFile, both PEM, turn TLS on for every listener.
 	TLSCertFile string `toml:"tls_cert_file"`
 	TLSKeyFile  string `toml:"tls_key_file"`
@@ -67,6 +70,10 @@ func (c *Config) validateSecurity(r *report) {
 	r.require(operator || !sensor, keyGiven("security.sensor_password", s.SensorPasswordFile),
 		"limits no one while there is no operator password; set security.operator_password_file too")
 	r.pair("security.tls_cert_file", s.TLSCertFile != "", "security.tls_key_file", s.TLSKeyFile != "")
+	for _, host := range s.Hosts {
+		r.require(host != "" && !strings.ContainsAny(host, ":/*@ "), "security.hosts",
+			"an entry is not a host name; use names such as traps.example.org, with no scheme or port")
+	}
 	s.validateOutside(r)
 
 	if c.MQTT != "" {

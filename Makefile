@@ -1,0 +1,49 @@
+VERSION  ?= $(shell packaging/version)
+ARCHES   ?= amd64 arm64
+FUZZTIME ?= 30s
+
+# Tools are installed into bin/ under their versions, so a new pin takes effect.
+LINT_VERSION := v2.15.0
+NFPM_VERSION := v2.49.1
+LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
+NFPM := bin/nfpm-$(NFPM_VERSION)/nfpm
+
+BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+
+.PHONY: build test lint fuzz package clean
+
+build:
+	$(BUILD) -o forecastd ./cmd/forecastd
+
+test:
+	go test ./...
+
+lint: $(LINT)
+	$(LINT) run ./...
+
+# go test fuzzes one target at a time.
+fuzz:
+	@grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z0-9_]*' . | while IFS=': ' read -r file _ target; do \
+		echo "$$target in $$file"; \
+		go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) "$$(dirname "$$file")" || exit; \
+	done
+
+# A static binary and a .deb for each architecture, in dist/.
+package: build $(NFPM)
+	mkdir -p dist/stage
+	for shell in bash zsh fish; do ./forecastd completion $$shell > dist/stage/completion.$$shell || exit; done
+	for arch in $(ARCHES); do \
+		GOOS=linux GOARCH=$$arch $(BUILD) -o dist/forecastd-linux-$$arch ./cmd/forecastd && \
+		cp dist/forecastd-linux-$$arch dist/stage/forecastd && \
+		ARCH=$$arch VERSION=$(VERSION) $(NFPM) package --config packaging/nfpm.yaml --packager deb --target dist/ || exit; \
+	done
+	rm -r dist/stage
+
+clean:
+	rm -rf forecastd bin dist
+
+$(LINT):
+	GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(NFPM):
+	GOBIN='$(CURDIR)/$(@D)' go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
