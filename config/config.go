@@ -53,6 +53,9 @@ type Config struct {
 
 	Security Security `toml:"security"`
 
+	// Notify holds the receivers of alerts, by name.
+	Notify map[string]Receiver `toml:"notify"`
+
 	Log Log `toml:"log"`
 }
 
@@ -124,6 +127,8 @@ func (c *Config) validate(r *report) {
 	c.validateDaemon(r)
 
 	c.validateSecurity(r)
+
+	c.validateNotify(r)
 }
 
 func (c *Config) validateNetwork(r *report) {

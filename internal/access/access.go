@@ -7,6 +7,8 @@ import (
 	"crypto/subtle"
 	"crypto/tls"
 	"errors"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/forecastd/forecastd/config"
@@ -40,8 +42,8 @@ func NewGuard(s config.Security) (*Guard, error) {
 		g                              Guard
 		operatorErr, sensorErr, tlsErr error
 	)
-	g.operator, operatorErr = Secret("security.operator_password", s.OperatorPassword, s.OperatorPasswordFile)
-	g.sensor, sensorErr = Secret("security.sensor_password", s.SensorPassword, s.SensorPasswordFile)
+	g.operator, operatorErr = readSecret("security.operator_password", s.OperatorPassword, s.OperatorPasswordFile)
+	g.sensor, sensorErr = readSecret("security.sensor_password", s.SensorPassword, s.SensorPasswordFile)
 	if s.TLSCertFile != "" {
 		g.certificate, tlsErr = loadCertificate("security.tls", s.TLSCertFile, s.TLSKeyFile)
 	}
@@ -110,6 +112,10 @@ func Check(cfg config.Config) error {
 		if cfg.MQTT != "" {
 			problems = append(problems, errors.New("mqtt: only the embedded server speaks it; remove this and turn MQTT on in your own NATS"))
 		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(cfg.Notify)) {
+		_, err := NewEndpoint(name, cfg.Notify[name])
+		problems = append(problems, err)
 	}
 	return errors.Join(problems...)
 }

@@ -27,7 +27,7 @@ func NATSOptions(cfg config.Config) ([]nats.Option, error) {
 
 func embeddedOptions(s config.Security) ([]nats.Option, error) {
 	var options []nats.Option
-	password, err := Secret("security.operator_password", s.OperatorPassword, s.OperatorPasswordFile)
+	password, err := readSecret("security.operator_password", s.OperatorPassword, s.OperatorPasswordFile)
 	if err != nil {
 		return nil, err
 	}
@@ -63,8 +63,8 @@ func checkURLs(urls string) error {
 }
 
 func outsideLogin(s config.Security) ([]nats.Option, error) {
-	password, passwordErr := Secret("security.nats_password", s.NATSPassword, s.NATSPasswordFile)
-	token, tokenErr := Secret("security.nats_token", s.NATSToken, s.NATSTokenFile)
+	password, passwordErr := readSecret("security.nats_password", s.NATSPassword, s.NATSPasswordFile)
+	token, tokenErr := readSecret("security.nats_token", s.NATSToken, s.NATSTokenFile)
 	options := []nats.Option{nats.UserInfo(s.NATSUser, password), nats.Token(token)}
 	var seedErr error
 	switch {
@@ -101,7 +101,7 @@ func outsideTLS(s config.Security) ([]nats.Option, error) {
 	if s.NATSCAFile == "" && s.NATSCertFile == "" {
 		return nil, nil
 	}
-	client, err := Trusting("security.nats_ca_file", s.NATSCAFile)
+	client, err := trusting("security.nats_ca_file", s.NATSCAFile)
 	if err != nil {
 		return nil, err
 	}

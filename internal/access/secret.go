@@ -19,9 +19,9 @@ const (
 	maxFileBytes = 1 << 20
 )
 
-// Secret returns the secret that is given outright under key, or as key_file.
+// readSecret returns the secret that is given outright under key, or as key_file.
 // It is empty where neither is set.
-func Secret(key string, value config.Secret, file string) (string, error) {
+func readSecret(key string, value config.Secret, file string) (string, error) {
 	if file == "" {
 		return string(value), nil
 	}

@@ -58,9 +58,9 @@ func (c *certificate) refresh() error {
 	return nil
 }
 
-// Trusting returns a client's TLS settings that trust the authorities in the PEM
+// trusting returns a client's TLS settings that trust the authorities in the PEM
 // file of the setting key, or the system's where file is empty.
-func Trusting(key, file string) (*tls.Config, error) {
+func trusting(key, file string) (*tls.Config, error) {
 	client := &tls.Config{MinVersion: tls.VersionTLS12}
 	if file == "" {
 		return client, nil
