@@ -1,0 +1,199 @@
+package sim
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/models"
+)
+
+const (
+	leastFitted    = 12
+	maxFittedOrder = 4
+	// periodsPerJointSpecies keeps a joint model from outgrowing its data.
+	periodsPerJointSpecies = 20
+	maxJointSpecies        = 12
+)
+
+// Fitted imitates a site. Its species' seasonal anomalies follow an
+// autoregression, driven by the site's own residuals: each period borrows those
+// of a period at the same time of year, together with that period's efforts and
+// gaps. So quiet seasons stay quiet, and outbreaks keep their size.
+type Fitted struct {
+	calendar ingest.Calendar
+	norm     func(species string, period int) float64
+	species  []string
+	// fractional marks the species whose counts are not whole.
+	fractional []bool
+	groups     []group
+
+	first int
+	// effort and residual are indexed [period − first][species]. Effort is zero
+	// where a species was not counted.
+	effort, residual [][]float64
+}
+
+// group is some of the species, by index, with their model.
+type group struct {
+	members []int
+	model   models.MAR
+}
+
+// Fit fits a site's periods, oldest first. norm returns a species' usual rate at
+// a period's time of year. The most abundant species are modelled jointly, the
+// rest one by one, at the order up to 4 with the least BIC.
+func Fit(cal ingest.Calendar, periods []ingest.Observation, norm func(species string, period int) float64) (*Fitted, error) {
+	periods = slices.DeleteFunc(slices.Clone(periods), func(o ingest.Observation) bool { return len(o.Catches) == 0 })
+	if len(periods) < leastFitted {
+		return nil, fmt.Errorf("fitting a model needs counts in %d periods, and there are %d", leastFitted, len(periods))
+	}
+	f := &Fitted{calendar: cal, norm: norm, species: byAbundance(periods), first: periods[0].Period}
+	anomalies := f.tabulate(periods)
+	joint := max(1, min(len(f.species), len(periods)/periodsPerJointSpecies, maxJointSpecies))
+	for from := 0; from < len(f.species); joint = 1 {
+		model, ok := choose(anomalies.Slice(0, len(f.effort), from, from+joint), len(periods))
+		if !ok && joint > 1 {
+			continue // Some species repeat others, so take them all singly.
+		}
+		g := group{model: model}
+		for ; len(g.members) < joint; from++ {
+			g.members = append(g.members, from)
+		}
+		f.groups = append(f.groups, g)
+		f.findResiduals(g, anomalies)
+	}
+	return f, nil
+}
+
+func byAbundance(periods []ingest.Observation) []string {
+	totals := map[string]float64{}
+	for _, o := range periods {
+		for _, c := range o.Catches {
+			totals[c.Species] += math.Log1p(c.Rate())
+		}
+	}
+	return slices.SortedFunc(maps.Keys(totals), func(a, b string) int {
+		return cmp.Or(cmp.Compare(totals[b], totals[a]), cmp.Compare(a, b))
+	})
+}
+
+// tabulate notes the efforts, and returns the anomalies with NaN in gaps.
+func (f *Fitted) tabulate(periods []ingest.Observation) *mat.Dense {
+	span, n := periods[len(periods)-1].Period-f.first+1, len(f.species)
+	anomalies := mat.NewDense(span, n, slices.Repeat([]float64{math.NaN()}, span*n))
+	for range span {
+		f.effort, f.residual = append(f.effort, make([]float64, n)), append(f.residual, make([]float64, n))
+	}
+	f.fractional = make([]bool, n)
+	for _, o := range periods {
+		for _, c := range o.Catches {
+			i := slices.Index(f.species, c.Species)
+			anomalies.Set(o.Period-f.first, i, math.Log1p(c.Rate())-math.Log1p(f.norm(c.Species, o.Period)))
+			f.effort[o.Period-f.first][i] = c.Effort
+			f.fractional[i] = f.fractional[i] || c.Count != math.Round(c.Count)
+		}
+	}
+	return anomalies
+}
+
+// choose returns the Yule-Walker fit with the least BIC, or false if the series
+// are constant or repeat one another.
+func choose(anomalies mat.Matrix, periods int) (best models.MAR, ok bool) {
+	// The orders before an error are sound, and they are all that is needed.
+	fits, _ := models.Whittle(models.Autocovariances(anomalies, maxFittedOrder))
+	_, n := anomalies.Dims()
+	least := math.Inf(1)
+	for order, fit := range fits {
+		logDet, _ := mat.LogDet(fit.Innovation)
+		if bic := float64(periods)*logDet + math.Log(float64(periods))*float64(order*n*n); bic < least {
+			best, least = fit, bic
+		}
+	}
+	return best, len(fits) > 0
+}
+
+// findResiduals fills a gap with its prediction, which leaves it no residual.
+func (f *Fitted) findResiduals(g group, anomalies *mat.Dense) {
+	var past [][]float64
+	for t := range f.residual {
+		x := make([]float64, len(g.members))
+		addPrediction(x, g.model, past)
+		for k, i := range g.members {
+			if f.effort[t][i] > 0 {
+				f.residual[t][i], x[k] = anomalies.At(t, i)-x[k], anomalies.At(t, i)
+			}
+		}
+		past = append(past, x)
+	}
+}
+
+// Start returns the process. It has a record for each effort, and no covariates.
+func (f *Fitted) Start(random *rand.Rand) Process {
+	pasts := make([][][]float64, len(f.groups))
+	for i := range pasts {
+		pasts[i] = make([][]float64, maxFittedOrder)
+	}
+	return func(period int) (records []ingest.Record) {
+		donor, found := f.donor(period, random)
+		for at, g := range f.groups {
+			x := make([]float64, len(g.members))
+			addPrediction(x, g.model, pasts[at])
+			for k, i := range g.members {
+				if found && f.effort[donor][i] > 0 {
+					x[k] += f.residual[donor][i]
+					records = addCount(records, f.effort[donor][i], f.count(i, period, x[k], f.effort[donor][i], random))
+				}
+			}
+			pasts[at] = append(pasts[at][1:], x)
+		}
+		return records
+	}
+}
+
+// donor draws a row from those within two weeks, or one period, of the same time
+// of year. It reports false if the site's history never reached that season.
+func (f *Fitted) donor(period int, random *rand.Rand) (row int, found bool) {
+	year := f.calendar.PerYear()
+	if year < 2 {
+		return random.IntN(len(f.effort)), true
+	}
+	reach := max(1, int(year/26))
+	var rows []int
+	for center := math.Mod(float64(period-f.first), year) - year; center < float64(len(f.effort)+reach); center += year {
+		nearest := int(math.Round(center))
+		for row := max(0, nearest-reach); row <= min(nearest+reach, len(f.effort)-1); row++ {
+			rows = append(rows, row)
+		}
+	}
+	if len(rows) == 0 {
+		return 0, false
+	}
+	return rows[random.IntN(len(rows))], true
+}
+
+func (f *Fitted) count(i, period int, anomaly, effort float64, random *rand.Rand) ingest.Value {
+	rate := max(0, math.Expm1(math.Log1p(f.norm(f.species[i], period))+anomaly))
+	count := min(rate*effort, limits.Magnitude)
+	if f.fractional[i] {
+		return ingest.Value{Name: f.species[i], Value: tidy(count)}
+	}
+	// Rounding up as often as the fraction says keeps a rare species' mean.
+	return ingest.Value{Name: f.species[i], Value: math.Floor(count + random.Float64())}
+}
+
+func addCount(records []ingest.Record, effort float64, count ingest.Value) []ingest.Record {
+	at := slices.IndexFunc(records, func(r ingest.Record) bool { return r.Effort == effort })
+	if at < 0 {
+		at, records = len(records), append(records, ingest.Record{Effort: effort})
+	}
+	records[at].Counts = append(records[at].Counts, count)
+	return records
+}
