@@ -37,7 +37,8 @@ type Alert struct {
 	Species string `json:"species,omitempty"`
 	// State is [Firing] or [Resolved].
 	State string `json:"state"`
-	// Period is the first day of the period in which the state changed.
+	// Period is the first day of the counted period that the message rests on: for
+	// a silent site, its last.
 	Period string `json:"period"`
 	// Value is what the rule measured, and Limit what it was compared with.
 	Value float64 `json:"value"`

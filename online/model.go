@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 )
@@ -20,6 +21,7 @@ const version = 1
 type Model struct {
 	cfg         config.Config
 	calendar    ingest.Calendar
+	rules       *alerts.Rules
 	fingerprint string
 }
 
@@ -33,7 +35,7 @@ func NewModel(cfg config.Config) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{cfg: cfg, calendar: calendar}
+	m := &Model{cfg: cfg, calendar: calendar, rules: alerts.NewRules(cfg, calendar)}
 	if m.fingerprint, err = fingerprint(&cfg); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/wire"
 )
@@ -19,6 +20,7 @@ type Site struct {
 	origin, periods int
 	// species is sorted by name, so a newcomer moves the indexes after its own.
 	species []species
+	alerts  alerts.State
 }
 
 // species is one species' part of a site's state.
@@ -57,6 +59,7 @@ func (m *Model) NewSite(id string) *Site { return &Site{model: m, id: id} }
 func (s *Site) Clone() *Site {
 	c := *s
 	c.species = slices.Clone(s.species)
+	c.alerts = s.alerts.Clone()
 	return &c
 }
 
@@ -66,7 +69,7 @@ func (s *Site) Observe(o ingest.Observation) {
 		return
 	}
 	seen := s.learn(o)
-	_ = seen // The alert rules are shown each counted period here.
+	s.review(seen)
 }
 
 // learn updates the model with a counted period, and returns its sightings by name.
@@ -154,6 +157,7 @@ func (s *Site) layout(c *wire.Codec) {
 	c.Int(&s.origin)
 	c.Int(&s.periods)
 	wire.Slice(c, &s.species, func(sp *species) { sp.layout(c) })
+	s.alerts.Layout(c)
 }
 
 func (sp *species) layout(c *wire.Codec) {

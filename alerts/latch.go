@@ -1,0 +1,53 @@
+package alerts
+
+import "github.com/forecastd/forecastd/internal/wire"
+
+// evidence is what a rule found in one period.
+type evidence struct {
+	period       int
+	value, limit float64
+	// reference is the third number of a summary: the usual level of a measure,
+	// the action threshold, or the forecast's median.
+	reference float64
+}
+
+// latch turns a condition that comes and goes into an alert that fires once and
+// resolves once.
+type latch struct {
+	firing bool
+	// run counts the periods in a row that have spoken against the present state.
+	run int
+	// evidence is the latest, or while firing the latest that was past its limit.
+	evidence
+}
+
+func (l *latch) step(e evidence, fireAfter, clearAfter int) {
+	holds, delay := e.value > e.limit, fireAfter
+	if l.firing {
+		delay = clearAfter
+	}
+	if l.run++; holds == l.firing {
+		l.run = 0
+	} else if l.run >= delay {
+		l.firing, l.run = holds, 0
+	}
+	if holds || !l.firing {
+		l.evidence = e
+	}
+}
+
+// release ends the alert with no new evidence.
+func (l *latch) release() { l.firing, l.run = false, 0 }
+
+func (l *latch) layout(c *wire.Codec) {
+	used := *l != latch{}
+	if c.Bool(&used); !used {
+		return
+	}
+	c.Bool(&l.firing)
+	c.Int(&l.run)
+	c.Int(&l.period)
+	c.Float(&l.value)
+	c.Float(&l.limit)
+	c.Float(&l.reference)
+}

@@ -1,0 +1,154 @@
+package alerts
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/wire"
+)
+
+// Rules are a network's alert rules. They are immutable and safe for concurrent use.
+type Rules struct {
+	cfg      config.Alerts
+	step     config.Step
+	calendar ingest.Calendar
+	// keep is the share of the recent covariances that outlasts a counted period.
+	keep float64
+}
+
+// NewRules returns the rules of valid settings, whose calendar is given.
+func NewRules(cfg config.Config, calendar ingest.Calendar) *Rules {
+	return &Rules{cfg.Alerts, cfg.Step, calendar, math.Exp2(-1 / float64(cfg.Alerts.HalfLife))}
+}
+
+// Reading is a species' count in a period, and what the forecaster made of it.
+type Reading struct {
+	ingest.Catch
+	// Anomaly is ln(1 + rate) less the seasonal norm learned before this count.
+	Anomaly float64
+	// Joint says whether the species is among those modelled together.
+	Joint bool
+	// Expected says whether the count had been forecast. If so, Median is that
+	// forecast's median rate and Ceiling its quantile for the outbreak rule.
+	Expected        bool
+	Median, Ceiling float64
+	// Exceedances holds the chance of passing Threshold at each lead that the
+	// threshold rule looks at. It is empty for a species with no threshold.
+	Exceedances []float64
+	Threshold   float64
+}
+
+// State is what the rules remember of one site. The zero value is that of a site
+// with no counts.
+type State struct {
+	visits visits
+	// species is sorted by name.
+	species              []species
+	community            community
+	stability, coherence shift
+}
+
+type species struct {
+	name string
+	// first and last are periods in which it was counted, and counted their number.
+	first, last, counted int
+	threshold, outbreak  latch
+}
+
+// Clone returns a copy that shares nothing that changes.
+func (s *State) Clone() State {
+	c := *s
+	c.species = slices.Clone(s.species)
+	c.visits.spells = slices.Clone(s.visits.spells)
+	c.community.moments = slices.Clone(s.community.moments)
+	return c
+}
+
+// Observe folds in a counted period, whose readings are sorted by species.
+// Periods must ascend.
+func (s *State) Observe(r *Rules, period int, readings []Reading) {
+	s.dropStale(r, period)
+	members := make([]member, 0, usualSpecies)
+	for i := range readings {
+		reading := &readings[i]
+		at, known := s.find(reading.Species)
+		if !known {
+			s.species = slices.Insert(s.species, at, species{name: reading.Species, first: period})
+		}
+		sp := &s.species[at]
+		sp.judgeThreshold(&r.cfg.Threshold, period, reading)
+		sp.judgeOutbreak(&r.cfg.Outbreak, period, reading)
+		// Until the norm has seen a whole year, the season itself is the anomaly.
+		seasoned := sp.counted >= minCounted && period-sp.first >= int(r.calendar.PerYear())
+		members = append(members, member{sp.name, reading.Anomaly, reading.Joint && seasoned, reading.Count > 0, sp.last == period-1})
+		sp.last = period
+		sp.counted++
+	}
+	if (r.cfg.Stability.Enabled || r.cfg.Coherence.Enabled) && s.community.observe(r.keep, members) {
+		s.judgeCommunity(r, period)
+	}
+	s.visits.observe(r, period)
+}
+
+func (s *State) judgeCommunity(r *Rules, period int) {
+	if rule := &r.cfg.Stability; rule.Enabled {
+		radius, ok := s.community.radius()
+		s.stability.judge(rule, &stabilityPrior, r.cfg.HalfLife, period, radius, ok)
+	}
+	if rule := &r.cfg.Coherence; rule.Enabled {
+		coherence, ok := s.community.coherence()
+		s.coherence.judge(rule, &coherencePrior, r.cfg.HalfLife, period, coherence, ok)
+	}
+}
+
+// dropStale ends the alerts that have gone too long without evidence by the
+// given period: through a winter, or because their species is no longer counted.
+func (s *State) dropStale(r *Rules, period int) {
+	oldest := period - s.visits.patience(r)
+	for i := range s.species {
+		if sp := &s.species[i]; sp.last < oldest {
+			sp.threshold.release()
+			sp.outbreak.release()
+		}
+	}
+	for _, shift := range []*shift{&s.stability, &s.coherence} {
+		if shift.judged < oldest {
+			shift.release()
+		}
+	}
+}
+
+func (s *State) find(name string) (index int, found bool) {
+	low, high := 0, len(s.species)
+	for low < high { // slices.BinarySearchFunc would copy each element that it compares.
+		middle := (low + high) / 2
+		switch order := strings.Compare(s.species[middle].name, name); {
+		case order == 0:
+			return middle, true
+		case order < 0:
+			low = middle + 1
+		default:
+			high = middle
+		}
+	}
+	return low, false
+}
+
+// Layout writes or reads the exact state, as part of its site's.
+func (s *State) Layout(c *wire.Codec) {
+	s.visits.layout(c)
+	wire.Slice(c, &s.species, func(sp *species) {
+		c.String(&sp.name)
+		c.Int(&sp.first)
+		c.Int(&sp.last)
+		c.Int(&sp.counted)
+		sp.threshold.layout(c)
+		sp.outbreak.layout(c)
+	})
+	s.community.layout(c, s)
+	s.stability.layout(c)
+	s.coherence.layout(c)
+}

@@ -1,0 +1,139 @@
+package alerts
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+)
+
+// firing completes the message of an alert that has begun.
+func (r *Rules) firing(a Alert, e evidence) Alert {
+	switch a.Kind {
+	case Stability:
+		a.Summary = fmt.Sprintf("Counts are slow to return to normal: %s of a swing is still there %s later, where %s is usual",
+			percent(e.value), r.span(1), percent(e.reference))
+	case Coherence:
+		a.Summary = fmt.Sprintf("The species are rising and falling together more than usual: %.2f on a scale of 0 to 1, where %.2f is usual",
+			e.value, e.reference)
+	case Threshold:
+		a.Summary = fmt.Sprintf("%s chance that %s %s", percent(e.value), a.Species, r.passing(e))
+	case Outbreak:
+		a.Summary = fmt.Sprintf("%s jumped to %s in %s, far above the %s that was forecast",
+			a.Species, rate(e.value), r.name(e.period), rate(e.reference))
+	}
+	a.State, a.Period, a.Value, a.Limit = Firing, r.date(e.period), e.value, e.limit
+	return a.sealed()
+}
+
+// resolved returns the message that ends the firing alert a, whose latch is now l.
+// Where no newer measure ended it, it keeps its last value and limit.
+func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
+	a.State = Resolved
+	if s.visits.counted > 0 {
+		a.Period = r.date(s.visits.origin)
+	}
+	subject := cmp.Or(a.Species, "the site")
+	switch {
+	case l == nil || *l == latch{}:
+		a.Summary = fmt.Sprintf("The %s alert for %s no longer applies: its settings or its counts have changed", a.Kind, subject)
+	case l.firing || l.run == 0 && l.value > l.limit:
+		a.Summary = fmt.Sprintf("The %s alert for %s has lapsed for want of recent catches", a.Kind, subject)
+	default:
+		a.Value, a.Limit, a.Summary = l.value, l.limit, r.recovery(&a, l.evidence)
+	}
+	return a.sealed()
+}
+
+func (r *Rules) recovery(a *Alert, e evidence) string {
+	switch a.Kind {
+	case Stability:
+		return fmt.Sprintf("Counts are no longer unusually slow to return to normal: %s of a swing is still there %s later",
+			percent(e.value), r.span(1))
+	case Coherence:
+		return fmt.Sprintf("The species no longer rise and fall together more than usual: %.2f on a scale of 0 to 1", e.value)
+	case Threshold:
+		return fmt.Sprintf("The chance that %s %s is down to %s", a.Species, r.passing(e), percent(e.value))
+	}
+	return fmt.Sprintf("%s is no longer far above its forecast, at %s in %s", a.Species, rate(e.value), r.name(e.period))
+}
+
+func (r *Rules) passing(e evidence) string {
+	when := "by"
+	if r.cfg.Threshold.Within == 1 {
+		when = "in"
+	}
+	return fmt.Sprintf("passes its threshold of %s %s %s",
+		strconv.FormatFloat(e.reference, 'g', 10, 64), when, r.name(e.period+r.cfg.Threshold.Within))
+}
+
+// silent returns the message of a site that has fallen silent.
+func (s *State) silent(r *Rules, site string, now time.Time) Alert {
+	v, missed := &s.visits, 0
+	for period, present := v.origin+1, r.period(now); period < present; period++ {
+		if v.inSeason(r, period) {
+			missed++
+		}
+	}
+	return Alert{
+		Site: site, Kind: Silent, State: Firing, Period: r.date(v.origin),
+		Value: float64(missed / v.interval), Limit: float64(r.cfg.Silent.Missed),
+		Summary: fmt.Sprintf("No counts have come in since %s, though one is expected %s", r.name(v.origin), r.every(v.interval)),
+	}.sealed()
+}
+
+// reporting returns the message that ends the firing silent alert a.
+func (s *State) reporting(r *Rules, a Alert) Alert {
+	a.Summary = "The silent alert for the site no longer applies: its settings or its counts have changed"
+	if origin := r.date(s.visits.origin); s.visits.counted > 0 && origin > a.Period {
+		a.Period, a.Value = origin, 0
+		a.Summary = "Counts are coming in again, the latest from " + r.name(s.visits.origin)
+	}
+	a.State = Resolved
+	return a.sealed()
+}
+
+// name returns a period as people say it: "the week of 15 June 2026".
+func (r *Rules) name(period int) string {
+	layout := map[string]string{"d": "2 January 2006", "w": "2 January 2006", "mo": "January 2006", "y": "2006"}[r.step.Unit]
+	start := r.calendar.Start(period).Format(layout)
+	switch {
+	case r.step.N > 1:
+		return "the " + r.span(1) + " from " + start
+	case r.step.Unit == "w":
+		return "the week of " + start
+	}
+	return start
+}
+
+var units = map[string]string{"d": "day", "w": "week", "mo": "month", "y": "year"}
+
+// span returns a number of periods as "a week" or "6 weeks".
+func (r *Rules) span(periods int) string {
+	if n := periods * r.step.N; n > 1 {
+		return fmt.Sprintf("%d %ss", n, units[r.step.Unit])
+	}
+	return "a " + units[r.step.Unit]
+}
+
+func (r *Rules) every(periods int) string {
+	if periods*r.step.N == 1 {
+		return "every " + units[r.step.Unit]
+	}
+	return "every " + r.span(periods)
+}
+
+// percent never rounds a share up to certainty.
+func percent(share float64) string { return fmt.Sprintf("%.0f%%", min(100*share, 99)) }
+
+// rate keeps two digits of a small rate, and the whole part of a larger one.
+func rate(x float64) string {
+	switch {
+	case x < 0.001:
+		return "0"
+	case x >= 10 && x < 1e9:
+		return strconv.Itoa(int(math.Round(x)))
+	}
+	return strconv.FormatFloat(x, 'g', 2, 64)
+}
