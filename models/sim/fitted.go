@@ -33,6 +33,8 @@ type Fitted struct {
 	species  []string
 	// fractional marks the species whose counts are not whole.
 	fractional []bool
+	// offset is a species' mean anomaly, and peak its highest rate.
+	offset, peak []float64
 	groups     []group
 
 	first int
@@ -85,23 +87,43 @@ func byAbundance(periods []ingest.Observation) []string {
 	})
 }
 
-// tabulate notes the efforts, and returns the anomalies with NaN in gaps.
+// tabulate notes the efforts, and returns the anomalies about their means, with
+// NaN in gaps.
 func (f *Fitted) tabulate(periods []ingest.Observation) *mat.Dense {
 	span, n := periods[len(periods)-1].Period-f.first+1, len(f.species)
 	anomalies := mat.NewDense(span, n, slices.Repeat([]float64{math.NaN()}, span*n))
 	for range span {
 		f.effort, f.residual = append(f.effort, make([]float64, n)), append(f.residual, make([]float64, n))
 	}
-	f.fractional = make([]bool, n)
+	f.fractional, f.offset, f.peak = make([]bool, n), make([]float64, n), make([]float64, n)
 	for _, o := range periods {
 		for _, c := range o.Catches {
 			i := slices.Index(f.species, c.Species)
 			anomalies.Set(o.Period-f.first, i, math.Log1p(c.Rate())-math.Log1p(f.norm(c.Species, o.Period)))
 			f.effort[o.Period-f.first][i] = c.Effort
 			f.fractional[i] = f.fractional[i] || c.Count != math.Round(c.Count)
+			f.peak[i] = max(f.peak[i], c.Rate())
 		}
 	}
+	for i := range n {
+		f.offset[i] = f.center(i, anomalies.RawRowView)
+	}
 	return anomalies
+}
+
+// center takes a species' mean out of the rows in which it was counted, and
+// returns it. A persistent model would multiply any mean left in its residuals.
+func (f *Fitted) center(i int, row func(t int) []float64) float64 {
+	var sum, count float64
+	for t, effort := range f.effort {
+		if effort[i] > 0 {
+			sum, count = sum+row(t)[i], count+1
+		}
+	}
+	for t := range f.effort {
+		row(t)[i] -= sum / count
+	}
+	return sum / count
 }
 
 // choose returns the Yule-Walker fit with the least BIC, or false if the series
@@ -132,6 +154,9 @@ func (f *Fitted) findResiduals(g group, anomalies *mat.Dense) {
 			}
 		}
 		past = append(past, x)
+	}
+	for _, i := range g.members {
+		f.center(i, func(t int) []float64 { return f.residual[t] })
 	}
 }
 
@@ -180,8 +205,9 @@ func (f *Fitted) donor(period int, random *rand.Rand) (row int, found bool) {
 }
 
 func (f *Fitted) count(i, period int, anomaly, effort float64, random *rand.Rand) ingest.Value {
-	rate := max(0, math.Expm1(math.Log1p(f.norm(f.species[i], period))+anomaly))
-	count := min(rate*effort, limits.Magnitude)
+	rate := max(0, math.Expm1(math.Log1p(f.norm(f.species[i], period))+f.offset[i]+anomaly))
+	// A linear model of logarithms knows no carrying capacity, so give it one.
+	count := min(min(rate, 2*f.peak[i])*effort, limits.Magnitude)
 	if f.fractional[i] {
 		return ingest.Value{Name: f.species[i], Value: tidy(count)}
 	}
