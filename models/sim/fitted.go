@@ -61,18 +61,48 @@ func Fit(cal ingest.Calendar, periods []ingest.Observation, norm func(species st
 	anomalies := f.tabulate(periods)
 	joint := max(1, min(len(f.species), len(periods)/periodsPerJointSpecies, maxJointSpecies))
 	for from := 0; from < len(f.species); joint = 1 {
-		model, ok := choose(anomalies.Slice(0, len(f.effort), from, from+joint), len(periods))
-		if !ok && joint > 1 {
-			continue // Some species repeat others, so take them all singly.
+		// A joint fit fails where some species repeat others; then all go singly.
+		if g, ok := f.fitGroup(anomalies, from, from+joint, len(periods)); ok || joint == 1 {
+			f.groups, from = append(f.groups, g), from+joint
 		}
-		g := group{model: model}
-		for ; len(g.members) < joint; from++ {
-			g.members = append(g.members, from)
-		}
-		f.groups = append(f.groups, g)
-		f.findResiduals(g, anomalies)
 	}
 	return f, nil
+}
+
+// fitGroup fits a range of species. Covariances taken across gaps can overstate
+// persistence, and the simulation would then swing too widely. The sign of that
+// is residuals larger than the model expects, so it damps the covariances until
+// the two agree.
+func (f *Fitted) fitGroup(anomalies *mat.Dense, from, to, periods int) (g group, ok bool) {
+	for i := from; i < to; i++ {
+		g.members = append(g.members, i)
+	}
+	gamma := models.Autocovariances(anomalies.Slice(0, len(f.effort), from, to), maxFittedOrder)
+	for range 10 {
+		g.model, ok = choose(gamma, periods)
+		if f.findResiduals(g, anomalies); !ok || f.agrees(g) {
+			break
+		}
+		for lag, c := range gamma {
+			c.Scale(math.Pow(0.99, float64(lag)), c)
+		}
+	}
+	return g, ok
+}
+
+func (f *Fitted) agrees(g group) bool {
+	for k, i := range g.members {
+		excess := 0.0
+		for t, residual := range f.residual {
+			if f.effort[t][i] > 0 {
+				excess += residual[i]*residual[i] - 1.15*g.model.Innovation.At(k, k)
+			}
+		}
+		if excess > 0 {
+			return false
+		}
+	}
+	return true
 }
 
 func byAbundance(periods []ingest.Observation) []string {
@@ -128,10 +158,10 @@ func (f *Fitted) center(i int, row func(t int) []float64) float64 {
 
 // choose returns the Yule-Walker fit with the least BIC, or false if the series
 // are constant or repeat one another.
-func choose(anomalies mat.Matrix, periods int) (best models.MAR, ok bool) {
+func choose(gamma []*mat.Dense, periods int) (best models.MAR, ok bool) {
 	// The orders before an error are sound, and they are all that is needed.
-	fits, _ := models.Whittle(models.Autocovariances(anomalies, maxFittedOrder))
-	_, n := anomalies.Dims()
+	fits, _ := models.Whittle(gamma)
+	n, _ := gamma[0].Dims()
 	least := math.Inf(1)
 	for order, fit := range fits {
 		logDet, _ := mat.LogDet(fit.Innovation)
