@@ -59,6 +59,7 @@ type Unusable struct {
 
 // Decode reads a count message, which is one object or an array of them. It
 // returns the records that pass [Record.Check], in order, and the rest apart.
+// Past 1,000 unusable elements, one last entry stands for all the others.
 func Decode(payload []byte, cal Calendar, received time.Time) ([]Record, []Unusable) {
 	elements, inArray, err := split(payload)
 	if err != nil {
@@ -67,6 +68,7 @@ func Decode(payload []byte, cal Calendar, received time.Time) ([]Record, []Unusa
 	var (
 		records  = make([]Record, 0, min(len(elements), 1024))
 		unusable []Unusable
+		unlisted int
 	)
 	for i, element := range elements {
 		record, err := decodeRecord(element, cal)
@@ -76,14 +78,21 @@ func Decode(payload []byte, cal Calendar, received time.Time) ([]Record, []Unusa
 		switch {
 		case err == nil:
 			records = append(records, record)
+		case len(unusable) == maxUnusable:
+			unlisted++
 		case inArray:
 			unusable = append(unusable, Unusable{element, fmt.Errorf("element %d: %w", i+1, err)})
 		default:
 			unusable = append(unusable, Unusable{payload, err})
 		}
 	}
+	if unlisted > 0 {
+		unusable = append(unusable, Unusable{payload, fmt.Errorf("%d more elements are unusable", unlisted)})
+	}
 	return records, unusable
 }
+
+const maxUnusable = 1000
 
 func split(payload []byte) (elements []json.RawMessage, inArray bool, err error) {
 	if len(payload) > limits.MessageBytes {

@@ -36,20 +36,6 @@ type Entry struct {
 	Stamp int64
 }
 
-// Record returns the entry as the record that would store it.
-func (e *Entry) Record() ingest.Record {
-	r := ingest.Record{Time: e.Time, Trap: e.Trap, Effort: e.Effort}
-	switch e.Kind {
-	case Visit:
-		r.Counts = []ingest.Value{}
-	case Count:
-		r.Counts = []ingest.Value{{Name: e.Name, Value: e.Value}}
-	case Covariate:
-		r.Covariates = []ingest.Value{{Name: e.Name, Value: e.Value}}
-	}
-	return r
-}
-
 // Period holds a period's entries. [Period.Settle] puts them in the order of
 // their identities, so that sums do not depend on the order of arrival.
 type Period struct {
@@ -106,6 +92,32 @@ func (p *Period) Settle(cal ingest.Calendar) (changed bool) {
 	}
 	p.Entries, p.added = append(merged, old...), nil
 	return changed
+}
+
+// Items returns the restored items that would store the period's entries.
+func (p *Period) Items() []Item {
+	var items []Item
+	for i := range p.Entries {
+		e := &p.Entries[i]
+		if i == 0 || !e.sharesRecord(&p.Entries[i-1]) {
+			record := &ingest.Record{Time: e.Time, Trap: e.Trap, Effort: e.Effort}
+			items = append(items, Item{Stamp: e.Stamp, Restored: true, Record: record})
+		}
+		switch r := items[len(items)-1].Record; e.Kind {
+		case Visit:
+			r.Counts = []ingest.Value{}
+		case Count:
+			r.Counts = append(r.Counts, ingest.Value{Name: e.Name, Value: e.Value})
+		case Covariate:
+			r.Covariates = append(r.Covariates, ingest.Value{Name: e.Name, Value: e.Value})
+		}
+	}
+	return items
+}
+
+func (e *Entry) sharesRecord(other *Entry) bool {
+	return e.Time == other.Time && e.Trap == other.Trap && e.Kind == other.Kind &&
+		e.Effort == other.Effort && e.Stamp == other.Stamp
 }
 
 func compareIdentity(cal ingest.Calendar, a, b *Entry) int {

@@ -1,0 +1,170 @@
+package broker
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/forecastd/forecastd/alerts"
+)
+
+const firingState = "firing"
+
+// AlertBoard holds the last published state of every alert in the network. It is
+// safe for concurrent use.
+type AlertBoard struct {
+	streams *Streams
+	loaded  chan struct{}
+
+	mu    sync.RWMutex
+	sites map[string][]posted
+}
+
+// posted is the last message of one site, kind and species.
+type posted struct {
+	kind, species string
+	sequence      uint64
+	firing        *alerts.Alert // nil once resolved
+}
+
+// NewAlertBoard returns an empty board, which [AlertBoard.Follow] fills.
+func (s *Streams) NewAlertBoard() *AlertBoard {
+	return &AlertBoard{streams: s, loaded: make(chan struct{}), sites: map[string][]posted{}}
+}
+
+// Loaded is closed once the board holds all that was published before.
+func (b *AlertBoard) Loaded() <-chan struct{} { return b.loaded }
+
+// Follow keeps the board current until ctx ends or the reading breaks. Once
+// loaded, it calls news with each site for which it learns of a message.
+func (b *AlertBoard) Follow(ctx context.Context, news func(site string)) error {
+	loaded := false
+	return b.streams.follow(ctx, reading{
+		stream: alertsStream,
+		config: jetstream.ConsumerConfig{DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy, FilterSubject: b.streams.names.public("alert", ">")},
+		each: func(msg jetstream.Msg, meta *jetstream.MsgMetadata) error {
+			var alert alerts.Alert
+			if json.Unmarshal(msg.Data(), &alert) == nil && b.note(&alert, meta.Sequence.Stream) && loaded {
+				news(alert.Site)
+			}
+			return nil
+		},
+		caughtUp: func() error {
+			loaded = true
+			close(b.loaded)
+			return nil
+		},
+	})
+}
+
+func indexOf(list []posted, alert *alerts.Alert) int {
+	return slices.IndexFunc(list, func(p posted) bool { return p.kind == alert.Kind && p.species == alert.Species })
+}
+
+// note records a message and reports whether it is newer than the one known.
+func (b *AlertBoard) note(alert *alerts.Alert, sequence uint64) bool {
+	next := posted{kind: alert.Kind, species: alert.Species, sequence: sequence}
+	if alert.State == firingState {
+		next.firing = alert
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	list := b.sites[alert.Site]
+	switch i := indexOf(list, alert); {
+	case i < 0:
+		b.sites[alert.Site] = append(list, next)
+	case list[i].sequence < sequence:
+		list[i] = next
+	default:
+		return false
+	}
+	return true
+}
+
+// Reconcile publishes the changes that decide returns for a site's firing
+// alerts, and returns those that were stored.
+func (b *AlertBoard) Reconcile(ctx context.Context, site string, decide func(firing []alerts.Alert) []alerts.Alert, fence Fence) ([]alerts.Alert, error) {
+	b.mu.RLock()
+	seen := slices.Clone(b.sites[site])
+	b.mu.RUnlock()
+	changes := decide(appendFiring(nil, seen))
+	for n, alert := range changes {
+		var after uint64
+		if i := indexOf(seen, &alert); i >= 0 {
+			after = seen[i].sequence
+		}
+		if err := b.publish(ctx, alert, after, fence); err != nil {
+			return changes[:n], err
+		}
+	}
+	return changes, nil
+}
+
+func (b *AlertBoard) publish(ctx context.Context, alert alerts.Alert, after uint64, fence Fence) error {
+	payload, err := json.Marshal(alert)
+	if err != nil {
+		return fmt.Errorf("encode an alert: %w", err)
+	}
+	tokens := []string{"alert", alert.Site, alert.Kind, speciesToken(alert.Species)}
+	sequence, err := b.streams.publishAfter(ctx, b.streams.names.inner(tokens...), payload, after, fence)
+	if err == nil {
+		b.note(&alert, sequence)
+	}
+	if !errors.Is(err, ErrConflict) {
+		return err
+	}
+	msg, err := last(ctx, b.streams.alerts, b.streams.names.public(tokens...))
+	switch {
+	case err != nil:
+		return err
+	case msg == nil && after > 0:
+		return errors.New("alerts were removed from their stream")
+	case msg != nil && json.Unmarshal(msg.Data, &alert) == nil:
+		b.note(&alert, msg.Sequence)
+	}
+	return ErrConflict
+}
+
+func appendFiring(firing []alerts.Alert, list []posted) []alerts.Alert {
+	for _, p := range list {
+		if p.firing != nil {
+			firing = append(firing, *p.firing)
+		}
+	}
+	return firing
+}
+
+// Firing returns the network's firing alerts by site, kind and species.
+func (b *AlertBoard) Firing() []alerts.Alert {
+	var firing []alerts.Alert
+	b.mu.RLock()
+	for _, list := range b.sites {
+		firing = appendFiring(firing, list)
+	}
+	b.mu.RUnlock()
+	slices.SortFunc(firing, func(a, b alerts.Alert) int {
+		return cmp.Or(cmp.Compare(a.Site, b.Site), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Species, b.Species))
+	})
+	return firing
+}
+
+// FiringByKind returns how many alerts of each kind are firing.
+func (b *AlertBoard) FiringByKind() map[string]int {
+	counts := map[string]int{}
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	for _, list := range b.sites {
+		for _, p := range list {
+			if p.firing != nil {
+				counts[p.kind]++
+			}
+		}
+	}
+	return counts
+}

@@ -1,0 +1,125 @@
+package broker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/forecastd/forecastd/ingest"
+)
+
+// ErrNoForecast means that a site is unknown, retired or without a count.
+var ErrNoForecast = errors.New("no forecast")
+
+// ErrConflict means that another worker published on the subject meanwhile.
+var ErrConflict = errors.New("another worker published first")
+
+// Fence fails if the worker may no longer publish for a site.
+//
+// A result is published on condition that its subject's last sequence is the
+// one last seen, and the fence is asked after that sequence was seen. Whatever a
+// later owner publishes therefore comes after it, and makes the condition fail,
+// however long this worker is paused in between.
+type Fence func() error
+
+func (s *Streams) publishAfter(ctx context.Context, subject string, payload []byte, seen uint64, fence Fence) (uint64, error) {
+	if err := fence(); err != nil {
+		return 0, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, 3*requestTimeout)
+	defer cancel()
+	ack, err := s.js.Publish(ctx, subject, payload, jetstream.WithExpectLastSequencePerSubject(seen))
+	if isConflict(err) {
+		return 0, ErrConflict
+	}
+	if err != nil {
+		return 0, s.explainSend(subject, err)
+	}
+	return ack.Sequence, nil
+}
+
+// Published is what a worker knows of a site's last stored forecast. The zero
+// value knows nothing.
+type Published struct {
+	known    bool
+	sequence uint64
+	hash     uint64
+}
+
+var payloadSeed = maphash.MakeSeed()
+
+// SetForecast makes payload the site's newest forecast unless it already is, and
+// reports whether it published. A nil payload removes the site's forecasts.
+func (s *Streams) SetForecast(ctx context.Context, site string, payload []byte, p *Published, fence Fence) (bool, error) {
+	if !p.known {
+		msg, err := last(ctx, s.forecasts, s.names.public("forecast", site))
+		if err != nil {
+			return false, err
+		}
+		if *p = (Published{known: true}); msg != nil {
+			p.sequence, p.hash = msg.Sequence, maphash.Bytes(payloadSeed, msg.Data)
+		}
+	}
+	if payload == nil {
+		return false, s.removeForecasts(ctx, site, p, fence)
+	}
+	hash := maphash.Bytes(payloadSeed, payload)
+	if p.sequence != 0 && hash == p.hash {
+		return false, nil
+	}
+	sequence, err := s.publishAfter(ctx, s.names.inner("forecast", site), payload, p.sequence, fence)
+	*p = Published{err == nil, sequence, hash}
+	return err == nil, err
+}
+
+func (s *Streams) removeForecasts(ctx context.Context, site string, p *Published, fence Fence) error {
+	if p.sequence == 0 {
+		return nil
+	}
+	if err := fence(); err != nil {
+		return err
+	}
+	subject, through := s.names.public("forecast", site), p.sequence
+	*p = Published{}
+	if err := s.forecasts.Purge(ctx, jetstream.WithPurgeSubject(subject), jetstream.WithPurgeSequence(through+1)); err != nil {
+		return fmt.Errorf("remove the forecasts of %s: %w", site, err)
+	}
+	return s.conn.Publish(s.names.inner("gone", site), nil)
+}
+
+// Latest returns a site's newest forecast, or [ErrNoForecast].
+func (b *Broker) Latest(ctx context.Context, site string) ([]byte, error) {
+	stream, err := b.open(ctx, forecastsStream)
+	if err != nil {
+		return nil, err
+	}
+	return b.latest(ctx, stream, site)
+}
+
+func (b *Broker) latest(ctx context.Context, stream jetstream.Stream, site string) ([]byte, error) {
+	if err := ingest.CheckSiteID(site); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrNoForecast, err)
+	}
+	msg, err := last(ctx, stream, b.names.public("forecast", site))
+	if err != nil {
+		return nil, err
+	}
+	if msg == nil {
+		return nil, fmt.Errorf("%w for the site %q: it has no counts, or is retired", ErrNoForecast, site)
+	}
+	return msg.Data, nil
+}
+
+// pause waits, and reports whether ctx is still live.
+func pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}

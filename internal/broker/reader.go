@@ -1,0 +1,101 @@
+package broker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// A reading is one pass over a stream, in order.
+//
+// The client's ordered consumer would carry on by sequence number after a
+// break, and so skip the start of a stream that was replaced meanwhile. A
+// reading ends at any break, and its caller checks the stream before the next.
+type reading struct {
+	stream string
+	config jetstream.ConsumerConfig
+	// each is called for one message at a time. Its error ends the reading.
+	each func(jetstream.Msg, *jetstream.MsgMetadata) error
+	// caughtUp, if set, is called once, when no message first remains.
+	caughtUp func() error
+}
+
+var errFinished = errors.New("finished")
+
+// scan reads up to the stream's present end.
+func (b *Broker) scan(ctx context.Context, r reading) error {
+	r.caughtUp = func() error { return errFinished }
+	if err := b.follow(ctx, r); !errors.Is(err, errFinished) {
+		return err
+	}
+	return nil
+}
+
+// follow reads until ctx ends or the reading breaks. No call of r's functions outlasts it.
+func (b *Broker) follow(ctx context.Context, r reading) error {
+	name := b.names.stream(r.stream)
+	r.config.AckPolicy = jetstream.AckNonePolicy
+	r.config.MemoryStorage, r.config.Replicas = true, 1
+	r.config.InactiveThreshold = time.Minute
+	consumer, err := b.js.CreateConsumer(ctx, name, r.config)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return b.errNoNetwork()
+	}
+	if err != nil {
+		return fmt.Errorf("read stream %s: %w", name, err)
+	}
+	// Unanswered on purpose: a consumer that stays behind expires by itself.
+	defer b.conn.PublishRequest("$JS.API.CONSUMER.DELETE."+name+"."+consumer.CachedInfo().Name, b.conn.NewInbox(), nil) //nolint:errcheck // As above.
+
+	if err := r.reached(consumer.CachedInfo().NumPending); err != nil {
+		return err
+	}
+	messages, err := consumer.Messages(
+		jetstream.PullMaxBytes(int(max(4<<20, 2*b.conn.MaxPayload()))),
+		jetstream.PullHeartbeat(requestTimeout),
+		jetstream.WithMessagesErrOnMissingHeartbeat(true))
+	if err != nil {
+		return fmt.Errorf("read stream %s: %w", name, err)
+	}
+	defer messages.Stop()
+	defer context.AfterFunc(ctx, messages.Stop)()
+	for next := uint64(1); ; next++ {
+		msg, meta, err := receive(messages, next)
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if err != nil {
+			return fmt.Errorf("read stream %s: %w", name, err)
+		}
+		if err := r.each(msg, meta); err != nil {
+			return err
+		}
+		if err := r.reached(meta.NumPending); err != nil {
+			return err
+		}
+	}
+}
+
+func receive(messages jetstream.MessagesContext, next uint64) (jetstream.Msg, *jetstream.MsgMetadata, error) {
+	msg, err := messages.Next()
+	if err != nil {
+		return nil, nil, err
+	}
+	meta, err := msg.Metadata()
+	if err == nil && meta.Sequence.Consumer != next {
+		err = errors.New("a message went missing on its way")
+	}
+	return msg, meta, err
+}
+
+func (r *reading) reached(pending uint64) error {
+	if pending > 0 || r.caughtUp == nil {
+		return nil
+	}
+	caughtUp := r.caughtUp
+	r.caughtUp = nil
+	return caughtUp()
+}

@@ -1,0 +1,162 @@
+// Package store keeps sites' counts and checkpoints in one bbolt file.
+//
+// Every record is a format byte, a body and a CRC-32C of its key and both. The
+// file is a copy of what the counts stream holds, so a damaged one is set aside
+// and rebuilt.
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"time"
+
+	"go.etcd.io/bbolt"
+)
+
+// ErrDamaged is wrapped by every error that means the file cannot be trusted.
+var ErrDamaged = errors.New("the store is damaged")
+
+// ErrUnusable is wrapped by every error that rebuilding would not cure, such as a full disk.
+var ErrUnusable = errors.New("the store cannot be used")
+
+func damaged(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(format, args...))
+}
+
+// FileName is the store's name in the data directory.
+const FileName = "forecastd.db"
+
+var (
+	metaBucket        = []byte("meta")
+	sitesBucket       = []byte("sites")
+	periodsBucket     = []byte("periods")
+	checkpointsBucket = []byte("checkpoints")
+)
+
+// Store is an open file. It is safe for concurrent use.
+type Store struct {
+	db *bbolt.DB
+}
+
+// Open opens or creates the store of a network in dir.
+func Open(dir, network string) (*Store, error) {
+	path := filepath.Join(dir, FileName)
+	s := &Store{}
+	err := guard(func() (err error) {
+		s.db, err = bbolt.Open(path, 0o600, &bbolt.Options{Timeout: time.Second, FreelistType: bbolt.FreelistMapType, NoStatistics: true})
+		return classifyOpen(path, err)
+	})
+	if err == nil {
+		err = s.checkPages()
+	}
+	if err == nil {
+		err = s.prepare(network)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func classifyOpen(path string, err error) error {
+	_, system := errors.AsType[*fs.PathError](err)
+	switch {
+	case err == nil:
+		return nil
+	case system || isSystemError(err):
+		return unusable(path, err)
+	default:
+		return damaged("%v", err)
+	}
+}
+
+// prepare lays out a new file, or checks that an old one is this network's.
+func (s *Store) prepare(network string) error {
+	return s.update(func(btx *bbolt.Tx) error {
+		if first, _ := btx.Cursor().First(); first == nil {
+			for _, name := range [][]byte{metaBucket, sitesBucket, periodsBucket, checkpointsBucket} {
+				if _, err := btx.CreateBucket(name); err != nil {
+					return err
+				}
+			}
+			return put(btx.Bucket(metaBucket), metaKey, (&Meta{network: network}).code)
+		}
+		tx, err := begin(btx)
+		if err != nil {
+			return err
+		}
+		meta, err := tx.Meta()
+		if err == nil && meta.network != network {
+			return fmt.Errorf("%w: %s holds the network %q, not %q; give each network its own data directory",
+				ErrUnusable, s.db.Path(), meta.network, network)
+		}
+		return err
+	})
+}
+
+// Close releases the file.
+func (s *Store) Close() error {
+	if s.db == nil {
+		return nil
+	}
+	return guard(s.db.Close)
+}
+
+// SetAside renames the store in dir, which must be closed, and returns its new path.
+func SetAside(dir string, now time.Time) (string, error) {
+	path := filepath.Join(dir, FileName)
+	aside := path + ".damaged-" + now.UTC().Format("20060102T150405.000")
+	return aside, os.Rename(path, aside)
+}
+
+// View runs read on a snapshot.
+func (s *Store) View(read func(*Tx) error) error {
+	return guard(func() error { return s.db.View(within(read)) })
+}
+
+// Update runs change in one transaction, which is on disk when Update returns.
+func (s *Store) Update(change func(*Tx) error) error { return s.update(within(change)) }
+
+func (s *Store) update(change func(*bbolt.Tx) error) error {
+	var own error
+	err := guard(func() error {
+		return s.db.Update(func(btx *bbolt.Tx) error {
+			own = change(btx)
+			return own
+		})
+	})
+	if err != nil && own == nil && !errors.Is(err, ErrDamaged) {
+		return unusable(s.db.Path(), err)
+	}
+	return err
+}
+
+func within(use func(*Tx) error) func(*bbolt.Tx) error {
+	return func(btx *bbolt.Tx) error {
+		tx, err := begin(btx)
+		if err != nil {
+			return err
+		}
+		return use(tx)
+	}
+}
+
+func unusable(path string, err error) error {
+	return fmt.Errorf("%w: %s: %w; see that its disk has room and is writable, then start again: no acknowledged count is lost",
+		ErrUnusable, path, err)
+}
+
+// guard turns the panics and memory faults with which bbolt meets a bad file into errors.
+func guard(run func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = damaged("%v", cause)
+		}
+	}()
+	return run()
+}
