@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/subtle"
 	"fmt"
+	"regexp"
 
 	"github.com/nats-io/nats-server/v2/server"
 
@@ -79,11 +80,20 @@ func (d *door) Check(client server.ClientAuthentication) bool {
 
 func (d *door) sensor(client server.ClientAuthentication) *server.User {
 	account, reads := d.sensors, &server.SubjectPermission{Allow: []string{"_INBOX.>"}}
-	if typed, ok := client.(interface{ ClientType() int }); ok && typed.ClientType() == server.MQTT {
+	if speaksMQTT(client) {
 		account, reads = d.mqttSensors, &server.SubjectPermission{Deny: []string{">"}}
 	}
 	return &server.User{Username: access.SensorUser, Account: account, Permissions: &server.Permissions{
 		Publish:   &server.SubjectPermission{Allow: []string{d.counts}},
 		Subscribe: reads,
 	}}
+}
+
+// The server tells a client's protocol only in its description, which opens with
+// the address and an id, ahead of anything that the client chooses.
+var mqttClient = regexp.MustCompile(`^\S+ - mid:\d`)
+
+func speaksMQTT(client server.ClientAuthentication) bool {
+	described, ok := client.(fmt.Stringer)
+	return ok && mqttClient.MatchString(described.String())
 }

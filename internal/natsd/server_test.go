@@ -136,3 +136,14 @@ func TestSensorGetsItsAcknowledgement(t *testing.T) {
 		}
 	}
 }
+
+func receive[T any](t *testing.T, c <-chan T) T {
+	t.Helper()
+	select {
+	case v := <-c:
+		return v
+	case <-time.After(patience):
+		t.Fatal("nothing arrived")
+		panic("unreachable")
+	}
+}

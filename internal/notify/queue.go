@@ -92,8 +92,8 @@ func (r *receiver) attempt(ctx context.Context, data []byte, meta *jetstream.Msg
 	if ctx.Err() != nil {
 		return r.pace.firstRetry
 	}
-	// An alert that grew old while it waited its turn has been tried once by now.
-	// If the receiver names a time, it is alive and worth the wait.
+	// However old, an alert gets one try, and a few more from a receiver that
+	// is alive enough to name a time.
 	patience := time.Duration(cmp.Or(r.RetryHours, 24)) * time.Hour
 	tooOld := time.Since(meta.Timestamp) > patience && (failure.retryAfter == 0 || meta.NumDelivered > 3)
 	if failure.final || tooOld {
@@ -101,7 +101,11 @@ func (r *receiver) attempt(ctx context.Context, data []byte, meta *jetstream.Msg
 		log.Error().Str("cause", failure.cause).Msg("gave up a notification")
 		return 0
 	}
-	wait := max(r.backoff(meta.NumDelivered), failure.retryAfter)
+	wait := r.backoff(meta.NumDelivered)
+	if failure.retryAfter > 0 {
+		// The server rounds the time down to a second when it stores it.
+		wait = max(wait, failure.retryAfter+time.Second)
+	}
 	r.failed.Inc()
 	log.Warn().Str("cause", failure.cause).Stringer("retry_in", wait.Round(time.Second)).Msg("a notification failed")
 	return wait
