@@ -63,7 +63,7 @@ func (r *receiver) sendNext(ctx context.Context, stream jetstream.Stream) error 
 	if wait := r.attempt(finish, message.Data(), meta); wait > 0 {
 		return message.NakWithDelay(wait)
 	}
-	confirm, cancel := context.WithTimeout(finish, r.pace.request)
+	confirm, cancel := context.WithTimeout(finish, r.request)
 	defer cancel()
 	return message.DoubleAck(confirm)
 }
@@ -90,7 +90,7 @@ func (r *receiver) attempt(ctx context.Context, data []byte, meta *jetstream.Msg
 		return 0
 	}
 	if ctx.Err() != nil {
-		return r.pace.firstRetry
+		return r.firstRetry
 	}
 	// However old, an alert gets one try, and a few more from a receiver that
 	// is alive enough to name a time.
