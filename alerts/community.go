@@ -21,15 +21,21 @@ const (
 	// clip bounds an innovation, in its own standard deviations, so that one week
 	// of swarms does not make a site coherent for a year.
 	clip = 2.5
+	// youngPersistence stands in for a species' own until that is known. It is high
+	// so as to take out a season that the norm has yet to learn.
+	youngPersistence = 0.9
 )
 
 // member is one counted species' part in a period.
 type member struct {
 	name    string
 	anomaly float64
-	// watched says whether it belongs in the community, caught whether its count
-	// is above zero, and follows whether it was counted in the period before.
-	watched, caught, follows bool
+	// joint says whether it belongs in the community, caught whether its count is
+	// above zero, and follows whether it was counted in the period before.
+	joint, caught, follows bool
+	// seasoned says whether its norm has seen a whole year. Until then the season
+	// itself is in the anomaly.
+	seasoned bool
 }
 
 // community holds the recent covariances of the species modelled together.
@@ -42,8 +48,8 @@ type community struct {
 
 // sums is a view of a community's moments. Matrices are n×n, by rows.
 type sums struct {
-	// lag0 is Σ(xx' + pp')/2 and lag1 is Σxp', over the anomalies x that follow
-	// anomalies p. As in Burg's method, the fit to these is never explosive.
+	// lag0 is Σ(xx' + pp')/2 and lag1 is Σxp', over the seasoned anomalies x that
+	// follow anomalies p. As in Burg's method, the fit to these is never explosive.
 	lag0, lag1 []float64
 	// noise is Σee', where e is x less what persists of p. Persistent anomalies
 	// correlate by chance; what is new in them does not.
@@ -67,9 +73,9 @@ func (c *community) sums() sums {
 func (c *community) regroup(members []member) {
 	names := c.names
 	for _, m := range members {
-		if at, found := slices.BinarySearch(names, m.name); m.watched && !found {
+		if at, found := slices.BinarySearch(names, m.name); m.joint && !found {
 			names = slices.Insert(slices.Clone(names), at, m.name)
-		} else if found && !m.watched {
+		} else if found && !m.joint {
 			names = slices.Delete(slices.Clone(names), at, at+1)
 		}
 	}
@@ -135,9 +141,12 @@ func (s *sums) advance(i int, m member) term {
 	}
 	t, own := term{innovation: m.anomaly, period: 1}, i*len(s.pairs)+i
 	if follows {
-		t.now, t.before, t.pair = m.anomaly, before, 1
-		if s.lag0[own] > 0 {
-			t.innovation -= s.lag1[own] / s.lag0[own] * before
+		persistence := youngPersistence
+		if s.pairs[i] >= minWeight/2 && s.lag0[own] > 0 {
+			persistence = s.lag1[own] / s.lag0[own]
+		}
+		if t.innovation -= persistence * before; m.seasoned {
+			t.now, t.before, t.pair = m.anomaly, before, 1
 		}
 	}
 	if s.periods[i] >= minWeight/2 && s.noise[own] > 0 {

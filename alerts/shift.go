@@ -7,28 +7,29 @@ import (
 	"github.com/forecastd/forecastd/internal/wire"
 )
 
-// A prior is what is assumed of a measure at a site with no past. Its mean and
-// deviation are on Fisher's scale, z = atanh(measure), where the noise of a
-// correlation does not depend on its level.
+// A prior is what is assumed of a measure until a site's own past says otherwise.
 type prior struct {
-	mean, deviation float64
-	// ceiling is the highest limit, so that every site can raise the alert.
-	ceiling float64
+	// deviation is its standard deviation on Fisher's scale, z = atanh(measure),
+	// where the noise of a correlation does not depend on its level.
+	deviation float64
+	// blatant is the limit at a site whose usual level is not yet known.
+	blatant float64
 }
 
 var (
-	stabilityPrior = prior{mean: 0.85, deviation: 0.16, ceiling: 0.97}
-	coherencePrior = prior{mean: 0.35, deviation: 0.1, ceiling: 0.95}
+	// Stability cannot be measured in a site's first year, so it has a limit for the second.
+	stabilityPrior = prior{deviation: 0.16, blatant: 0.9}
+	coherencePrior = prior{deviation: 0.1, blatant: 1}
 )
 
-// These are in half-lives of the recent covariances.
 const (
-	// meanPrior and deviationPrior are the weights of the prior.
-	meanPrior, deviationPrior = 1, 4
-	// memory bounds the weight of a site's past.
-	memory = 15
-	// longestAlert is when a measure that stays high becomes the site's usual level.
-	longestAlert = 8
+	// highest caps a measure, which keeps z finite for species that are copies.
+	highest = 0.99
+	// priorWeight is that of the prior deviation, and memory bounds that of a site's
+	// past, both in half-lives of the recent covariances.
+	priorWeight, memory = 4, 15
+	// holdYears is the time in which a measure that stays high becomes the usual.
+	holdYears = 3
 )
 
 // tally sums a measure on Fisher's scale.
@@ -37,48 +38,58 @@ type tally struct{ weight, sum, squares float64 }
 // shift watches one measure for a rise above the site's usual level.
 type shift struct {
 	latch
-	// judged is the last period with a measure, and age the number of those since
-	// the alert fired.
-	judged, age int
+	// judged is the last period with a measure.
+	judged int
+	// While hold, a number of measures, lasts, the alert resolves only at or below
+	// the level clear, and not because the limit has risen to meet it.
+	hold  int
+	clear float64
 	// A measure waits in newest and then in newer, a half-life in each, before it
 	// joins usual. A limit that learned at once would run ahead of a slow rise.
 	usual, newer, newest tally
 }
 
-func (s *shift) judge(rule *config.ShiftAlert, p *prior, halfLife, period int, measure float64, measured bool) {
-	if !measured {
-		return
+func (s *shift) judge(r *Rules, rule *config.ShiftAlert, p prior, period int, measure float64) {
+	halfLife := float64(r.cfg.HalfLife)
+	measure = min(measure, highest)
+	usual, limit := s.limits(rule, p, halfLife)
+	if s.usual.weight > 0 {
+		// An excursion counts only up to the limit, or one would hide the next for years.
+		s.learn(min(measure, limit), halfLife)
+	} else {
+		s.learn(measure, halfLife)
 	}
-	usual, limit := s.limits(rule, p, float64(halfLife))
-	// An excursion counts only up to the limit, or one would hide the next for years.
-	s.learn(math.Atanh(min(measure, limit)), float64(halfLife))
-	e := evidence{period, measure, limit, usual}
-	if s.age++; !s.firing {
-		s.age = 0
-	} else if s.age <= longestAlert*halfLife {
-		// It must fall a good part of the way back, to a level that holds still.
-		e.reference = s.reference
-		if e.limit = s.limit; s.age == 1 {
-			e.limit = s.limit - max(0, s.limit-s.reference)/4
-		}
+	e, wasFiring := evidence{period, measure, limit, usual}, s.firing
+	if s.firing && s.hold > 0 {
+		e.limit, e.reference = s.clear, s.reference
+		s.hold--
 	}
-	s.step(e, rule.FireAfter, rule.ClearAfter)
+	if s.step(e, rule.FireAfter, rule.ClearAfter); s.firing && !wasFiring {
+		// A short past is weak evidence of what is usual, so it holds for less time.
+		s.hold = int(max(2*halfLife, min(s.usual.weight+halfLife, holdYears*r.calendar.PerYear())))
+		s.clear = limit - min(max(0, limit-usual)/4, 0.1)
+	}
 	s.judged = period
 }
 
-// limits returns the site's usual level of the measure, and its limit.
-func (s *shift) limits(rule *config.ShiftAlert, p *prior, halfLife float64) (usual, limit float64) {
-	u := &s.usual
-	mean := (u.sum + meanPrior*halfLife*p.mean) / (u.weight + meanPrior*halfLife)
-	if rule.Margin == 0 {
-		return math.Tanh(mean), rule.Floor
+// limits returns the site's usual level of the measure, 0 if unknown, and its limit.
+func (s *shift) limits(rule *config.ShiftAlert, p prior, halfLife float64) (usual, limit float64) {
+	limit = p.blatant
+	if u := &s.usual; u.weight > 0 {
+		mean := u.sum / u.weight
+		scatter := max(0, u.squares-u.sum*mean)
+		variance := (scatter + priorWeight*halfLife*p.deviation*p.deviation) / (u.weight + priorWeight*halfLife)
+		variance *= 1 + halfLife/u.weight // The mean is an estimate too.
+		usual, limit = math.Tanh(mean), math.Tanh(mean+rule.Margin*math.Sqrt(variance))
 	}
-	scatter := max(0, u.squares-u.sum*u.sum/max(u.weight, 1))
-	variance := (scatter + deviationPrior*halfLife*p.deviation*p.deviation) / (u.weight + deviationPrior*halfLife)
-	return math.Tanh(mean), max(rule.Floor, min(p.ceiling, math.Tanh(mean+rule.Margin*math.Sqrt(variance))))
+	if rule.Margin == 0 {
+		return usual, rule.Floor
+	}
+	return usual, max(limit, rule.Floor)
 }
 
-func (s *shift) learn(z, halfLife float64) {
+func (s *shift) learn(measure, halfLife float64) {
+	z := math.Atanh(measure)
 	s.newest = tally{s.newest.weight + 1, s.newest.sum + z, s.newest.squares + z*z}
 	if s.newest.weight < halfLife {
 		return
@@ -92,7 +103,8 @@ func (s *shift) learn(z, halfLife float64) {
 func (s *shift) layout(c *wire.Codec) {
 	s.latch.layout(c)
 	c.Int(&s.judged)
-	c.Int(&s.age)
+	c.Int(&s.hold)
+	c.Float(&s.clear)
 	for _, t := range []*tally{&s.usual, &s.newer, &s.newest} {
 		c.Float(&t.weight)
 		c.Float(&t.sum)

@@ -81,9 +81,10 @@ func (s *State) Observe(r *Rules, period int, readings []Reading) {
 		sp := &s.species[at]
 		sp.judgeThreshold(&r.cfg.Threshold, period, reading)
 		sp.judgeOutbreak(&r.cfg.Outbreak, period, reading)
-		// Until the norm has seen a whole year, the season itself is the anomaly.
-		seasoned := sp.counted >= minCounted && period-sp.first >= int(r.calendar.PerYear())
-		members = append(members, member{sp.name, reading.Anomaly, reading.Joint && seasoned, reading.Count > 0, sp.last == period-1})
+		members = append(members, member{
+			name: sp.name, anomaly: reading.Anomaly, joint: reading.Joint, caught: reading.Count > 0, follows: sp.last == period-1,
+			seasoned: sp.counted >= minCounted && period-sp.first >= int(r.calendar.PerYear()),
+		})
 		sp.last = period
 		sp.counted++
 	}
@@ -95,12 +96,14 @@ func (s *State) Observe(r *Rules, period int, readings []Reading) {
 
 func (s *State) judgeCommunity(r *Rules, period int) {
 	if rule := &r.cfg.Stability; rule.Enabled {
-		radius, ok := s.community.radius()
-		s.stability.judge(rule, &stabilityPrior, r.cfg.HalfLife, period, radius, ok)
+		if radius, ok := s.community.radius(); ok {
+			s.stability.judge(r, rule, stabilityPrior, period, radius)
+		}
 	}
 	if rule := &r.cfg.Coherence; rule.Enabled {
-		coherence, ok := s.community.coherence()
-		s.coherence.judge(rule, &coherencePrior, r.cfg.HalfLife, period, coherence, ok)
+		if coherence, ok := s.community.coherence(); ok {
+			s.coherence.judge(r, rule, coherencePrior, period, coherence)
+		}
 	}
 }
 

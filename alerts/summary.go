@@ -12,11 +12,11 @@ import (
 func (r *Rules) firing(a Alert, e evidence) Alert {
 	switch a.Kind {
 	case Stability:
-		a.Summary = fmt.Sprintf("Counts are slow to return to normal: %s of a swing is still there %s later, where %s is usual",
-			percent(e.value), r.span(1), percent(e.reference))
+		a.Summary = fmt.Sprintf("Counts are slow to return to normal: %s of a swing is still there %s later%s",
+			percent(e.value), r.span(1), usually(e, percent(e.reference)))
 	case Coherence:
-		a.Summary = fmt.Sprintf("The species are rising and falling together more than usual: %.2f on a scale of 0 to 1, where %.2f is usual",
-			e.value, e.reference)
+		a.Summary = fmt.Sprintf("The species are rising and falling together more than usual: %.2f on a scale of 0 to 1%s",
+			e.value, usually(e, fmt.Sprintf("%.2f", e.reference)))
 	case Threshold:
 		a.Summary = fmt.Sprintf("%s chance that %s %s", percent(e.value), a.Species, r.passing(e))
 	case Outbreak:
@@ -25,6 +25,13 @@ func (r *Rules) firing(a Alert, e evidence) Alert {
 	}
 	a.State, a.Period, a.Value, a.Limit = Firing, r.date(e.period), e.value, e.limit
 	return a.sealed()
+}
+
+func usually(e evidence, level string) string {
+	if e.reference == 0 {
+		return ""
+	}
+	return ", where " + level + " is usual"
 }
 
 // resolved returns the message that ends the firing alert a, whose latch is now l.
@@ -39,7 +46,7 @@ func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
 	case l == nil || *l == latch{}:
 		a.Summary = fmt.Sprintf("The %s alert for %s no longer applies: its settings or its counts have changed", a.Kind, subject)
 	case l.firing || l.run == 0 && l.value > l.limit:
-		a.Summary = fmt.Sprintf("The %s alert for %s has lapsed for want of recent catches", a.Kind, subject)
+		a.Summary = fmt.Sprintf("The %s alert for %s has lapsed for want of recent counts", a.Kind, subject)
 	default:
 		a.Value, a.Limit, a.Summary = l.value, l.limit, r.recovery(&a, l.evidence)
 	}
