@@ -4,7 +4,7 @@ FUZZTIME ?= 30s
 
 # Tools are installed into bin/ under their versions, so a new pin takes effect.
 LINT_VERSION := v2.15.0
-NFPM_VERSION := v2.49.1
+NFPM_VERSION := v2.46.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 NFPM := bin/nfpm-$(NFPM_VERSION)/nfpm
 
