@@ -10,7 +10,8 @@ import (
 type Sheet struct {
 	// Columns gives headers their roles, each as ROLE=HEADER.
 	Columns []string `toml:"columns"`
-	// Wide says what the columns of counts stand for: "species" or "traps".
+	// Wide says what the columns of counts stand for: "species", "traps",
+	// "sites" or "dates".
 	Wide string `toml:"wide"`
 	// Ignore lists the headers to leave out. A * stands for any text.
 	Ignore []string `toml:"ignore"`
@@ -28,6 +29,8 @@ type Sheet struct {
 	Species string `toml:"species"`
 	// Worksheet is the name or number of the worksheet of an xlsx file.
 	Worksheet string `toml:"worksheet"`
+	// FillDown gives an empty date, site, trap or species the one above it.
+	FillDown bool `toml:"fill_down"`
 	// SkipBad leaves bad rows out instead of failing.
 	SkipBad bool `toml:"skip_bad"`
 }
@@ -47,7 +50,7 @@ func (s *Sheet) validate(r *report) {
 			r.oneOf(key, value, choices...)
 		}
 	}
-	optional("sheet.wide", s.Wide, "species", "traps")
+	optional("sheet.wide", s.Wide, "species", "traps", "sites", "dates")
 	optional("sheet.dates", s.Dates, "dmy", "mdy", "ymd", "year-week")
 	optional("sheet.weeks", s.Weeks, "iso", "cdc")
 	optional("sheet.decimal", s.Decimal, "point", "comma")

@@ -9,6 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/plain"
 )
@@ -21,7 +23,8 @@ func addReadFlags(cmd *cobra.Command) {
 	flags.StringArray("ignore", nil, "leave out the column with this `HEADER`, in which * stands for any text; may be repeated")
 	flags.StringArray("missing", nil, "a further `TEXT` that means not counted; may be repeated")
 	flags.Bool("skip-bad", false, "list bad rows and go on without them")
-	addSetting(cmd, "wide", "sheet.wide", "", "the sheet has a column of counts for each of its `species|traps`")
+	flags.Bool("fill-down", false, "an empty date, site, trap or species repeats the one above it")
+	addSetting(cmd, "wide", "sheet.wide", "", "the sheet has a column of counts for each of its `KIND`: species, traps, sites or dates")
 	addSetting(cmd, "dates", "sheet.dates", "", "the `ORDER` of a date's parts: dmy, mdy, ymd or year-week")
 	addSetting(cmd, "weeks", "sheet.weeks", "", "the numbering of weeks, `iso|cdc` (default iso)")
 	addSetting(cmd, "decimal", "sheet.decimal", "", "the decimal mark, `point|comma`")
@@ -37,8 +40,10 @@ func applyReadFlags(cmd *cobra.Command, s *settings) error {
 			*list = flag.Value.(interface{ GetSlice() []string }).GetSlice()
 		}
 	}
-	if cmd.Flags().Changed("skip-bad") {
-		s.Sheet.SkipBad, _ = cmd.Flags().GetBool("skip-bad") // addReadFlags made it a bool.
+	for name, on := range map[string]*bool{"skip-bad": &s.Sheet.SkipBad, "fill-down": &s.Sheet.FillDown} {
+		if cmd.Flags().Changed(name) {
+			*on, _ = cmd.Flags().GetBool(name) // addReadFlags made it a bool.
+		}
 	}
 	if err := s.Validate(); err != nil {
 		return usagef("%s", strings.ReplaceAll(err.Error(), "sheet.columns", "--column"))
@@ -79,10 +84,21 @@ func readSheetForDaemon(cmd *cobra.Command, s *settings, path string) ([]sheet.S
 	if err != nil {
 		return nil, err
 	}
-	if step, days := read.Step(); days > 0 && step != s.Step {
-		tell(cmd, "warning: traps were visited every %d days, which suits a step of %s, but the daemon's step is %s", days, step, s.Step)
+	if step, found := read.Step(s.Config); found {
+		switch ratio := perYear(s.Config, s.Step) / perYear(s.Config, step); {
+		case ratio > 1.2:
+			tell(cmd, "warning: the sheet suits a step of %s, but the daemon's step is %s, so many periods will have no count; run the daemon with --step %s", step, s.Step, step)
+		case ratio < 1/1.2:
+			tell(cmd, "warning: the sheet suits a step of %s, but the daemon's step is %s, so each period will pool several visits", step, s.Step)
+		}
 	}
 	return read.Sites, nil
+}
+
+func perYear(cfg config.Config, step config.Step) float64 {
+	cfg.Step = step
+	cal, _ := ingest.NewCalendar(cfg) // The zone and both steps have been validated.
+	return cal.PerYear()
 }
 
 func openSheet(cmd *cobra.Command, s *settings, path string, opt sheet.Options) (*sheet.Sheet, error) {
@@ -100,19 +116,26 @@ func openSheet(cmd *cobra.Command, s *settings, path string, opt sheet.Options) 
 		in, opt.File = file, path
 	}
 	read, err := sheet.Read(in, s.Config, opt)
-	if read != nil {
-		for _, notice := range read.Notices {
-			tell(cmd, "notice: %s", notice)
-		}
+	for _, notice := range read.Notices {
+		tell(cmd, "notice: %s", notice)
+	}
+	for _, bad := range read.Bad {
+		tell(cmd, "%s", bad)
 	}
 	return read, err
 }
 
 func adoptStep(cmd *cobra.Command, s *settings, read *sheet.Sheet) {
-	if step, days := read.Step(); days > 0 && !s.given["step"] {
-		s.Step = step
-		tell(cmd, "notice: using a step of %s, as traps were visited every %d days; --step sets another", step, days)
+	if s.given["step"] {
+		return
 	}
+	step, found := read.Step(s.Config)
+	if !found {
+		tell(cmd, "notice: using the default step of %s, as no site has counts on two days; --step sets another", s.Step)
+		return
+	}
+	s.Step = step
+	tell(cmd, "notice: using a step of %s, inferred from the days between visits; --step sets another", step)
 }
 
 // tell prints one line about a sheet to standard error.

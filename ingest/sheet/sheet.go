@@ -1,14 +1,15 @@
 // Package sheet reads trap counts from the files that people keep them in, and
 // writes them in one clean form.
+//
+// A file is CSV, TSV, xlsx or JSON Lines of count messages. What its headers,
+// dates and numbers leave open is settled by [config.Sheet]; whatever else had
+// to be assumed comes back as a notice.
 package sheet
 
 import (
-	"cmp"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -17,31 +18,29 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/plain"
 )
 
 // Site is one site's part of a sheet.
 type Site struct {
 	// ID is the last token of the site's subjects, and Name is as the sheet has it.
 	ID, Name string
-	// Records are in the order to send.
+	// Records are in the order to send: oldest first, and no identity twice.
 	Records []ingest.Record
 }
 
-// Is reports whether name is the site's name or id, in any letter case.
-func (s *Site) Is(name string) bool {
-	return strings.EqualFold(name, s.Name) || strings.EqualFold(name, s.ID)
-}
+// Is reports whether name is the site's name or id, in any letter case or
+// Unicode form.
+func (s *Site) Is(name string) bool { return namesSite(name, s.Name) }
 
 // Sheet is a file as it was understood.
 type Sheet struct {
-	// Sites are sorted by id.
+	// Sites are sorted by id. Each of their records passes [ingest.Record.Check].
 	Sites []Site
 	// Notices tell what was assumed, merged or left out.
 	Notices []string
-
-	step config.Step
-	gap  int
+	// Bad tells of the rows that cannot be used, each with its file, line,
+	// column and value. Without the setting sheet.skip_bad it stops at 100.
+	Bad []string
 }
 
 // Options says what [Read] needs beyond the settings.
@@ -54,77 +53,152 @@ type Options struct {
 	AllSites bool
 }
 
-// Read reads a sheet in the clean form.
-func Read(r io.Reader, cfg config.Config, opt Options) (*Sheet, error) {
+// Read reads a sheet. A bad row is an error unless cfg.Sheet.SkipBad is set.
+// With an error, the sheet has no sites but still holds notices and bad rows.
+func Read(in io.Reader, cfg config.Config, opt Options) (*Sheet, error) {
 	cal, err := ingest.NewCalendar(cfg)
+	if err != nil {
+		return &Sheet{}, err
+	}
+	r := &reader{Options: opt, cfg: cfg, cal: cal, missing: newMarkers(cfg.Sheet.Missing)}
+	sites, err := r.read(in)
+	if err != nil {
+		return &Sheet{Notices: r.notices, Bad: r.bad}, fmt.Errorf("%s: %w", opt.File, err)
+	}
+	return &Sheet{Sites: sites, Notices: r.notices, Bad: r.bad}, nil
+}
+
+// reader holds one reading of one file.
+type reader struct {
+	Options
+	cfg     config.Config
+	cal     ingest.Calendar
+	missing markers
+
+	sites, traps, species, covariates names
+
+	notices []string
+	bad     []string
+	badRows int
+}
+
+func (r *reader) read(in io.Reader) ([]Site, error) {
+	log, err := r.open(in)
 	if err != nil {
 		return nil, err
 	}
-	in := csv.NewReader(r)
-	header, err := in.Read()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", opt.File, err)
+	switch {
+	case r.badRows == 0:
+	case !r.cfg.Sheet.SkipBad:
+		return nil, fmt.Errorf("%s; correct the sheet, or go on without them with --skip-bad", plural(r.badRows, "bad row"))
+	case len(log.visits) == 0:
+		return nil, errors.New("every row is bad")
+	default:
+		r.notef("left out %s", plural(r.badRows, "bad row"))
 	}
-	fallback := cmp.Or(cfg.Sheet.Site, strings.TrimSuffix(filepath.Base(opt.File), filepath.Ext(opt.File)))
-	sites := map[string][]ingest.Record{}
-	for {
-		row, err := in.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, fmt.Errorf("%s: %w", opt.File, err)
-		}
-		record, err := cleanRecord(header, row)
-		if err = cmp.Or(err, record.Check(cal, opt.Now)); err != nil {
-			line, _ := in.FieldPos(0)
-			return nil, fmt.Errorf("%s:%d: %w", opt.File, line, err)
-		}
-		record.Site = cmp.Or(record.Site, fallback)
-		sites[record.Site] = append(sites[record.Site], record)
-	}
-	var sheet Sheet
-	for name, records := range sites {
-		site := Site{ingest.SiteID(name), name, records}
-		if opt.AllSites || cfg.Sheet.Site == "" || site.Is(cfg.Sheet.Site) {
-			sheet.Sites = append(sheet.Sites, site)
-		}
-	}
-	slices.SortFunc(sheet.Sites, func(a, b Site) int { return strings.Compare(a.ID, b.ID) })
-	sheet.step, sheet.gap = inferStep(sheet.Sites, cfg)
-	return &sheet, nil
+	return r.merge(log)
 }
 
-func cleanRecord(header, row []string) (r ingest.Record, err error) {
-	r.Effort = 1
-	count := ingest.Value{Value: math.NaN()}
-	for i, cell := range row {
-		if cell == "" || cell == "NA" {
-			continue
-		}
-		switch header[i] {
-		case "time":
-			r.Time, err = ingest.ParseTime(cell)
-		case "site":
-			r.Site = plain.FromCell(cell)
-		case "trap":
-			r.Trap = plain.FromCell(cell)
-		case "species":
-			count.Name = plain.FromCell(cell)
-		case "count":
-			count.Value, err = strconv.ParseFloat(cell, 64)
-		case "effort":
-			r.Effort, err = strconv.ParseFloat(cell, 64)
-		default:
-			v := ingest.Value{Name: plain.FromCell(header[i])}
-			v.Value, err = strconv.ParseFloat(cell, 64)
-			r.Covariates = append(r.Covariates, v)
-		}
-		if err != nil {
-			return r, err
-		}
+// open tells the format by the content, since names of files mislead.
+func (r *reader) open(in io.Reader) (*logbook, error) {
+	data, err := readAll(in)
+	if err != nil {
+		return nil, err
 	}
-	if count.Name != "" {
-		r.Counts = []ingest.Value{count}
+	if strings.HasPrefix(data, "PK\x03\x04") {
+		return r.readWorkbook(data)
 	}
-	return r, nil
+	text, err := r.decodeText(data)
+	if err != nil {
+		return nil, err
+	}
+	if r.cfg.Sheet.Worksheet != "" {
+		r.notef("--worksheet has no effect, as this is not an xlsx file")
+	}
+	if looksLikeJSON(text) {
+		return r.readMessages(text)
+	}
+	return r.readDelimited(text)
+}
+
+// fileSite is the name of the site where nothing else gives one.
+func (r *reader) fileSite() string {
+	base := filepath.Base(r.File)
+	if name := cleanName(strings.TrimSuffix(base, filepath.Ext(base))); name != "" {
+		return name
+	}
+	return "site"
+}
+
+func (r *reader) notef(format string, args ...any) {
+	if notice := fmt.Sprintf(format, args...); !slices.Contains(r.notices, notice) {
+		r.notices = append(r.notices, notice)
+	}
+}
+
+const badRowsListed = 100
+
+// reject records a bad row with everything that is wrong in it.
+func (r *reader) reject(line int, faults ...string) {
+	if r.badRows++; r.badRows <= badRowsListed || r.cfg.Sheet.SkipBad {
+		r.bad = append(r.bad, fmt.Sprintf("%s:%d: %s", r.File, line, strings.Join(faults, "; ")))
+	}
+}
+
+// lineSet counts rows of one kind for a notice, and remembers the first few.
+type lineSet struct {
+	n     int
+	first []int
+}
+
+func (s *lineSet) add(line int) {
+	if s.n++; len(s.first) < 3 && !slices.Contains(s.first, line) {
+		s.first = append(s.first, line)
+	}
+}
+
+// noteLines gives a notice if the set has any rows. The format takes them as
+// "2 rows (lines 5, 9)".
+func (r *reader) noteLines(s lineSet, format string, args ...any) {
+	if s.n == 0 {
+		return
+	}
+	slices.Sort(s.first)
+	lines := make([]string, len(s.first))
+	for i, line := range s.first {
+		lines[i] = strconv.Itoa(line)
+	}
+	where := "line "
+	if len(lines) > 1 {
+		where = "lines "
+	}
+	if s.n > len(lines) && len(lines) > 1 {
+		lines = append(lines, "...")
+	}
+	rows := fmt.Sprintf("%s (%s%s)", plural(s.n, "row"), where, strings.Join(lines, ", "))
+	r.notef(format, append([]any{rows}, args...)...)
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// quote returns users' text for a message, cut to a readable length.
+func quote(text string) string {
+	if short := fmt.Sprintf("%.60s", text); short != text {
+		return strconv.Quote(short) + "..."
+	}
+	return strconv.Quote(text)
+}
+
+// list joins items for a message, and counts those past the twentieth.
+func list(items []string) string {
+	const most = 20
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+	}
+	return strings.Join(items, ", ")
 }

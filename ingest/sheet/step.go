@@ -1,55 +1,84 @@
 package sheet
 
 import (
-	"math"
+	"maps"
 	"slices"
+	"time"
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 )
 
-// Step returns the step that suits the sheet and the median number of days
-// between a trap's visits, from which it comes. Both are zero if no trap was
-// visited on two days.
-func (s *Sheet) Step() (step config.Step, days int) { return s.step, s.gap }
+// usualSteps are tried in order for visits that keep no exact rhythm.
+var usualSteps = []config.Step{
+	{N: 1, Unit: "w"}, {N: 2, Unit: "w"},
+	{N: 1, Unit: "mo"}, {N: 2, Unit: "mo"}, {N: 3, Unit: "mo"}, {N: 6, Unit: "mo"},
+	{N: 1, Unit: "y"}, {N: 2, Unit: "y"}, {N: 5, Unit: "y"}, {N: 10, Unit: "y"},
+}
 
-func inferStep(sites []Site, cfg config.Config) (config.Step, int) {
-	cfg.Step = config.Step{N: 1, Unit: "d"}
-	daily, err := ingest.NewCalendar(cfg)
-	if err != nil {
-		return config.Step{}, 0
+// Step returns the step that suits the sheet's visits, taking their days in
+// cfg's time zone. If four in five of the gaps between a site's visits are
+// equal, that is the step. Otherwise it is the shortest usual one at which half
+// of a site's counted periods are followed by another. There is none if no site
+// has counts on two days.
+func (s *Sheet) Step(cfg config.Config) (step config.Step, found bool) {
+	days := s.countedDays(cfg)
+	gaps, total := countGaps(days, func(day int) int { return day })
+	if total == 0 {
+		return step, false
 	}
-	var gaps []int
-	for _, site := range sites {
-		last := map[string]int{}
-		for i := range site.Records {
-			if r := &site.Records[i]; r.Counts != nil {
-				day := daily.Period(r.Time)
-				if before, seen := last[r.Trap]; seen && day > before {
-					gaps = append(gaps, day-before)
-				}
-				last[r.Trap] = day
+	gap := slices.MaxFunc(slices.Sorted(maps.Keys(gaps)), func(a, b int) int { return gaps[a] - gaps[b] })
+	// Among a few visits, equal gaps may be chance, or months of one length.
+	if exact := 5*gaps[gap] >= 4*total; exact && gap%7 == 0 && (gap < 28 || gap < 84 && total > 3) {
+		return config.Step{N: gap / 7, Unit: "w"}, true
+	} else if exact && (gap == 1 || gap < 28 && total > 3) {
+		return config.Step{N: gap, Unit: "d"}, true
+	}
+	daily := calendarOf(config.Step{N: 1, Unit: "d"}, "UTC")
+	for _, step = range usualSteps {
+		cal := calendarOf(step, "UTC")
+		gaps, total := countGaps(days, func(day int) int { return cal.Period(ingest.LocalTime(daily.Start(day))) })
+		if 2*gaps[1] >= total {
+			break
+		}
+	}
+	return step, true
+}
+
+func calendarOf(step config.Step, zone string) ingest.Calendar {
+	cal, err := ingest.NewCalendar(config.Config{Step: step, Timezone: zone})
+	if err != nil {
+		return calendarOf(step, time.UTC.String())
+	}
+	return cal
+}
+
+// countedDays returns each site's days with counts, ascending.
+func (s *Sheet) countedDays(cfg config.Config) [][]int {
+	daily := calendarOf(config.Step{N: 1, Unit: "d"}, cfg.Timezone)
+	all := make([][]int, len(s.Sites))
+	for i, site := range s.Sites {
+		for j := range site.Records {
+			if r := &site.Records[j]; r.Counts != nil {
+				all[i] = append(all[i], daily.Period(r.Time))
+			}
+		}
+		slices.Sort(all[i])
+		all[i] = slices.Compact(all[i])
+	}
+	return all
+}
+
+// countGaps counts, by length, the gaps between each site's successive periods.
+func countGaps(days [][]int, period func(day int) int) (gaps map[int]int, total int) {
+	gaps = map[int]int{}
+	for _, site := range days {
+		for i := 1; i < len(site); i++ {
+			if gap := period(site[i]) - period(site[i-1]); gap > 0 {
+				gaps[gap]++
+				total++
 			}
 		}
 	}
-	if len(gaps) == 0 {
-		return config.Step{}, 0
-	}
-	slices.Sort(gaps)
-	gap := gaps[(len(gaps)-1)/2]
-	return stepFor(gap), gap
-}
-
-func stepFor(gap int) config.Step {
-	in := func(days float64) int { return int(math.Round(float64(gap) / days)) }
-	switch {
-	case gap == 1:
-		return config.Step{N: 1, Unit: "d"}
-	case gap < 26:
-		return config.Step{N: max(1, in(7)), Unit: "w"}
-	case gap < 300:
-		return config.Step{N: in(30.44), Unit: "mo"}
-	default:
-		return config.Step{N: min(10, in(365.25)), Unit: "y"}
-	}
+	return gaps, total
 }

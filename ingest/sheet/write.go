@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"maps"
@@ -9,41 +10,50 @@ import (
 	"strconv"
 
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/plain"
 )
 
 var cleanHeader = []string{"time", "site", "trap", "species", "count", "effort"}
 
 // Write prints sites in the clean form: CSV with the header
 // time,site,trap,species,count,effort and a further column for each covariate.
-// A null is written as NA.
+// A null is an empty cell, and a visit that lists no species is a count of 0
+// with no species. [Read] gives back the same counts.
 func Write(w io.Writer, sites []Site) error {
 	covariates := covariateNames(sites)
-	out := csv.NewWriter(w)
+	out, cells := csv.NewWriter(w), guarded{}
 	row := slices.Clone(cleanHeader)
 	for _, name := range covariates {
-		row = append(row, plain.Cell(name))
+		row = append(row, guard(name))
 	}
 	_ = out.Write(row) // The writer keeps its first error for the end.
 	for _, site := range sites {
-		name := site.Name
-		if name == "" {
-			name = site.ID
-		}
+		name := cells.of(cmp.Or(site.Name, site.ID))
 		for i := range site.Records {
-			writeRecord(out, row, name, &site.Records[i], covariates)
+			writeRecord(out, cells, row, name, &site.Records[i], covariates)
 		}
 	}
 	out.Flush()
 	return out.Error()
 }
 
+// guarded remembers each name's cell.
+type guarded map[string]string
+
+func (g guarded) of(name string) string {
+	cell, known := g[name]
+	if !known {
+		cell = guard(name)
+		g[name] = cell
+	}
+	return cell
+}
+
 // writeRecord writes a row for each count, the first with the covariates.
-func writeRecord(out *csv.Writer, row []string, site string, r *ingest.Record, covariates []string) {
+func writeRecord(out *csv.Writer, cells guarded, row []string, site string, r *ingest.Record, covariates []string) {
 	clear(row)
-	row[0], row[1], row[2] = r.Time.String(), plain.Cell(site), plain.Cell(r.Trap)
+	row[0], row[1], row[2] = r.Time.String(), site, cells.of(r.Trap)
 	if r.Counts != nil {
-		row[5] = formatNumber(r.Effort)
+		row[4], row[5] = "0", formatNumber(r.Effort)
 	}
 	extra := row[len(cleanHeader):]
 	for _, v := range r.Covariates {
@@ -54,7 +64,7 @@ func writeRecord(out *csv.Writer, row []string, site string, r *ingest.Record, c
 		_ = out.Write(row)
 	}
 	for _, v := range r.Counts {
-		row[3], row[4] = plain.Cell(v.Name), formatNumber(v.Value)
+		row[3], row[4] = cells.of(v.Name), formatNumber(v.Value)
 		_ = out.Write(row)
 		clear(extra)
 	}
@@ -76,7 +86,7 @@ func covariateNames(sites []Site) []string {
 func formatNumber(x float64) string {
 	switch size := math.Abs(x); {
 	case math.IsNaN(x):
-		return "NA"
+		return ""
 	case size == 0:
 		return "0"
 	case size < 1e-6 || size >= 1e15:

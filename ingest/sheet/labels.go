@@ -1,0 +1,139 @@
+package sheet
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/forecastd/forecastd/internal/limits"
+)
+
+// noName stands for the species of a row that names none.
+const noName = -1
+
+// labelled is a column read as names of sites, traps or species. Without a
+// column, every row has the name names[0].
+type labelled struct {
+	*column
+	names []int32
+	// blank marks the values that name nothing, totals those that label a row
+	// of totals, and tooLong those past the limit.
+	blank, totals, tooLong []bool
+}
+
+func (l *labelled) id(row int) int32 {
+	if l.column == nil {
+		return 0
+	}
+	return l.ids[row]
+}
+
+func (l *labelled) at(row int) int32 { return l.names[l.id(row)] }
+
+func (l *labelled) appendFault(faults []string, row int) []string {
+	if l.tooLong[l.id(row)] {
+		return append(faults, l.fault(l.cell(row), fmt.Sprintf("is past the limit of %d bytes a name", limits.NameBytes)))
+	}
+	return faults
+}
+
+func fixedLabel(name int32) *labelled {
+	no := []bool{false}
+	return &labelled{names: []int32{name}, blank: no, totals: no, tooLong: no}
+}
+
+// readLabels reads a role's columns, or returns nil if they name nothing.
+func (r *reader) readLabels(t *table, role role, book *names) *labelled {
+	if !t.has(role) {
+		return nil
+	}
+	name := func(cell string) string { return unguard(cleanName(r.present(cell))) }
+	c := t.roles[role][0]
+	if len(t.roles[role]) > 1 {
+		c, name = joined(t.roles[role], " ", name), cleanName
+	}
+	n := len(c.values)
+	l := &labelled{column: c, names: make([]int32, n), blank: make([]bool, n), totals: make([]bool, n), tooLong: make([]bool, n)}
+	uses := make([]int, n)
+	for _, id := range c.ids {
+		uses[id]++
+	}
+	named := 0
+	for id, cell := range c.values {
+		text := name(cell)
+		if l.blank[id] = text == ""; l.blank[id] {
+			continue
+		}
+		l.names[id], l.tooLong[id] = book.add(text, uses[id]), len(text) > limits.NameBytes
+		l.totals[id] = !t.clean && isBareSummary(text)
+		named++
+	}
+	switch named {
+	case 0:
+		return nil
+	case 1: // A sheet of nothing but totals means them as its data.
+		clear(l.totals)
+	}
+	return l
+}
+
+// nameBlanks gives a name to the rows that have none.
+func (l *labelled) nameBlanks(name int32) {
+	for id, blank := range l.blank {
+		if blank {
+			l.names[id] = name
+		}
+	}
+}
+
+func (r *reader) readSites(t *table) *labelled {
+	l := r.readLabels(t, roleSite, &r.sites)
+	if l == nil && t.wide == "sites" {
+		return fixedLabel(noName)
+	} else if l == nil {
+		return fixedLabel(r.sites.add(cmp.Or(cleanName(r.cfg.Sheet.Site), r.fileSite()), 1))
+	}
+	if slices.ContainsFunc(l.ids, func(id int32) bool { return l.blank[id] }) {
+		l.nameBlanks(r.sites.add(r.fileSite(), 0))
+	}
+	return l
+}
+
+func (r *reader) readTraps(t *table) *labelled {
+	none := r.traps.add("", 0)
+	l := r.readLabels(t, roleTrap, &r.traps)
+	if l == nil {
+		return fixedLabel(none)
+	}
+	l.nameBlanks(none)
+	return l
+}
+
+func (r *reader) readSpecies(t *table) *labelled {
+	if l := r.readLabels(t, roleSpecies, &r.species); l != nil {
+		l.nameBlanks(noName)
+		return l
+	}
+	name := cleanName(r.cfg.Sheet.Species)
+	switch counts := t.roles[roleCount]; {
+	case t.wide == "species":
+		return fixedLabel(noName)
+	case name != "":
+	case t.clean && t.has(roleSpecies):
+		// The rows are covariates and empty traps, or else bad.
+		c := t.roles[roleSpecies][0]
+		no := make([]bool, len(c.values))
+		return &labelled{c, slices.Repeat([]int32{noName}, len(no)), slices.Repeat([]bool{true}, len(no)), no, no}
+	default:
+		name = "all species"
+		if c := counts[0]; t.wide == "" && len(counts) == 1 && c.header != "" && (c.role != roleCount || c.rank >= rankWords) {
+			name = c.header
+		}
+		r.notef("no column names the species, so it is called %s; --species gives it a name", quote(name))
+	}
+	return fixedLabel(r.species.add(name, 1))
+}
+
+// saysEmptyTrap reports whether a species' cell says that nothing was caught.
+func saysEmptyTrap(cell string) bool { return emptyTrap[strings.Join(words(cell), " ")] }

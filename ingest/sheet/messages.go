@@ -1,0 +1,181 @@
+package sheet
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"iter"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/forecastd/forecastd/ingest"
+)
+
+var (
+	jsonStart = regexp.MustCompile(`^\s*((#|//).*\n\s*)*(\{|\[\s*[{\]])`)
+	// spreadJSON matches a file whose first value does not end with its line.
+	spreadJSON = regexp.MustCompile(`^\s*([\[{].*,|[\[{ ]+)[ \t]*\n`)
+)
+
+func looksLikeJSON(text string) bool { return jsonStart.MatchString(text[:min(len(text), 4096)]) }
+
+// message is one count message of a file, and what it decoded to.
+type message struct {
+	line     int
+	text     string
+	records  []ingest.Record
+	unusable []ingest.Unusable
+}
+
+// messageLog gathers decoded messages. A visit's entries run from its row for
+// as many as its part says.
+type messageLog struct {
+	*reader
+	visits  []visit
+	entries []entry
+	// siteless counts the lines that name no site.
+	siteless lineSet
+}
+
+// readMessages reads JSON Lines of count messages.
+func (r *reader) readMessages(text string) (*logbook, error) {
+	lines := strings.Count(text, "\n") + 1
+	expected := min(lines, len(text)/32)
+	log := messageLog{reader: r, visits: make([]visit, 0, expected), entries: make([]entry, 0, expected)}
+	batch := make([]message, 0, min(lines, 4096))
+	for line, payload := range splitMessages(text) {
+		if batch = append(batch, message{line: line, text: payload}); len(batch) == cap(batch) {
+			log.add(batch)
+			batch = batch[:0]
+		}
+	}
+	log.add(batch)
+	log.nameSiteless()
+	if len(log.visits) == 0 {
+		return &logbook{}, nil
+	}
+	sites, err := r.chooseSites()
+	if err != nil {
+		return nil, err
+	}
+	species, err := r.chooseSpecies()
+	entries := log.entries
+	return &logbook{
+		visits:  slices.DeleteFunc(log.visits, func(v visit) bool { return !sites.has(v.site) }),
+		entries: func(dst []entry, v *visit) []entry { return append(dst, entries[v.row:v.row+v.part]...) },
+		species: species, corrects: true,
+	}, err
+}
+
+// splitMessages yields each message with its line. It also takes the indented
+// objects, or the one long array, that jq and its like print.
+func splitMessages(text string) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		line := 1
+		if spreadJSON.MatchString(text[:min(len(text), 4096)]) {
+			in := json.NewDecoder(strings.NewReader(text))
+			inArray := strings.HasPrefix(strings.TrimSpace(text), "[")
+			if inArray {
+				_, _ = in.Token() // It is the bracket just seen.
+			}
+			done := 0
+			for raw := (json.RawMessage{}); in.More() && in.Decode(&raw) == nil; done = int(in.InputOffset()) {
+				end := int(in.InputOffset())
+				if !yield(line+strings.Count(text[done:end-len(raw)], "\n"), text[end-len(raw):end]) {
+					return
+				}
+				line += strings.Count(text[done:end], "\n")
+			}
+			// What is left is read by lines, so that its faults are reported.
+			if text = text[done:]; inArray && strings.Trim(text, "[ \t\n") == "]" {
+				return
+			}
+		}
+		for payload := range strings.Lines(text) {
+			payload = strings.TrimSpace(strings.TrimPrefix(payload, "\ufeff"))
+			isComment := strings.HasPrefix(payload, "#") || strings.HasPrefix(payload, "//")
+			if payload != "" && !isComment && !yield(line, payload) {
+				return
+			}
+			line++
+		}
+	}
+}
+
+// add decodes a batch on every processor, JSON being most of the work, and then
+// takes its records in order.
+func (l *messageLog) add(batch []message) {
+	var workers sync.WaitGroup
+	for share := range slices.Chunk(batch, len(batch)/runtime.GOMAXPROCS(0)+1) {
+		workers.Go(func() {
+			for i := range share {
+				share[i].records, share[i].unusable = ingest.Decode([]byte(share[i].text), l.cal, l.Now)
+			}
+		})
+	}
+	workers.Wait()
+	for _, m := range batch {
+		for _, bad := range m.unusable {
+			l.reject(m.line, bad.Reason.Error())
+		}
+		for i := range m.records {
+			l.addRecord(m.line, &m.records[i])
+		}
+	}
+}
+
+func (l *messageLog) addRecord(line int, r *ingest.Record) {
+	for _, values := range [][]ingest.Value{r.Counts, r.Covariates} {
+		for _, v := range values {
+			if isBlank(v.Name) {
+				l.reject(line, fmt.Sprintf("the name %s is blank", quote(v.Name)))
+				return
+			}
+		}
+	}
+	v := visit{moment: l.moment(r.Time), site: noName, trap: l.traps.add(r.Trap, 1), row: int32(len(l.entries))}
+	if isBlank(r.Site) {
+		l.siteless.add(line)
+	} else {
+		v.site = l.sites.add(r.Site, 1)
+	}
+	add := func(kind kind, name int32, value float64) {
+		l.entries = append(l.entries, entry{value: value, effort: r.Effort, name: name, line: int32(line), kind: kind})
+		v.part++
+	}
+	if r.Counts != nil && len(r.Counts) == 0 {
+		add(kindEmpty, noName, 0)
+	}
+	for _, count := range r.Counts {
+		add(kindCount, l.species.add(count.Name, 1), count.Value)
+	}
+	for _, covariate := range r.Covariates {
+		add(kindCovariate, l.covariates.add(covariate.Name, 1), covariate.Value)
+	}
+	l.visits = append(l.visits, v)
+}
+
+func isBlank(name string) bool {
+	return name == "" || (name[0] <= ' ' || name[0] > '~') && cleanName(name) == ""
+}
+
+// nameSiteless gives a site to the messages that name none, as an empty cell gets one.
+func (l *messageLog) nameSiteless() {
+	if l.siteless.n == 0 {
+		return
+	}
+	name := cmp.Or(cleanName(l.cfg.Sheet.Site), l.fileSite())
+	if len(l.sites.spellings) > 0 {
+		name = l.fileSite()
+		l.noteLines(l.siteless, "put %s with no site under %s", quote(name))
+	}
+	site := l.sites.add(name, 0)
+	for i := range l.visits {
+		if l.visits[i].site == noName {
+			l.visits[i].site = site
+		}
+	}
+}

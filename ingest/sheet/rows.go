@@ -1,0 +1,204 @@
+package sheet
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/forecastd/forecastd/internal/limits"
+)
+
+// rows is a table with every column parsed.
+type rows struct {
+	*reader
+	table             *table
+	stops, starts     *times
+	site, trap, taxon *labelled
+	counts, efforts   []*numbers
+	measures          []*numbers
+	// measureNames holds the covariates' names, in the order of measures.
+	measureNames []int32
+	// emptyTrap marks the species' values that say nothing was caught.
+	emptyTrap     []bool
+	parts         []part
+	chosenSpecies choice
+}
+
+// part is the cells of a row that belong to one visit. A long sheet has one
+// part; a sheet that is wide by trap has one for each trap. Where a part gives
+// no site, trap, time or species, the row does.
+type part struct {
+	site, trap int32
+	time       *moment
+	counts     []*numbers
+	species    []int32
+	measures   bool
+}
+
+func (r *reader) readRows(t *table) (*logbook, error) {
+	if !t.has(roleCount) {
+		return nil, fmt.Errorf("no column holds numbers; %s", t.headers())
+	}
+	rs := &rows{reader: r, table: t}
+	var err error
+	if rs.stops, rs.starts, err = r.readTimes(t); err != nil {
+		return nil, err
+	}
+	parsed, err := r.readNumbers(t)
+	if err != nil {
+		return nil, err
+	}
+	rs.counts, rs.efforts, rs.measures = parsed[roleCount], parsed[roleEffort], parsed[roleCovariate]
+	rs.site, rs.trap, rs.taxon = r.readSites(t), r.readTraps(t), r.readSpecies(t)
+	if rs.emptyTrap = make([]bool, len(rs.taxon.names)); rs.taxon.column != nil && !t.clean {
+		rs.emptyTrap = rs.taxon.where(saysEmptyTrap)
+	}
+	if rs.measureNames, err = nameColumns(rs.measures, &r.covariates); err != nil {
+		return nil, err
+	}
+	if err := rs.divide(); err != nil {
+		return nil, err
+	}
+	if rs.chosenSpecies, err = r.chooseSpecies(); err != nil {
+		return nil, err
+	}
+	sites, err := r.chooseSites()
+	if err != nil {
+		return nil, err
+	}
+	return &logbook{visits: rs.screen(sites), entries: rs.entries, species: rs.chosenSpecies, long: t.wide == ""}, nil
+}
+
+// nameColumns numbers the names that headers give.
+func nameColumns(columns []*numbers, book *names) ([]int32, error) {
+	numbered := make([]int32, len(columns))
+	for i, c := range columns {
+		if c.header == "" || len(c.header) > limits.NameBytes {
+			return nil, fmt.Errorf("column %s needs a header within the limit of %d bytes a name", c.label(), limits.NameBytes)
+		}
+		if numbered[i] = book.add(c.header, 1); slices.Contains(numbered[:i], numbered[i]) {
+			return nil, fmt.Errorf("two columns have the header %s; rename one, or leave one out with --ignore '#%d'", c.label(), c.place+1)
+		}
+	}
+	return numbered, nil
+}
+
+// divide cuts a row into its parts.
+func (rs *rows) divide() error {
+	whole := part{site: noName, trap: noName, counts: rs.counts, measures: true}
+	wide := rs.table.wide
+	var (
+		named []int32
+		err   error
+	)
+	if book := map[string]*names{"species": &rs.species, "traps": &rs.traps, "sites": &rs.sites}[wide]; book != nil {
+		named, err = nameColumns(rs.counts, book)
+	}
+	if err != nil || wide == "" || wide == "species" {
+		whole.species = named
+		rs.parts = []part{whole}
+		return err
+	}
+	for i := range rs.counts {
+		p := whole
+		switch p.counts = rs.counts[i : i+1]; wide {
+		case "sites":
+			p.site = named[i]
+		case "traps":
+			p.trap, p.measures = named[i], false
+		case "dates":
+			id := rs.stops.ids[i]
+			if fault := rs.stops.faults[id]; fault != "" {
+				return fmt.Errorf("%s; correct it, or leave it out with --ignore '#%d'", fault, rs.counts[i].place+1)
+			}
+			if p.time = &rs.stops.parsed[id]; slices.Contains(rs.stops.ids[:i], id) {
+				return fmt.Errorf("two columns have the date %s; correct one, or leave one out with --ignore '#%d'", rs.counts[i].label(), rs.counts[i].place+1)
+			}
+		}
+		rs.parts = append(rs.parts, p)
+	}
+	if wide == "traps" && len(rs.measures) > 0 {
+		whole.counts = nil
+		rs.parts = append(rs.parts, whole)
+	}
+	return nil
+}
+
+// effort returns a row's effort, and whether the row gives one. Several columns
+// multiply, as traps and nights do.
+func (rs *rows) effort(row int) (effort float64, given bool) {
+	if effort = 1; len(rs.efforts) > 0 {
+		for _, n := range rs.efforts {
+			effort *= n.at(row)
+		}
+		if effort > 0 && !math.IsInf(effort, 0) {
+			return effort, true
+		}
+	}
+	if days, ok := rs.days(row); ok && days > 0 {
+		return days, true
+	}
+	return 1, false
+}
+
+// days returns the days from a row's start to its time, if it has both.
+func (rs *rows) days(row int) (float64, bool) {
+	if rs.starts == nil || rs.table.wide == "dates" {
+		return 0, false
+	}
+	start, stop := rs.starts.ids[row], rs.stops.ids[row]
+	if rs.starts.faults[start] != "" || rs.stops.faults[stop] != "" {
+		return 0, false
+	}
+	return rs.cal.DaysBetween(rs.starts.parsed[start].time, rs.stops.parsed[stop].time), true
+}
+
+// entries appends what one part of a row holds. An empty cell is a null, which
+// withdraws what an earlier sending of the sheet had there.
+func (rs *rows) entries(dst []entry, v *visit) []entry {
+	row, p := int(v.row), &rs.parts[v.part]
+	e := entry{line: rs.table.lines[row]}
+	e.effort, _ = rs.effort(row)
+	for i, n := range p.counts {
+		e.kind, e.name, e.value = kindCount, rs.taxon.at(row), n.at(row)
+		switch {
+		case p.species != nil:
+			e.name = p.species[i]
+		case e.name == noName && e.value == 0, rs.emptyTrap[rs.taxon.id(row)] && !(e.value > 0):
+			e.kind, e.name = kindEmpty, noName
+		case e.name == noName:
+			continue
+		}
+		dst = append(dst, e)
+	}
+	for i, n := range rs.measures {
+		// With more columns than one site may have, a gap is another site's covariate.
+		if e.value = n.at(row); p.measures && (len(rs.measures) <= limits.Covariates || !math.IsNaN(e.value)) {
+			e.kind, e.name = kindCovariate, rs.measureNames[i]
+			dst = append(dst, e)
+		}
+	}
+	return dst
+}
+
+func (rs *rows) appendVisits(visits []visit, row int, sites choice) []visit {
+	for i := range rs.parts {
+		p := &rs.parts[i]
+		v := visit{site: rs.site.at(row), trap: rs.trap.at(row), row: int32(row), part: int32(i)}
+		if p.site != noName {
+			v.site = p.site
+		}
+		if p.trap != noName {
+			v.trap = p.trap
+		}
+		if p.time != nil {
+			v.moment = *p.time
+		} else {
+			v.moment = rs.stops.parsed[rs.stops.ids[row]]
+		}
+		if sites.has(v.site) {
+			visits = append(visits, v)
+		}
+	}
+	return visits
+}

@@ -1,0 +1,167 @@
+package sheet
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const (
+	maxBytes = 1 << 30
+	// maxColumns is the width of a worksheet.
+	maxColumns = 1 << 14
+	// maxValues bounds rows times columns of values. Short rows under a wide
+	// header, each of whose gaps is a null, would otherwise need memory out of
+	// all proportion to the file.
+	maxValues = 50_000_000
+)
+
+var (
+	errTooLarge = errors.New("the sheet is past the limit of 1 GiB")
+	errTooWide  = errors.New("the sheet is past the limit of 16,384 columns")
+	errEmpty    = errors.New("the sheet is empty")
+)
+
+func readAll(in io.Reader) (string, error) {
+	if file, ok := in.(fs.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			if info.Size() > maxBytes {
+				return "", errTooLarge
+			}
+			var all strings.Builder
+			all.Grow(int(info.Size()))
+			if n, err := io.Copy(&all, io.LimitReader(in, maxBytes+1)); err != nil || n <= maxBytes {
+				return all.String(), err
+			}
+			return "", errTooLarge
+		}
+	}
+	return readStream(in)
+}
+
+// readStream gathers pieces, because a growing buffer would hold several times
+// the limit before refusing.
+func readStream(in io.Reader) (string, error) {
+	var pieces []string
+	for total := int64(0); total <= maxBytes; {
+		var piece strings.Builder
+		size := min(max(total, 1<<12), 1<<22)
+		piece.Grow(int(size))
+		n, err := io.CopyN(&piece, in, size)
+		pieces, total = append(pieces, piece.String()), total+n
+		switch {
+		case errors.Is(err, io.EOF) && total <= maxBytes:
+			return strings.Join(pieces, ""), nil
+		case err != nil && !errors.Is(err, io.EOF):
+			return "", err
+		}
+	}
+	return "", errTooLarge
+}
+
+var otherFormats = []struct{ magic, reason string }{
+	{"\xd0\xcf\x11\xe0", "this is an old Excel file (xls) or one with a password; save it as xlsx or CSV, with no password"},
+	{"\x1f\x8b", "this is a gzip file; unpack it first, or pipe it in from zcat with - as the file"},
+	{"%PDF-", "this is a PDF file; export the table as CSV or xlsx"},
+}
+
+// decodeText returns a file as UTF-8 with \n for line ends.
+func (r *reader) decodeText(data string) (string, error) {
+	for _, other := range otherFormats {
+		if strings.HasPrefix(data, other.magic) {
+			return "", errors.New(other.reason)
+		}
+	}
+	if wide := wideEncoding(data); wide != nil {
+		var err error
+		if data, err = wide.NewDecoder().String(data); err != nil {
+			return "", err
+		}
+	}
+	// Old programs end a file with Ctrl-Z or pad it with zeros.
+	text := strings.TrimRight(strings.TrimLeft(data, "\ufeff"), "\x00\x1a")
+	if strings.Contains(text, "\x00") {
+		return "", errors.New("this is not text; use CSV, TSV, xlsx or JSON Lines")
+	}
+	if strings.Contains(text, "\r") {
+		for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
+			text = strings.ReplaceAll(text, end, "\n")
+		}
+	}
+	if !utf8.ValidString(text) {
+		text = r.fromWindows1252(text)
+	}
+	if strings.TrimSpace(text) == "" {
+		return "", errEmpty
+	}
+	return text, nil
+}
+
+// wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the
+// zero bytes beside their first letters.
+func wideEncoding(data string) encoding.Encoding {
+	switch {
+	case len(data) < 4:
+		return nil
+	case data[:4] == "\xff\xfe\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case data[:4] == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case data[:2] == "\xff\xfe", data[0] != 0 && data[1] == 0 && data[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case data[:2] == "\xfe\xff", data[0] == 0 && data[1] != 0 && data[2] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+// fromWindows1252 converts line by line, as files pasted together mix encodings.
+func (r *reader) fromWindows1252(text string) string {
+	var (
+		out     strings.Builder
+		lines   lineSet
+		number  int
+		example string
+	)
+	out.Grow(len(text) + len(text)/16)
+	for line := range strings.Lines(text) {
+		if number++; utf8.ValidString(line) {
+			out.WriteString(line)
+			continue
+		}
+		from := out.Len()
+		for i := range len(line) {
+			out.WriteRune(charmap.Windows1252.DecodeByte(line[i]))
+		}
+		if lines.add(number); example == "" {
+			example = firstForeignCell(out.String()[from:])
+		}
+	}
+	r.noteLines(lines, "read %s as Windows-1252, not being UTF-8; if %s is misspelt, save the sheet as UTF-8", quote(example))
+	return out.String()
+}
+
+func firstForeignCell(line string) string {
+	for cell := range strings.FieldsFuncSeq(line, func(c rune) bool { return strings.ContainsRune(",;\t\n\"", c) }) {
+		if !isASCII(cell) {
+			return cell
+		}
+	}
+	return line
+}
+
+func isASCII(text string) bool {
+	for i := range len(text) {
+		if text[i] >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
+}
