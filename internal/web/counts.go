@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/limits"
 )
 
@@ -88,13 +89,13 @@ func (s *Server) judge(ctx context.Context, payload []byte) (receipt, error) {
 	return result, nil
 }
 
-func (s *Server) rejections(r *http.Request) ([]Rejection, error) {
+func (s *Server) rejections(r *http.Request) ([]broker.Rejection, error) {
 	n, err := wholeNumber(r.URL.Query(), "limit", 50, maxPerPage)
 	if err != nil {
 		return nil, err
 	}
 	list, err := s.opts.Network.Rejections(r.Context(), n)
-	return append([]Rejection{}, list...), err
+	return append([]broker.Rejection{}, list...), err
 }
 
 func (s *Server) rejectionsPage(w http.ResponseWriter, r *http.Request) error {
@@ -110,5 +111,5 @@ func (s *Server) rejectionsJSON(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return sendJSON(w, http.StatusOK, map[string][]Rejection{"rejections": list})
+	return sendJSON(w, http.StatusOK, map[string][]broker.Rejection{"rejections": list})
 }

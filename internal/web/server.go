@@ -24,6 +24,7 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/access"
+	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/online"
 	"github.com/forecastd/forecastd/schemas"
 )
@@ -47,7 +48,7 @@ type Network interface {
 	Latest(ctx context.Context, site string) ([]byte, error)
 	Firing() []alerts.Alert
 	AlertHistory(ctx context.Context, site string) ([]alerts.Alert, error)
-	Rejections(ctx context.Context, n int) ([]Rejection, error)
+	Rejections(ctx context.Context, n int) ([]broker.Rejection, error)
 	Records(ctx context.Context, site string) ([]ingest.Record, error)
 	Send(ctx context.Context, site string, payload []byte) error
 }

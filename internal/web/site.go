@@ -10,6 +10,7 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/web/chart"
 	"github.com/forecastd/forecastd/online"
 )
@@ -50,7 +51,7 @@ func (s *Server) latest(r *http.Request) (*online.Forecast, error) {
 		return nil, err
 	}
 	payload, err := s.opts.Network.Latest(r.Context(), id)
-	if errors.Is(err, ErrNoForecast) {
+	if errors.Is(err, broker.ErrNoForecast) {
 		return nil, noSite(id)
 	}
 	if err != nil {
