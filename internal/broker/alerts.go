@@ -14,8 +14,6 @@ import (
 	"github.com/forecastd/forecastd/alerts"
 )
 
-const firingState = "firing"
-
 // AlertBoard holds the last published state of every alert in the network. It is
 // safe for concurrent use.
 type AlertBoard struct {
@@ -70,7 +68,7 @@ func indexOf(list []posted, alert *alerts.Alert) int {
 // note records a message and reports whether it is newer than the one known.
 func (b *AlertBoard) note(alert *alerts.Alert, sequence uint64) bool {
 	next := posted{kind: alert.Kind, species: alert.Species, sequence: sequence}
-	if alert.State == firingState {
+	if alert.State == alerts.Firing {
 		next.firing = alert
 	}
 	b.mu.Lock()

@@ -33,6 +33,21 @@ type Input struct {
 	Unusable []ingest.Unusable
 }
 
+// mostUnusable bounds what one message can add to the rejections.
+const mostUnusable = 2000
+
+// Refuse adds one of the message's items to its unusable parts.
+func (in *Input) Refuse(item ledger.Item, reason error) {
+	if len(in.Unusable) >= mostUnusable {
+		return
+	}
+	var text []byte
+	if item.Record != nil {
+		text, _ = item.Record.MarshalJSON() // It was decoded from JSON.
+	}
+	in.Unusable = append(in.Unusable, ingest.Unusable{JSON: text, Reason: reason})
+}
+
 func (n names) decode(msg jetstream.Msg, meta *jetstream.MsgMetadata, cal ingest.Calendar) *Input {
 	in := &Input{
 		Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Stamp: meta.Timestamp.UnixNano(),

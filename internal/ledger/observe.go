@@ -30,36 +30,56 @@ func (b Book) Settle(cal ingest.Calendar) []*Period {
 	return periods
 }
 
-// Observe sums a site's whole history of settled periods. It leaves out those
-// in which nothing was counted or measured, and the covariates after the last
-// count, which wait their turn.
-func Observe(rules *Rules, periods []*Period) []ingest.Observation {
-	var (
-		tally        Tally
-		observations []ingest.Observation
-		counted      int
-	)
-	for _, p := range periods {
-		o := tally.Observe(rules, p)
-		if len(o.Catches) > 0 {
-			counted = len(observations) + 1
-		}
-		if len(o.Catches)+len(o.Covariates) > 0 {
-			observations = append(observations, o)
-		}
-	}
-	return observations[:counted]
+// Step is an observation, with what it takes to carry on after it.
+type Step struct {
+	ingest.Observation
+	Tally Tally
+	// Periods counts the site's periods up to this one, empty ones too.
+	Periods int
 }
 
-// ObserveRecords is [Observe] for a site's records, in the order of arrival.
+// History sums a site's periods into the steps of its fold. The zero value
+// begins at the site's first period, and the fields of a [Step] carry on after it.
+type History struct {
+	Tally   Tally
+	Periods int
+
+	steps   []Step
+	counted int
+}
+
+// Add sums the next period, which must be settled.
+func (h *History) Add(rules *Rules, p *Period) {
+	o := h.Tally.observe(rules, p)
+	h.Periods++
+	if len(o.Catches)+len(o.Covariates) > 0 {
+		h.steps = append(h.steps, Step{o, h.Tally, h.Periods})
+	}
+	if len(o.Catches) > 0 {
+		h.counted = len(h.steps)
+	}
+}
+
+// Steps returns the periods in which something was counted or measured, up to
+// the last with a count. Later covariates wait their turn.
+func (h *History) Steps() []Step { return h.steps[:h.counted] }
+
+// ObserveRecords returns the observations of a site's records, given in the order of arrival.
 func ObserveRecords(rules *Rules, records []ingest.Record) ([]ingest.Observation, error) {
-	var roster Roster
+	var account Account
 	book := Book{}
 	for i := range records {
-		if err := roster.Admit(rules, &records[i]); err != nil {
+		if err := account.Post(rules, book, Item{Record: &records[i]}); err != nil {
 			return nil, fmt.Errorf("%s: %w", records[i].Time, err)
 		}
-		book.Add(rules.Calendar, &records[i], 0, false)
 	}
-	return Observe(rules, book.Settle(rules.Calendar)), nil
+	var history History
+	for _, p := range book.Settle(rules.Calendar) {
+		history.Add(rules, p)
+	}
+	observations := make([]ingest.Observation, len(history.Steps()))
+	for i, step := range history.Steps() {
+		observations[i] = step.Observation
+	}
+	return observations, nil
 }

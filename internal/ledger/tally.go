@@ -49,8 +49,8 @@ func (t *Tally) Code(c *wire.Codec) {
 	})
 }
 
-// Observe sums the next period, which must be settled.
-func (t *Tally) Observe(rules *Rules, p *Period) ingest.Observation {
+// observe sums the next period, which must be settled.
+func (t *Tally) observe(rules *Rules, p *Period) ingest.Observation {
 	var sums sums
 	for rest := p.Entries; len(rest) > 0; {
 		n := 1

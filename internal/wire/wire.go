@@ -26,7 +26,7 @@ func Append(dst []byte, layout func(*Codec)) []byte {
 	return c.buf
 }
 
-// Read fills the values that layout describes from data, which is not retained.
+// Read fills the values that layout describes from data.
 func Read(data []byte, layout func(*Codec)) error {
 	c := Codec{buf: data, reading: true}
 	layout(&c)
@@ -109,6 +109,16 @@ func (c *Codec) String(v *string) {
 	n := c.length(len(*v))
 	if c.reading {
 		*v, c.buf = string(c.buf[:n]), c.buf[n:]
+	} else {
+		c.buf = append(c.buf, *v...)
+	}
+}
+
+// Bytes codes raw bytes. Those read are a part of the record, not a copy.
+func (c *Codec) Bytes(v *[]byte) {
+	n := c.length(len(*v))
+	if c.reading {
+		*v, c.buf = c.buf[:n], c.buf[n:]
 	} else {
 		c.buf = append(c.buf, *v...)
 	}

@@ -1,0 +1,180 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/forecastd/forecastd/internal/broker"
+	"github.com/forecastd/forecastd/internal/notify"
+	"github.com/forecastd/forecastd/internal/store"
+)
+
+// A session is the worker's life between two breaks. It trusts nothing that it
+// has not checked against the streams. Its fields belong to its loop.
+type session struct {
+	*Daemon
+	began time.Time
+	db    *store.Store
+	meta  store.Meta
+
+	streams *broker.Streams
+	leases  *broker.Leases
+	board   *broker.AlertBoard
+
+	fail     context.CancelCauseFunc
+	children sync.WaitGroup
+
+	// inbox holds messages read and decoded ahead, as far as room allows.
+	inbox chan delivery
+	room  *semaphore.Weighted
+
+	partitions [broker.Partitions]*partition
+	feeds      []*feed
+	agenda     agenda
+	cache      *cache
+	rejections *rejections
+}
+
+func newSession(d *Daemon) *session {
+	return &session{
+		Daemon: d, began: time.Now(), db: d.store.Load(),
+		inbox: make(chan delivery, batchMessages), room: semaphore.NewWeighted(batchBytes),
+		cache: newCache(), rejections: newRejections(d),
+	}
+}
+
+// run returns what ended the session.
+func (s *session) run(ctx context.Context) error {
+	ctx, fail := context.WithCancelCause(ctx)
+	s.fail = fail
+	s.interrupt.Store(&fail)
+	err := s.open(ctx)
+	if err == nil {
+		err = s.loop(ctx)
+	}
+	fail(err)
+	s.children.Wait()
+	return context.Cause(ctx)
+}
+
+// spawn runs a task whose failure ends the session.
+func (s *session) spawn(task func() error) {
+	s.children.Go(func() {
+		if err := task(); err != nil {
+			s.fail(err)
+		}
+	})
+}
+
+func (s *session) open(ctx context.Context) (err error) {
+	if !s.broker.Connected() {
+		if cause := s.conn.LastError(); cause != nil {
+			return fmt.Errorf("%w at %s: %w", errAway, s.NATSURL(), cause)
+		}
+		return fmt.Errorf("%w at %s", errAway, s.NATSURL())
+	}
+	if s.streams, err = s.broker.Ensure(ctx, s.layout()); err != nil {
+		return err
+	}
+	if s.server != nil {
+		s.leases = broker.Sole()
+	} else if s.leases, err = s.streams.Join(ctx, s.dir.worker, s.model.Fingerprint(), s.layout()); err != nil {
+		return err
+	}
+	s.spawn(func() error { return s.leases.Keep(ctx) })
+	s.spawn(func() error { return s.watchStreams(ctx) })
+	s.board = s.streams.NewAlertBoard()
+	if err := s.streams.ServeLatest(ctx); err != nil {
+		return err
+	}
+	return s.checkMarks(ctx)
+}
+
+func (s *session) watchStreams(ctx context.Context) error {
+	for {
+		select {
+		case <-time.After(5 * time.Second):
+		case <-ctx.Done():
+			return nil
+		}
+		if err := s.streams.Unchanged(ctx); err != nil {
+			return err
+		}
+	}
+}
+
+// notify delivers alerts to people. Its troubles are its own, and never end the session.
+func (s *session) notify(ctx context.Context) {
+	for ctx.Err() == nil {
+		stream, err := s.streams.AlertStream(ctx)
+		if err == nil {
+			err = notify.Run(ctx, notify.Options{
+				Config: s.Config, Stream: stream, Firing: s.board.Firing, Leader: s.leases.Leader,
+				Metrics: s.metrics, Logger: s.Logger,
+			})
+		}
+		if err == nil || ctx.Err() != nil {
+			return
+		}
+		s.Logger.Warn().Err(err).Msg("notifications interrupted; trying again")
+		select {
+		case <-time.After(5 * time.Second):
+		case <-ctx.Done():
+		}
+	}
+}
+
+// always is a channel from which a receive never waits.
+var always = func() <-chan struct{} {
+	c := make(chan struct{})
+	close(c)
+	return c
+}()
+
+// loop takes counts in and brings sites' results up to date, by turns.
+func (s *session) loop(ctx context.Context) error {
+	news := make(chan string, 1024)
+	s.spawn(func() error {
+		return s.board.Follow(ctx, func(site string) {
+			select {
+			case news <- site:
+			case <-ctx.Done():
+			}
+		})
+	})
+	tick := time.NewTicker(250 * time.Millisecond)
+	defer tick.Stop()
+	loading := s.board.Loaded()
+	err := s.reassign(ctx)
+	for err == nil {
+		s.Pulse()
+		s.report()
+		var work <-chan struct{}
+		if loading == nil && s.agenda.due(s.backlog() > 0) {
+			work = always
+		}
+		select {
+		case <-ctx.Done():
+			err = context.Cause(ctx)
+		case <-loading:
+			loading = nil
+			s.view.Show(s.board)
+			s.children.Go(func() { s.notify(ctx) })
+		case <-s.leases.Changed():
+			err = s.reassign(ctx)
+		case site := <-news:
+			s.touch(site, 0)
+		case <-tick.C:
+			s.review()
+		case first := <-s.inbox:
+			err = s.intake(ctx, s.gather(first))
+		case <-work:
+			err = s.refresh(ctx, s.agenda.next())
+		}
+	}
+	return err
+}
