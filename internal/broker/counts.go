@@ -127,7 +127,9 @@ func (s *Streams) FollowCounts(ctx context.Context, cal ingest.Calendar, partiti
 			DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: after + 1,
 			FilterSubjects: s.names.filters(partitions),
 		},
-		each: func(msg jetstream.Msg, meta *jetstream.MsgMetadata) error { return each(s.names.decode(msg, meta, cal)) },
+		each: func(msg jetstream.Msg, meta *jetstream.MsgMetadata) error {
+			return each(s.names.decode(msg, meta, cal))
+		},
 	})
 }
 
