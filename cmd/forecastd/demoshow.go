@@ -14,6 +14,7 @@ import (
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/natsd"
+	"github.com/forecastd/forecastd/internal/plain"
 	"github.com/forecastd/forecastd/models/sim"
 	"github.com/forecastd/forecastd/online"
 )
@@ -157,7 +158,7 @@ func (d *demoShow) playWeek(ctx context.Context) error {
 		all := d.forecastOf(i).Forecasts
 		p := all[slices.IndexFunc(all, func(p online.Prediction) bool { return p.Species == demoSpecies })]
 		widest := p.Intervals[len(p.Intervals)-1]
-		fmt.Fprintf(d.out, "%-19s", fmt.Sprintf("%.1f (%.1f-%.1f)", p.Median, widest.Lower, widest.Upper))
+		fmt.Fprintf(d.out, "%-19s", plain.Rate(p.Median)+" ("+span(widest)+")")
 	}
 	fmt.Fprintln(d.out)
 	for until, more := time.After(d.pace), true; more; {

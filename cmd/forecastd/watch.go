@@ -110,13 +110,13 @@ func printOutlook(w io.Writer, payload []byte) error {
 
 // outlook words a prediction by its median and its widest interval.
 func outlook(p online.Prediction) string {
-	text := rateText(p.Median)
+	text := plain.Rate(p.Median)
 	if n := len(p.Intervals); n > 0 {
 		widest := p.Intervals[n-1]
-		text += fmt.Sprintf(" (%.4g%%: %s to %s)", 100*widest.Level, rateText(widest.Lower), rateText(widest.Upper))
+		text += fmt.Sprintf(" (%.4g%%: %s)", 100*widest.Level, span(widest))
 	}
 	if p.Exceedance != nil {
-		text += fmt.Sprintf(", %.0f%% chance of passing the threshold", 100**p.Exceedance)
+		text += ", " + plain.Percent(*p.Exceedance) + " chance of passing the threshold"
 	}
 	return text
 }

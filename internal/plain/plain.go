@@ -1,5 +1,5 @@
-// Package plain keeps users' text as text where it could otherwise act: in a
-// terminal or a spreadsheet.
+// Package plain shows things to people: numbers in few digits, and users' text
+// as text where it could otherwise act, in a terminal or a spreadsheet.
 package plain
 
 import (
