@@ -1,0 +1,318 @@
+package analysis
+
+import (
+	"errors"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/forecastd/forecastd/models/arma"
+	"github.com/forecastd/forecastd/models/series"
+)
+
+// Coefficients are those of x(t) = Σφ x(t−k) + a(t) − Σθ a(t−k).
+type Coefficients struct {
+	Phi           []float64 `json:"phi"`
+	Theta         []float64 `json:"theta,omitempty"`
+	ErrorVariance float64   `json:"error_variance"`
+}
+
+// Fit is an estimated AR or ARMA model.
+type Fit struct {
+	Coefficients
+	Periods int `json:"periods"`
+	// StandardErrors and Correlations are those of the estimates, φ then θ.
+	StandardErrors []float64   `json:"standard_errors"`
+	Correlations   [][]float64 `json:"correlations"`
+	Roots          []Root      `json:"roots"`
+	MovingRoots    []Root      `json:"moving_average_roots,omitempty"`
+	Stationary     bool        `json:"stationary"`
+	Psi            []float64   `json:"psi"`
+	Forecasts      []Forecast  `json:"forecasts,omitempty"`
+
+	model arma.Model
+}
+
+// Root is a root of a characteristic equation.
+type Root struct {
+	Real      float64 `json:"real"`
+	Imaginary float64 `json:"imaginary"`
+	Modulus   float64 `json:"modulus"`
+	// Period is the pseudo-period of a complex root, in periods.
+	Period float64 `json:"period,omitzero"`
+}
+
+// Forecast is a rate's distribution at one lead, as in the daemon's messages.
+type Forecast struct {
+	Lead      int        `json:"lead"`
+	Start     string     `json:"start"`
+	Median    float64    `json:"median"`
+	Mean      float64    `json:"mean"`
+	Intervals []Interval `json:"intervals"`
+	// Exceedance is the probability of passing the species' threshold, if it has one.
+	Exceedance *float64 `json:"exceedance,omitempty"`
+}
+
+// Interval holds a value with the probability Level.
+type Interval struct {
+	Level float64 `json:"level"`
+	Lower float64 `json:"lower"`
+	Upper float64 `json:"upper"`
+}
+
+// The states in which an ARMA fit can end.
+const (
+	Converged     = "converged"
+	NoConvergence = "no_convergence"
+	Cancelling    = "cancelling_factors"
+	TooShort      = "too_little_data"
+)
+
+// ARMA is the attempt to do better than the autoregression.
+type ARMA struct {
+	P      int    `json:"p"`
+	Q      int    `json:"q"`
+	Status string `json:"status"`
+	// Preliminary is nil where the method of moments did not converge.
+	Preliminary *Coefficients `json:"preliminary,omitempty"`
+	// LeastSquares is nil where least squares did not.
+	LeastSquares *Fit        `json:"least_squares,omitempty"`
+	Comparison   *Comparison `json:"comparison,omitempty"`
+}
+
+// Comparison sets an ARMA model beside the autoregression, on the same periods.
+type Comparison struct {
+	Periods      int     `json:"periods"`
+	ARVariance   float64 `json:"ar_variance"`
+	ARMAVariance float64 `json:"arma_variance"`
+	// BICChange is below zero where the ARMA model is the better.
+	BICChange float64 `json:"bic_change"`
+}
+
+// AR returns the autoregression to forecast with: the one by least squares,
+// unless that is lacking or explosive.
+func (u *Univariate) AR() *Fit {
+	if u.LeastSquares != nil && (u.LeastSquares.Stationary || u.YuleWalker == nil) {
+		return u.LeastSquares
+	}
+	return u.YuleWalker
+}
+
+// Best returns the preferred model, or nil.
+func (u *Univariate) Best() *Fit {
+	if u.Preferred == "arma" {
+		return u.ARMA.LeastSquares
+	}
+	return u.AR()
+}
+
+func (s *study) fitUnivariate(u *Univariate, v *variable, c []float64) {
+	order := s.cfg.Model.Order
+	if order == 0 {
+		order = chooseOrder(u, v)
+	}
+	if need := 2*order + 3; u.Periods < need || len(c) <= order {
+		u.note("Order %d needs at least %d periods, with pairs at every lag up to %d; choose a lower --order.", order, need, order)
+		return
+	}
+	if fit, err := arma.YuleWalker(c[:order+1], u.Periods); err != nil {
+		u.note("No Yule-Walker fit of order %d: %v.", order, err)
+	} else {
+		u.YuleWalker = s.describe(fit, v)
+	}
+	switch fit, err := arma.LeastSquares(v.x, arma.Model{Phi: make([]float64, order)}); {
+	case errors.Is(err, arma.ErrNoConvergence):
+		u.note("No least-squares autoregression: the series follows exactly from its own past.")
+	case err != nil:
+		u.note("For order %d, %v.", order, err)
+	default:
+		u.LeastSquares = s.describe(fit, v)
+	}
+	if u.AR() == nil {
+		return
+	}
+	u.Preferred, u.ARMA = "ar", s.chooseARMA(u, v)
+	if m := u.ARMA; m.Status == Converged && m.LeastSquares.Stationary && m.Comparison != nil && m.Comparison.BICChange < 0 {
+		u.Preferred = "arma"
+	}
+	if got := len(u.Best().Forecasts); got < s.cfg.Leads {
+		u.note("Lead %d and later cannot be forecast: they rest on periods that were never counted, or grow without bound.", got+1)
+	}
+}
+
+// chooseOrder returns the order of least BIC among those that keep half the
+// periods for least squares.
+func chooseOrder(u *Univariate, v *variable) int {
+	best := 1
+	for _, lag := range u.Lags {
+		if lag.Order == nil || lag.Lag > min(maxOrder, u.Periods/5) || complete([][]float64{v.x}, lag.Lag) < u.Periods/2 {
+			break
+		}
+		if lag.BIC < u.Lags[best-1].BIC {
+			best = lag.Lag
+		}
+	}
+	return best
+}
+
+// chooseARMA returns the sound fit that compares best with the autoregression,
+// or else the simplest failure.
+func (s *study) chooseARMA(u *Univariate, v *variable) *ARMA {
+	orders := [][2]int{{1, 1}, {2, 1}, {1, 2}, {2, 2}}
+	if s.opt.ARMA != nil {
+		orders = [][2]int{*s.opt.ARMA}
+	}
+	gain := func(m *ARMA) float64 {
+		if m.Status != Converged || m.Comparison == nil {
+			return math.Inf(-1)
+		}
+		return -m.Comparison.BICChange
+	}
+	var best *ARMA
+	var bestFit arma.Fit
+	for _, order := range orders {
+		if m, fit := fitARMA(v.x, order[0], order[1], u.AR().model); best == nil || gain(m) > gain(best) {
+			best, bestFit = m, fit
+		}
+	}
+	if bestFit.Covariance != nil {
+		best.LeastSquares = s.describe(bestFit, v)
+	}
+	if best.Status == TooShort {
+		u.note("ARMA(%d,%d) needs at least %d runs of %d successive periods.", best.P, best.Q, armaNeeds(best.P, best.Q), best.P+1)
+	}
+	return best
+}
+
+func armaNeeds(p, q int) int { return 2*(p+q) + 4 }
+
+func fitARMA(x []float64, p, q int, ar arma.Model) (*ARMA, arma.Fit) {
+	m := &ARMA{P: p, Q: q, Status: TooShort}
+	if complete([][]float64{x}, p) < armaNeeds(p, q) {
+		return m, arma.Fit{}
+	}
+	// The preliminary estimates often fail, or start in the wrong valley, so the
+	// search also starts from the autoregression of order p.
+	c, _ := series.Covariances(x, x, p+q)
+	starts := []arma.Model{{Phi: make([]float64, p), Theta: make([]float64, q)}}
+	if fits := arma.Durbin(c); len(fits) > p {
+		copy(starts[0].Phi, fits[p].Phi)
+	}
+	if first, err := arma.Preliminary(c, p, q); err == nil {
+		m.Preliminary = &Coefficients{first.Phi, first.Theta, first.Variance}
+		starts = slices.Insert(starts, 0, first)
+	}
+	var best arma.Fit
+	for _, start := range starts {
+		fit, err := arma.LeastSquares(x, start)
+		if best.Covariance == nil || err == nil && fit.Variance < best.Variance {
+			best = fit
+		}
+	}
+	switch m.Status = Converged; {
+	case best.Covariance == nil:
+		m.Status = NoConvergence
+		return m, best
+	case best.Cancels():
+		m.Status = Cancelling
+	}
+	m.Comparison = compare(x, ar, best.Model)
+	return m, best
+}
+
+func compare(x []float64, ar, mixed arma.Model) *Comparison {
+	var c Comparison
+	first, second := ar.Residuals(x), mixed.Residuals(x)
+	for t := range x {
+		if !math.IsNaN(first[t] + second[t]) {
+			c.Periods++
+			c.ARVariance += first[t] * first[t]
+			c.ARMAVariance += second[t] * second[t]
+		}
+	}
+	if c.Periods < leastPairs || !(c.ARVariance > 0 && c.ARMAVariance > 0) {
+		return nil
+	}
+	c.ARVariance /= float64(c.Periods)
+	c.ARMAVariance /= float64(c.Periods)
+	c.BICChange = bic(c.Periods, math.Log(c.ARMAVariance/c.ARVariance), len(mixed.Phi)+len(mixed.Theta)-len(ar.Phi))
+	return &c
+}
+
+func (s *study) describe(fit arma.Fit, v *variable) *Fit {
+	f := &Fit{
+		Coefficients: Coefficients{fit.Phi, fit.Theta, fit.Variance}, Periods: fit.N, model: fit.Model,
+		Roots: roots(fit.Phi), MovingRoots: roots(fit.Theta), Stationary: fit.Stationary(),
+		Correlations: rows(fit.Covariance),
+	}
+	for i := range f.Correlations {
+		f.StandardErrors = append(f.StandardErrors, math.Sqrt(fit.Covariance.At(i, i)))
+	}
+	for i, row := range f.Correlations {
+		for j := range row {
+			row[j] /= f.StandardErrors[i] * f.StandardErrors[j]
+		}
+		row[i] = 1
+	}
+	whole := fit.Model
+	for _, lag := range s.differences() {
+		whole = whole.Integrated(lag)
+	}
+	f.Psi, f.Forecasts = whole.Psi(s.cfg.Leads), s.forecast(whole, v)
+	return f
+}
+
+func roots(c []float64) []Root {
+	list := []Root{}
+	for _, z := range arma.Roots(c) {
+		root := Root{Real: real(z), Imaginary: imag(z), Modulus: cmplx.Abs(z)}
+		if imag(z) != 0 {
+			root.Period = 2 * math.Pi / math.Abs(cmplx.Phase(z))
+		}
+		list = append(list, root)
+	}
+	return list
+}
+
+// forecast undoes the preparation of v around the forecasts of m, which
+// includes the differences.
+func (s *study) forecast(m arma.Model, v *variable) []Forecast {
+	// level is the path whose prepared form is zero throughout.
+	level := slices.Repeat([]float64{v.mean}, len(v.baseline))
+	for _, lag := range s.differences() {
+		for t := lag; t < len(level); t++ {
+			level[t] += level[t-lag]
+		}
+	}
+	for t := range level {
+		level[t] += v.baseline[t]
+	}
+	// The filter's cost grows with the square of a seasonal lag, and it has
+	// forgotten what came this long before the last value.
+	x := minus(v.values, level)
+	last := len(x) - 1
+	for math.IsNaN(x[last]) {
+		last--
+	}
+	means, variances := m.Forecast(x[max(0, last-400-3*len(m.Phi)):], s.cfg.Leads)
+
+	var forecasts []Forecast
+	power := s.opt.Power
+	for l, mean := range means {
+		y := distuv.Normal{Mu: mean + level[s.length+l], Sigma: math.Sqrt(variances[l])}
+		f := Forecast{Lead: l + 1, Start: s.date(s.first + s.length + l), Median: power.Rate(y.Mu), Mean: power.MeanRate(y.Mu, y.Sigma)}
+		if math.IsInf(f.Mean, 0) || math.IsNaN(f.Mean) {
+			break
+		}
+		for _, level := range s.cfg.Levels {
+			f.Intervals = append(f.Intervals, Interval{level, power.Rate(y.Quantile((1 - level) / 2)), power.Rate(y.Quantile((1 + level) / 2))})
+		}
+		if threshold, ok := s.cfg.Threshold(s.Site, v.name); ok {
+			f.Exceedance = new(y.Survival(power.Apply(threshold)))
+		}
+		forecasts = append(forecasts, f)
+	}
+	return forecasts
+}
