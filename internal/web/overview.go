@@ -41,25 +41,22 @@ type candidate struct {
 
 var siteOrders = map[string]func(a, b candidate) int{
 	"attention": func(a, b candidate) int {
-		if by := cmp.Or(trueFirst(len(a.firing) > 0, len(b.firing) > 0), trueFirst(!a.dormant, !b.dormant), cmp.Compare(b.chance, a.chance)); by != 0 {
-			return by
+		// A dormant site's chances are of periods long past.
+		if a.dormant || b.dormant {
+			return cmp.Or(trueFirst(!a.dormant, !b.dormant), byRecency(a, b))
 		}
-		return byName(a, b)
+		return cmp.Or(trueFirst(len(a.firing) > 0, len(b.firing) > 0), cmp.Compare(b.chance, a.chance), byName(a, b))
 	},
-	"name": byName,
-	"recent": func(a, b candidate) int {
-		if a.origin != b.origin {
-			return strings.Compare(b.origin.Value(), a.origin.Value())
-		}
-		return byName(a, b)
-	},
+	"name":   byName,
+	"recent": byRecency,
+}
+
+func byRecency(a, b candidate) int {
+	return cmp.Or(strings.Compare(b.origin.Value(), a.origin.Value()), byName(a, b))
 }
 
 func byName(a, b candidate) int {
-	if by := strings.Compare(a.search, b.search); by != 0 {
-		return by
-	}
-	return strings.Compare(a.id, b.id)
+	return cmp.Or(strings.Compare(a.search, b.search), strings.Compare(a.id, b.id))
 }
 
 func trueFirst(a, b bool) int {

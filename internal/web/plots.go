@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/forecastd/forecastd/alerts"
@@ -37,8 +36,8 @@ func (s *Server) period(date string) int { return s.calendar.Period(ingest.Local
 func (s *Server) speciesChart(c course, h *history, periods int) *chart.Chart {
 	origin, last := s.period(c.Ahead[0].Start)-1, s.period(c.Ahead[len(c.Ahead)-1].Start)
 	first := origin
-	if len(h.Periods) > 0 {
-		first = min(origin, max(h.Periods[0].number, origin-periods))
+	if at := slices.IndexFunc(h.Periods, func(p period) bool { return p.number >= origin-periods }); at >= 0 {
+		first = min(origin, h.Periods[at].number)
 	}
 	counts, norms := s.pastRates(c.Species, h, first, origin), s.norms(c.Species, h, first, last)
 	medians, lowers, uppers := fan(c, s.date(origin))
@@ -80,24 +79,52 @@ func (s *Server) pastRates(species string, h *history, first, last int) []chart.
 		points[i] = chart.Point{Day: s.calendar.Start(first + i), Value: math.NaN()}
 	}
 	for _, p := range h.Periods {
-		if p.number < first || p.number > last {
-			continue
-		}
-		at, found := slices.BinarySearchFunc(p.Catches, species, func(c catch, name string) int { return strings.Compare(c.Species, name) })
-		if found {
-			points[p.number-first].Value = p.Catches[at].Rate
+		if rate, ok := p.rate(species); ok && p.number >= first && p.number <= last {
+			points[p.number-first].Value = rate
 		}
 	}
 	return points
 }
 
-// norms returns today's seasonal norm for each period from first to last.
+// A season holds the weeks of the year in or next to which a species has been counted.
+type season [53]bool
+
+func (s *Server) season(species string, h *history) *season {
+	var weeks season
+	for _, p := range h.Periods {
+		if _, ok := p.rate(species); ok {
+			week := s.calendar.Start(p.number).YearDay() / 7
+			weeks[(week+len(weeks)-1)%len(weeks)], weeks[week], weeks[(week+1)%len(weeks)] = true, true, true
+		}
+	}
+	return &weeks
+}
+
+func (s *season) holds(day time.Time) bool { return s[day.YearDay()/7] }
+
+// outOfSeason returns the first period forecast at a time of year when the
+// species has never been counted, or "".
+func (s *Server) outOfSeason(c course, h *history) string {
+	season := s.season(c.Species, h)
+	for _, p := range c.Ahead {
+		if !season.holds(day(p.Start)) {
+			return p.Start
+		}
+	}
+	return ""
+}
+
+// norms returns today's seasonal norm for each period from first to last. It
+// breaks off out of season, where no count stands behind it.
 func (s *Server) norms(species string, h *history, first, last int) []chart.Point {
 	points := make([]chart.Point, 0, last-first+1)
+	season := s.season(species, h)
 	for number := first; number <= last; number++ {
-		if norm, ok := h.site.Norm(species, number); ok {
-			points = append(points, chart.Point{Day: s.calendar.Start(number), Value: norm})
+		p := chart.Point{Day: s.calendar.Start(number), Value: math.NaN()}
+		if norm, ok := h.site.Norm(species, number); ok && season.holds(p.Day) {
+			p.Value = norm
 		}
+		points = append(points, p)
 	}
 	return points
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"slices"
+	"strings"
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/online"
@@ -30,6 +32,14 @@ type period struct {
 	Coherence *online.Coherence `json:"coherence,omitempty"`
 
 	number int
+}
+
+func (p period) rate(species string) (float64, bool) {
+	at, found := slices.BinarySearchFunc(p.Catches, species, func(c catch, name string) int { return strings.Compare(c.Species, name) })
+	if !found {
+		return 0, false
+	}
+	return p.Catches[at].Rate, true
 }
 
 type catch struct {

@@ -112,7 +112,8 @@ type siteView struct {
 
 type speciesView struct {
 	course
-	Chart *chart.Chart
+	Chart       *chart.Chart
+	OutOfSeason string
 }
 
 func (s *Server) sitePage(w http.ResponseWriter, r *http.Request) error {
@@ -139,7 +140,7 @@ func (s *Server) sitePage(w http.ResponseWriter, r *http.Request) error {
 	all := courses(f)
 	view.Paging.Total = len(all)
 	for _, c := range cut(p, all) {
-		view.Species = append(view.Species, speciesView{c, s.speciesChart(c, view.history, periods)})
+		view.Species = append(view.Species, speciesView{c, s.speciesChart(c, view.history, periods), s.outOfSeason(c, view.history)})
 	}
 	view.Stability, view.Coherence = s.measureCharts(view.siteDetail)
 	for _, a := range view.Firing {

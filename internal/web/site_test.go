@@ -33,6 +33,22 @@ func TestSitePage(t *testing.T) {
 	r.get("/sites/a.%3E").want(404)
 }
 
+func TestNormStopsWhereNothingWasEverCounted(t *testing.T) {
+	r := newRig(t)
+	for year := 2021; year <= 2023; year++ {
+		for _, date := range []string{"06-01", "06-08", "06-15", "06-22", "06-29"} {
+			r.post("summer", fmt.Sprintf(`{"time": "%d-%s", "counts": {"a": 5}}`, year, date)).want(200)
+		}
+	}
+	page := r.get("/sites/summer?span=all").want(200, "By 10 Jul 2023 the forecast reaches a time of year")
+	_, norm, _ := strings.Cut(page.body, `preserveAspectRatio="none"><path class="norm" d="`)
+	if norm, _, _ = strings.Cut(norm, `"`); strings.Count(norm, "M") != 3 {
+		t.Errorf("the norm of three summers is drawn as %q", norm)
+	}
+	r.plant("north", 0)
+	r.get("/sites/north").want(200).lacks("never been counted")
+}
+
 // Each point of the history must be what the daemon published at the time.
 func TestHistoryMatchesPastForecasts(t *testing.T) {
 	r := newRig(t)
