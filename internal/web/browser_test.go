@@ -101,7 +101,7 @@ func TestBrowser(t *testing.T) {
 		b.shows("Interaction matrix")
 		b.do(chromedp.Click("summary"))
 		r.post("north", `{"time": "2024-06-10", "counts": {"Cydia pomonella": 4321}}`).want(200)
-		b.shows("4,321")
+		b.shows("4321")
 		b.await(`document.querySelector("details").open && document.querySelector(".chart path.fan").getBBox().height > 0`)
 		b.await(`performance.getEntriesByType("resource").every((e) => e.name.startsWith(location.origin))`)
 	})

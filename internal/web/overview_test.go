@@ -77,6 +77,15 @@ func TestRowFollowsTheLeadingSpecies(t *testing.T) {
 	r.get("/api/v1/sites.csv").want(200, "\nnorth,North Block,2024-06-03,threshold,risky,2024-06-03,1,2024-06-10,2,0.8,1,4,rising,5,0.7,2024-06-17\n")
 }
 
+func TestRowHasThePublishedInterval(t *testing.T) {
+	r := newRig(t)
+	r.post("north", `{"time": "2024-06-03", "counts": {"a\"intervals\":[": 1, "b\"lead\":1,": 30}}`).want(200)
+	want := decode[online.Forecast](r.get("/api/v1/sites/north/forecast")).Forecasts[r.cfg.Leads]
+	if row := decode[siteList](r.get("/api/v1/sites")).Sites[0]; row.Species != want.Species || row.Next.Interval != want.Intervals[1] {
+		t.Errorf("the row is %+v, but the forecast %+v", row, want)
+	}
+}
+
 func TestOrderSearchAndPages(t *testing.T) {
 	r := newRig(t)
 	flat := []float64{1, 1}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/plain"
 	"github.com/forecastd/forecastd/internal/web/chart"
 )
 
@@ -62,11 +63,11 @@ func (s *Server) speciesChart(c course, h *history, periods int) *chart.Chart {
 	s.dotCounts(plot, counts)
 	if len(counts) <= 2*maxDots {
 		for _, p := range c.Ahead {
-			plot.Dot("median", chart.Point{Day: day(p.Start), Value: p.Median}, s.when(p.Start)+": forecast "+rate(p.Median))
+			plot.Dot("median", chart.Point{Day: day(p.Start), Value: p.Median}, s.when(p.Start)+": forecast "+plain.Rate(p.Median))
 		}
 	}
 	if c.Threshold != nil {
-		plot.Rule(*c.Threshold, "threshold "+rate(*c.Threshold))
+		plot.Rule(*c.Threshold, "threshold "+plain.Rate(*c.Threshold))
 	}
 	return plot
 }
@@ -180,7 +181,7 @@ func (s *Server) dotCounts(plot *chart.Chart, counts []chart.Point) {
 		all = alone[max(0, len(alone)-10*maxDots):]
 	}
 	for _, p := range all {
-		plot.Dot("counts", p, s.when(p.Day.Format(time.DateOnly))+": "+rate(p.Value))
+		plot.Dot("counts", p, s.when(p.Day.Format(time.DateOnly))+": "+plain.Rate(p.Value))
 	}
 }
 

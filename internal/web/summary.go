@@ -1,6 +1,7 @@
 package web
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -120,9 +121,29 @@ func (c course) Usual() online.Interval {
 	})
 }
 
+// withoutLaterIntervals empties the intervals past lead 1, which no summary
+// needs and which are most of the cost of decoding. No name can pass for a key,
+// since quotes within a string are escaped.
+func withoutLaterIntervals(payload []byte) []byte {
+	const key = `"intervals":[`
+	kept := make([]byte, 0, len(payload))
+	for {
+		before, after, found := bytes.Cut(payload, []byte(key))
+		end := bytes.IndexByte(after, ']')
+		if !found || end < 0 {
+			return append(kept, payload...)
+		}
+		kept = append(append(kept, before...), key...)
+		if bytes.Contains(before, []byte(`"lead":1,`)) {
+			kept = append(kept, after[:end]...)
+		}
+		payload = after[end:]
+	}
+}
+
 func summarize(id string, payload []byte) (*summary, error) {
 	var f online.Forecast
-	if err := json.Unmarshal(payload, &f); err != nil {
+	if err := json.Unmarshal(withoutLaterIntervals(payload), &f); err != nil {
 		return nil, err
 	}
 	all := courses(&f)

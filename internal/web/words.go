@@ -16,7 +16,7 @@ import (
 // words returns the functions with which templates put figures into words.
 func (s *Server) words() template.FuncMap {
 	return template.FuncMap{
-		"rate": rate, "percent": percent, "thousands": thousands, "signed": signed, "shade": shade,
+		"rate": plain.Rate, "percent": plain.Percent, "thousands": thousands, "signed": signed, "shade": shade,
 		"when": s.when, "step": s.step, "moment": s.moment,
 		"plain":    plain.Terminal,
 		"segment":  url.PathEscape,
@@ -26,36 +26,6 @@ func (s *Server) words() template.FuncMap {
 		"add":      func(a, b int) int { return a + b },
 		"width":    func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) },
 		"capital":  func(text string) string { return strings.ToUpper(text[:min(1, len(text))]) + text[min(1, len(text)):] },
-	}
-}
-
-// rate rounds a rate to the digits that matter in the field.
-func rate(x float64) string {
-	switch {
-	case x == 0:
-		return "0"
-	case x < 0.001:
-		return "<0.001"
-	case x < 10:
-		return strconv.FormatFloat(x, 'g', 2, 64)
-	case x < 100:
-		return strconv.FormatFloat(x, 'g', 3, 64)
-	case x < 1e9:
-		return thousands(int(math.Round(x)))
-	default:
-		return strconv.FormatFloat(x, 'e', 1, 64)
-	}
-}
-
-// percent never rounds a share to a certainty that it is not.
-func percent(share float64) string {
-	switch {
-	case share > 0 && share < 0.01:
-		return "<1%"
-	case share > 0.99 && share < 1:
-		return ">99%"
-	default:
-		return fmt.Sprintf("%.0f%%", 100*share)
 	}
 }
 
