@@ -56,6 +56,9 @@ func TestRoles(t *testing.T) {
 	}
 	r.get("/healthz").want(200)
 	r.get("/readyz").want(200)
+	r.with(func() { r.broken = errSecret })
+	r.get("/readyz").want(503, "not ready").lacks("NATS")
+	r.get("/readyz", basic("operator:operator-secret")).want(503, "NATS is away")
 }
 
 func TestPublicPageStillGuardsCounts(t *testing.T) {

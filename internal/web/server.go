@@ -58,7 +58,7 @@ type Options struct {
 	Config  config.Config
 	Model   *online.Model
 	Network Network
-	// Ready returns why the daemon cannot work, or nil. Anyone may read the reason.
+	// Ready returns why the daemon cannot work, or nil. The page shows the reason.
 	Ready func() error
 	// Metrics is served at /metrics, unless nil.
 	Metrics http.Handler
@@ -177,19 +177,22 @@ func (s *Server) handler() http.Handler {
 		})
 	}
 	// A supervisor has no credential, and the probes tell it nothing of the traps.
-	mux.Handle("GET /healthz", s.answer(probe(func() error { return nil })))
-	mux.Handle("GET /readyz", s.answer(probe(s.opts.Ready)))
+	mux.Handle("GET /healthz", s.answer(s.probe(func() error { return nil })))
+	mux.Handle("GET /readyz", s.answer(s.probe(s.opts.Ready)))
 	return gzhttp.GzipHandler(mux)
 }
 
-func probe(check func() error) handler {
-	return func(w http.ResponseWriter, _ *http.Request) error {
+func (s *Server) probe(check func() error) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
 		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-		if err := check(); err != nil {
+		switch err := check(); {
+		case err == nil:
+			send(w, http.StatusOK, []byte("ok\n"))
+		case s.guard.Role(credential(r)) == access.Operator:
 			http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
-			return nil
+		default:
+			http.Error(w, "not ready", http.StatusServiceUnavailable)
 		}
-		send(w, http.StatusOK, []byte("ok\n"))
 		return nil
 	}
 }
