@@ -79,6 +79,8 @@ func demoConfig(cmd *cobra.Command, given config.Config, dir string) config.Conf
 	cfg := config.Default()
 	cfg.Step, cfg.Leads, cfg.Levels, cfg.Thresholds = given.Step, given.Leads, given.Levels, given.Thresholds
 	cfg.Model, cfg.Alerts = given.Model, given.Alerts
+	// By the real clock, the simulated weeks are all long overdue.
+	cfg.Alerts.Silent.Enabled = false
 	if cfg.Thresholds == nil {
 		cfg.Thresholds = map[string]float64{demoSpecies: 25}
 	}

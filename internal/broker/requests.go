@@ -52,6 +52,8 @@ type Status struct {
 	Leads      int    `json:"leads"`
 	Partitions int    `json:"partitions"`
 	Sites      int    `json:"sites"`
+	// Sequence is that of the last message read from the counts stream.
+	Sequence uint64 `json:"sequence"`
 	// Backlog counts the messages not yet read, and Stale the sites whose results
 	// are still to be computed or compared with those published.
 	Backlog uint64 `json:"backlog"`

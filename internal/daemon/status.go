@@ -16,7 +16,7 @@ type state struct {
 	// current marks the partitions that are owned and have caught up.
 	current           [broker.Partitions]bool
 	partitions, sites int
-	backlog           uint64
+	sequence, backlog uint64
 	stale             int
 	board             *broker.AlertBoard
 }
@@ -34,6 +34,7 @@ func (s *session) report() {
 			continue
 		}
 		now.partitions++
+		now.sequence = max(now.sequence, s.meta.Marks[p].Sequence)
 		now.sites += len(owned.sites)
 		if now.current[p] = owned.current; !owned.current {
 			now.waiting = "catching up with the counts stream"
@@ -69,7 +70,7 @@ func (d *Daemon) status() broker.Status {
 		Worker: d.dir.worker, Host: d.dir.host, Version: d.Version, Started: d.started.UTC().Truncate(time.Second),
 		Ready: now.waiting == "", Waiting: now.waiting,
 		Step: d.Config.Step.String(), Timezone: d.Config.Timezone, Leads: d.Config.Leads,
-		Partitions: now.partitions, Sites: now.sites, Backlog: now.backlog, Stale: now.stale, Firing: map[string]int{},
+		Partitions: now.partitions, Sites: now.sites, Sequence: now.sequence, Backlog: now.backlog, Stale: now.stale, Firing: map[string]int{},
 	}
 	if now.board != nil {
 		status.Firing = now.board.FiringByKind()
