@@ -95,7 +95,13 @@ func (s *Server) rejections(r *http.Request) ([]broker.Rejection, error) {
 		return nil, err
 	}
 	list, err := s.opts.Network.Rejections(r.Context(), n)
-	return append([]broker.Rejection{}, list...), err
+	shown := make([]broker.Rejection, len(list))
+	for i, bad := range list {
+		// A sensor set up wrongly may send its password as a message or a site.
+		bad.Subject, bad.Reason, bad.Payload = s.guard.Scrub(bad.Subject), s.guard.Scrub(bad.Reason), s.guard.Scrub(bad.Payload)
+		shown[i] = bad
+	}
+	return shown, err
 }
 
 func (s *Server) rejectionsPage(w http.ResponseWriter, r *http.Request) error {

@@ -40,7 +40,7 @@ func TestPostGivesReasons(t *testing.T) {
 		r.post(site, oneCount).want(400, "not a site id")
 	}
 	r.get("/api/v1/counts/north").want(405, "POST")
-	r.do(http.MethodPost, "/api/v1/count/north", oneCount).want(405, "/api/v1/counts/SITE")
+	r.do(http.MethodPost, "/api/v1/count/north", strings.NewReader(oneCount)).want(405, "/api/v1/counts/SITE")
 }
 
 func TestPostKeepsTheGoodOfAnArray(t *testing.T) {
@@ -59,11 +59,7 @@ func TestPostLimit(t *testing.T) {
 	r.post("south", full+" ").want(413, "1 MiB")
 
 	unmeasured := io.MultiReader(strings.NewReader(full + " "))
-	response := must(r.client.Do(must(http.NewRequestWithContext(t.Context(), http.MethodPost, r.base+"/api/v1/counts/south", unmeasured))))
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusRequestEntityTooLarge {
-		t.Errorf("a chunked body past the limit got status %d", response.StatusCode)
-	}
+	r.do(http.MethodPost, "/api/v1/counts/south", unmeasured).want(413)
 	r.get("/api/v1/sites/south").want(404)
 }
 

@@ -33,6 +33,7 @@ var readable = []string{
 func TestRoles(t *testing.T) {
 	r := newRig(t, withPasswords)
 	r.get("/", basic("operator:operator-secret")).want(200, "Bearer $TOKEN").lacks("-secret")
+	r.post("north", `{"time": "sensor-secret"}`, basic("sensor:sensor-secret")).want(400)
 	for _, c := range []struct {
 		credential string
 		post, read int
@@ -90,14 +91,7 @@ func TestPagesElsewhereCannotPost(t *testing.T) {
 }
 
 func TestHeaderLimit(t *testing.T) {
-	r := newRig(t)
-	request := must(http.NewRequestWithContext(t.Context(), http.MethodGet, r.base, nil))
-	request.Header.Set("Cookie", strings.Repeat("x", 2*maxHeaderBytes))
-	response := must(r.client.Do(request))
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusRequestHeaderFieldsTooLarge {
-		t.Errorf("status %d", response.StatusCode)
-	}
+	newRig(t).get("/", "Cookie: "+strings.Repeat("x", 2*maxHeaderBytes)).want(431)
 }
 
 func TestTLS(t *testing.T) {

@@ -204,9 +204,9 @@ type reply struct {
 }
 
 // do makes a request. Headers are given as "Name: value".
-func (r *rig) do(method, path, body string, headers ...string) reply {
+func (r *rig) do(method, path string, body io.Reader, headers ...string) reply {
 	r.Helper()
-	request := must(http.NewRequestWithContext(r.Context(), method, r.base+path, strings.NewReader(body)))
+	request := must(http.NewRequestWithContext(r.Context(), method, r.base+path, body))
 	for _, header := range headers {
 		if name, value, _ := strings.Cut(header, ": "); name == "Host" {
 			request.Host = value
@@ -214,20 +214,24 @@ func (r *rig) do(method, path, body string, headers ...string) reply {
 			request.Header.Set(name, value)
 		}
 	}
-	response := must(r.client.Do(request))
+	response, err := r.client.Do(request)
+	if err != nil {
+		r.Fatal(err)
+	}
 	defer response.Body.Close()
+	text, _ := io.ReadAll(response.Body) // A refusal may end with a reset.
 	what := method + " " + path + " " + strings.Join(headers, "; ")
-	return reply{r.TB, what, response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))}
+	return reply{r.TB, what, response.StatusCode, response.Header, string(text)}
 }
 
 func (r *rig) get(path string, headers ...string) reply {
 	r.Helper()
-	return r.do(http.MethodGet, path, "", headers...)
+	return r.do(http.MethodGet, path, nil, headers...)
 }
 
 func (r *rig) post(site, body string, headers ...string) reply {
 	r.Helper()
-	return r.do(http.MethodPost, "/api/v1/counts/"+site, body, headers...)
+	return r.do(http.MethodPost, "/api/v1/counts/"+site, strings.NewReader(body), headers...)
 }
 
 // want requires a status, and pieces of text in the order given.
