@@ -3,6 +3,8 @@ package natsd_test
 import (
 	"fmt"
 	"net"
+	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -125,4 +127,25 @@ type only string
 
 func (address only) Dial(network, _ string) (net.Conn, error) {
 	return net.Dial(network, string(address))
+}
+
+func TestManualsAccountsConfineASensor(t *testing.T) {
+	accounts := regexp.MustCompile(`(?ms)^accounts \{.*?^\}`).Find(must(os.ReadFile("../../docs/security.md")))
+	t.Setenv("WORKER_PASSWORD", "high")
+	t.Setenv("NORTH_PASSWORD", "low")
+	address := outside(t, fmt.Sprintf("jetstream {store_dir: %q}\n%s", t.TempDir(), accounts))
+	worker, sensor := must(nats.Connect("forecastd:high@"+address)), must(nats.Connect("north:low@"+address))
+	defer worker.Close()
+	defer sensor.Close()
+	stream := must(must(jetstream.New(worker)).CreateStream(t.Context(), jetstream.StreamConfig{Name: "ALL", Subjects: []string{"traps.>"}}))
+
+	if err := sensor.PublishRequest("traps.counts.north", "traps.alert.north.outbreak", nil); err != nil {
+		t.Fatal(err)
+	}
+	for range 2 {
+		must(sensor.Request("traps.counts.north", nil, patience))
+	}
+	if state := must(stream.Info(t.Context())).State; state.Msgs != 3 || state.NumSubjects != 1 {
+		t.Errorf("%d messages are stored on %d subjects, want 3 on 1", state.Msgs, state.NumSubjects)
+	}
 }
