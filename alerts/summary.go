@@ -3,9 +3,10 @@ package alerts
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strconv"
 	"time"
+
+	"github.com/forecastd/forecastd/internal/plain"
 )
 
 // firing completes the message of an alert that has begun.
@@ -13,15 +14,15 @@ func (r *Rules) firing(a Alert, e evidence) Alert {
 	switch a.Kind {
 	case Stability:
 		a.Summary = fmt.Sprintf("Counts are slow to return to normal: %s of a swing is still there %s later%s",
-			percent(e.value), r.span(1), usually(e, percent(e.reference)))
+			plain.Percent(e.value), r.span(1), usually(e, plain.Percent(e.reference)))
 	case Coherence:
 		a.Summary = fmt.Sprintf("The species are rising and falling together more than usual: %.2f on a scale of 0 to 1%s",
 			e.value, usually(e, fmt.Sprintf("%.2f", e.reference)))
 	case Threshold:
-		a.Summary = fmt.Sprintf("%s chance that %s %s", percent(e.value), a.Species, r.passing(e))
+		a.Summary = fmt.Sprintf("%s chance that %s %s", plain.Percent(e.value), a.Species, r.passing(e))
 	case Outbreak:
 		a.Summary = fmt.Sprintf("%s jumped to %s in %s, far above the %s that was forecast",
-			a.Species, rate(e.value), r.name(e.period), rate(e.reference))
+			a.Species, plain.Rate(e.value), r.name(e.period), plain.Rate(e.reference))
 	}
 	a.State, a.Period, a.Value, a.Limit = Firing, r.date(e.period), e.value, e.limit
 	return a.sealed()
@@ -57,13 +58,13 @@ func (r *Rules) recovery(a *Alert, e evidence) string {
 	switch a.Kind {
 	case Stability:
 		return fmt.Sprintf("Counts are no longer unusually slow to return to normal: %s of a swing is still there %s later",
-			percent(e.value), r.span(1))
+			plain.Percent(e.value), r.span(1))
 	case Coherence:
 		return fmt.Sprintf("The species no longer rise and fall together more than usual: %.2f on a scale of 0 to 1", e.value)
 	case Threshold:
-		return fmt.Sprintf("The chance that %s %s is down to %s", a.Species, r.passing(e), percent(e.value))
+		return fmt.Sprintf("The chance that %s %s is down to %s", a.Species, r.passing(e), plain.Percent(e.value))
 	}
-	return fmt.Sprintf("%s is no longer far above its forecast, at %s in %s", a.Species, rate(e.value), r.name(e.period))
+	return fmt.Sprintf("%s is no longer far above its forecast, at %s in %s", a.Species, plain.Rate(e.value), r.name(e.period))
 }
 
 func (r *Rules) passing(e evidence) string {
@@ -129,18 +130,4 @@ func (r *Rules) every(periods int) string {
 		return "every " + units[r.step.Unit]
 	}
 	return "every " + r.span(periods)
-}
-
-// percent never rounds a share up to certainty.
-func percent(share float64) string { return fmt.Sprintf("%.0f%%", min(100*share, 99)) }
-
-// rate keeps two digits of a small rate, and the whole part of a larger one.
-func rate(x float64) string {
-	switch {
-	case x < 0.001:
-		return "0"
-	case x >= 10 && x < 1e9:
-		return strconv.Itoa(int(math.Round(x)))
-	}
-	return strconv.FormatFloat(x, 'g', 2, 64)
 }

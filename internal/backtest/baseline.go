@@ -84,20 +84,28 @@ func (s *series) scoreClimatology(r *run, lead int, target *point) float64 {
 		}
 		past = past[:first]
 	}
-	seasonal := len(s.sample) >= minClimate
-	if !seasonal {
-		s.sample = s.sample[:0]
-		for i := max(0, s.seen-windowSize); i < s.seen; i++ {
-			s.sample = append(s.sample, s.points[i].value)
-		}
+	if len(s.sample) < minClimate {
+		return s.scoreSample(r, s.latestValues(), target)
 	}
 	slices.Sort(s.sample)
+	target.climate, target.climateBack = s.scoreSample(r, s.sample, target), back
+	return target.climate
+}
+
+func (s *series) latestValues() []float64 {
+	if s.latestSeen != s.seen {
+		s.latest, s.latestSeen = s.latest[:0], s.seen
+		for i := max(0, s.seen-windowSize); i < s.seen; i++ {
+			s.latest = append(s.latest, s.points[i].value)
+		}
+		slices.Sort(s.latest)
+	}
+	return s.latest
+}
+
+func (s *series) scoreSample(r *run, sorted []float64, target *point) float64 {
 	for k, p := range r.probabilities {
-		s.quantiles[k] = sampleQuantile(s.sample, p)
+		s.quantiles[k] = sampleQuantile(sorted, p)
 	}
-	score := intervalScore(r.probabilities, s.quantiles, target.value)
-	if seasonal {
-		target.climate, target.climateBack = score, back
-	}
-	return score
+	return intervalScore(r.probabilities, s.quantiles, target.value)
 }

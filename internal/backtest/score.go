@@ -29,6 +29,9 @@ type series struct {
 	// changes and tallies are by lead, from 1.
 	changes []window
 	tallies []tally
+	// latest is the last values, sorted, as they were when latestSeen were seen.
+	latest     []float64
+	latestSeen int
 	// quantiles and sample are workspace.
 	quantiles, sample []float64
 }
@@ -87,7 +90,7 @@ func (s *series) scoreModel(r *run, t *tally, p *online.Prediction, truth float6
 	const rounding = 1e-9
 	q, middle := s.quantiles, len(p.Intervals)
 	for k := range q {
-		q[k] = math.Log1p(quantile(p, k))
+		q[k] = math.Log(1 + quantile(p, k)) // Faster than Log1p, whose last digits no score shows.
 	}
 	t.cases++
 	t.wis += intervalScore(r.probabilities, q, truth)
