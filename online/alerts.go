@@ -7,7 +7,7 @@ import (
 )
 
 // review shows the alert rules the period that the model has just learned.
-func (s *Site) review(seen []sighting) {
+func (s *Site) review(seen []sighting, w *workspace) {
 	cfg := &s.model.cfg
 	within := cfg.Alerts.Threshold.Within
 	var outlook []distribution
@@ -20,7 +20,7 @@ func (s *Site) review(seen []sighting) {
 		}
 		if threshold, ok := cfg.Threshold(s.id, r.Species); ok && cfg.Alerts.Threshold.Enabled {
 			if outlook == nil {
-				outlook = s.outlook(within)
+				outlook = s.outlook(within, w)
 			}
 			r.Threshold, r.Exceedances = threshold, make([]float64, within)
 			for lead := range within {

@@ -1,59 +1,122 @@
 package online
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
+	"strings"
 	"time"
-
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/forecastd/forecastd/models"
 )
-
-// minPeriods is the number of counted periods from which the MAR is in use.
-const minPeriods = 12
 
 // Forecast returns the site's forecast message, or nil before its first count.
 // name is the site's display name.
 func (s *Site) Forecast(name string) *Forecast {
-	if s.periods == 0 {
+	if s = s.reported(); s.periods == 0 {
 		return nil
 	}
-	cfg := &s.model.cfg
-	f := &Forecast{Schema: 1, Site: s.id, Origin: s.model.date(s.origin), Step: cfg.Step.String()}
+	w := borrow()
+	defer w.release()
+	return s.message(name, s.outlook(s.model.cfg.Leads, w), w)
+}
+
+// outlook returns the forecasts at leads 1 to leads: that of species i at lead l
+// is element i*leads + l − 1. It lasts until w is used again.
+func (s *Site) outlook(leads int, w *workspace) []distribution {
+	paths := s.iterate(leads, false, w)
+	w.outlook = resize(w.outlook, leads*len(s.species))
+	for i := range s.species {
+		sp := &s.species[i]
+		for lead := 1; lead <= leads; lead++ {
+			p := new(prediction)
+			if anchor, ok := anchorAt(lead); ok && sp.filter.last == s.now {
+				p = sp.slot(anchor, s.now+lead)
+			} else {
+				s.predict(i, lead, paths, p)
+			}
+			w.outlook[i*leads+lead-1] = sp.distribution(p)
+		}
+	}
+	return w.outlook
+}
+
+// message writes out an outlook of the configured leads.
+func (s *Site) message(name string, outlook []distribution, w *workspace) *Forecast {
+	m, n := s.model, len(s.species)
+	leads, levels := m.cfg.Leads, len(m.logits)
+	dates := m.dates(s.origin, leads+1, w)
+	f := &Forecast{
+		Schema: 1, Site: s.id, Origin: dates[0], Step: m.step, Model: s.describe(),
+		Forecasts: make([]Prediction, n*leads), Observed: make([]Observed, n),
+		Record: s.tally.record(m.cfg.Levels),
+	}
 	if name != s.id {
 		f.Name = name
 	}
-	f.Model = Fit{Kind: "level", Periods: s.periods}
-	if s.periods >= minPeriods {
-		f.Model.Kind, f.Model.Order = "mar", 1
-	}
-	outlook := s.outlook(cfg.Leads)
-	for i := range s.species {
-		sp := &s.species[i]
-		observed := Observed{Species: sp.name, Start: s.model.date(sp.last), Rate: sp.rate}
-		if threshold, ok := cfg.Threshold(s.id, sp.name); ok {
-			observed.Threshold = &threshold
+	intervals := make([]Interval, n*leads*levels)
+	for k, i := range s.byName {
+		sp, observed := &s.species[i], &f.Observed[k]
+		*observed = Observed{Species: sp.name, Start: f.Origin, Rate: sp.rate}
+		if sp.filter.last != s.origin {
+			observed.Start = m.dates(sp.filter.last, 1, w)[0]
 		}
-		f.Observed = append(f.Observed, observed)
-		for l, d := range outlook[i*cfg.Leads:][:cfg.Leads] {
-			p := Prediction{Species: sp.name, Lead: l + 1, Start: s.model.date(s.origin + l + 1), Median: d.quantile(0.5), Mean: d.mean()}
-			for _, level := range cfg.Levels {
-				p.Intervals = append(p.Intervals, Interval{level, d.quantile((1 - level) / 2), d.quantile((1 + level) / 2)})
-			}
-			if observed.Threshold != nil {
-				p.Exceedance = new(d.exceedance(*observed.Threshold))
-			}
-			f.Forecasts = append(f.Forecasts, p)
+		if threshold, ok := m.cfg.Threshold(s.id, sp.name); ok {
+			observed.Threshold = new(threshold)
+		}
+		for l := range leads {
+			p := &f.Forecasts[k*leads+l]
+			p.Species, p.Lead, p.Start = sp.name, l+1, dates[l+1]
+			p.Intervals, intervals = intervals[:levels:levels], intervals[levels:]
+			m.summarize(&outlook[i*leads+l], observed.Threshold, p)
 		}
 	}
-	// Stability and coherence are filled in here, before the id.
-	sum := sha256.Sum256(f.AppendJSON(nil))
-	f.ID = hex.EncodeToString(sum[:8])
+	f.Stability, f.Coherence = s.measures(w)
+	f.fitMessage(w)
+	f.ID = f.digest(w)
 	return f
 }
 
-func (m *Model) date(period int) string { return m.calendar.Start(period).Format(time.DateOnly) }
+func (m *Model) summarize(d *distribution, threshold *float64, p *Prediction) {
+	median := d.at(0)
+	p.Median, p.Mean = roundRate(median), roundRate(d.mean(median))
+	for i, z := range m.logits {
+		p.Intervals[i] = Interval{Level: m.cfg.Levels[i], Lower: roundRate(d.at(-z)), Upper: roundRate(d.at(z))}
+	}
+	if threshold != nil {
+		p.Exceedance = new(roundShare(d.exceedance(*threshold)))
+	}
+}
+
+func (s *Site) describe() Fit {
+	if !s.fitted() {
+		return Fit{Kind: "level", Periods: s.periods}
+	}
+	fit := Fit{Kind: "mar", Periods: s.periods}
+	for i := range s.species {
+		fit.Order = max(fit.Order, s.equations[i].order)
+	}
+	return fit
+}
+
+// dates returns the first days of count periods from first on.
+func (m *Model) dates(first, count int, w *workspace) []string {
+	dates := make([]string, count)
+	w.text = w.text[:0]
+	for k := range dates {
+		w.text = append(appendDate(w.text, m.calendar.Start(first+k)), ' ')
+	}
+	all := string(w.text)
+	for k := range dates {
+		dates[k], all, _ = strings.Cut(all, " ")
+	}
+	return dates
+}
+
+func appendDate(dst []byte, t time.Time) []byte {
+	year, month, day := t.Date()
+	if year < 0 || year > 9999 {
+		return t.AppendFormat(dst, time.DateOnly)
+	}
+	digit := func(n int) byte { return '0' + byte(n%10) }
+	return append(dst, digit(year/1000), digit(year/100), digit(year/10), digit(year), '-',
+		digit(int(month)/10), digit(int(month)), '-', digit(day/10), digit(day))
+}
 
 // Norm returns a species' usual rate at the time of year of a period, and
 // whether the site has counted that species.
@@ -62,35 +125,6 @@ func (s *Site) Norm(species string, period int) (rate float64, ok bool) {
 	if !ok {
 		return 0, false
 	}
-	return toRate(s.norm(&s.species[i], period)), true
-}
-
-// Interactions returns the order-1 fit to the seasonal anomalies of the species
-// that are modelled jointly, and those species in the order of its rows. The
-// list is empty while there is too little data.
-func (s *Site) Interactions() (species []string, fit models.MAR) {
-	species, b, q := s.firstOrder()
-	n := len(species)
-	if n == 0 {
-		return nil, fit
-	}
-	return species, models.MAR{Coefficients: []*mat.Dense{mat.NewDense(n, n, b)}, Innovation: mat.NewSymDense(n, q)}
-}
-
-// firstOrder is Interactions with the coefficients b and the innovation
-// covariance q as plain rows.
-func (s *Site) firstOrder() (names []string, b, q []float64) {
-	var joint []*species
-	for i := range s.species {
-		if sp := &s.species[i]; sp.joint && sp.counted >= minPeriods {
-			joint, names = append(joint, sp), append(names, sp.name)
-		}
-	}
-	n := len(joint)
-	b, q = make([]float64, n*n), make([]float64, n*n)
-	for i, sp := range joint {
-		r := sp.persistence()
-		b[i*n+i], q[i*n+i] = r, sp.variance*(1-r*r)
-	}
-	return names, b, q
+	sp := &s.species[i]
+	return sp.usualRate(sp.norm(s.model.dynamics, period)), true
 }

@@ -59,8 +59,9 @@ type Observed struct {
 	Threshold *float64 `json:"threshold,omitempty"`
 }
 
-// Record is how a site's forecasts one period ahead have fared, over all its
-// species, with more weight on recent years.
+// Record is how a site's forecasts have fared, over all its species and with
+// more weight on recent years. Each count checks the latest forecast before it,
+// unless that was more than 8 periods old.
 type Record struct {
 	// Forecasts is the number of forecasts checked against a count.
 	Forecasts int `json:"forecasts"`
@@ -80,9 +81,9 @@ type Coverage struct {
 
 // Stability holds the measures of Ives et al. (2003) for the order-1 fit.
 type Stability struct {
-	SpectralRadius   float64  `json:"spectral_radius"`
-	InteractionShare float64  `json:"interaction_share"`
-	Reactivity       *float64 `json:"reactivity,omitempty"`
+	SpectralRadius   float64 `json:"spectral_radius"`
+	InteractionShare float64 `json:"interaction_share"`
+	Reactivity       float64 `json:"reactivity"`
 }
 
 // Coherence is Getz's correlative coherence of the species' seasonal anomalies.

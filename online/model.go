@@ -3,6 +3,7 @@
 package online
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -15,7 +16,7 @@ import (
 
 // version changes with any change to a site's state, its encoding or its
 // messages, so that stored sites are folded again.
-const version = 1
+const version = 2
 
 // Model is a network's forecaster. It is immutable and safe for concurrent use.
 type Model struct {
@@ -23,6 +24,12 @@ type Model struct {
 	calendar    ingest.Calendar
 	rules       *alerts.Rules
 	fingerprint string
+	dynamics    *dynamics
+	// order is the highest autoregressive order that is fitted.
+	order int
+	// logits holds that of each interval's upper bound.
+	logits []float64
+	step   string
 }
 
 // NewModel returns the forecaster for the settings, whose maps and slices must
@@ -36,6 +43,10 @@ func NewModel(cfg config.Config) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{cfg: cfg, calendar: calendar, rules: alerts.NewRules(cfg, calendar)}
+	m.dynamics, m.order, m.step = newDynamics(calendar.PerYear()), cmp.Or(cfg.Model.Order, autoOrder), cfg.Step.String()
+	for _, level := range cfg.Levels {
+		m.logits = append(m.logits, logit((1+level)/2))
+	}
 	if m.fingerprint, err = fingerprint(&cfg); err != nil {
 		return nil, err
 	}
@@ -45,6 +56,8 @@ func NewModel(cfg config.Config) (*Model, error) {
 // Fingerprint returns a hash of the model's version and of every setting that
 // changes a site's state or its messages.
 func (m *Model) Fingerprint() string { return m.fingerprint }
+
+func (m *Model) year(period int) int { return m.calendar.Start(period).Year() }
 
 func fingerprint(cfg *config.Config) (string, error) {
 	text, err := json.Marshal(struct {

@@ -1,14 +1,13 @@
 package online
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/wire"
 )
 
 // Site is the state of one site after some of its periods. Methods other than
@@ -18,24 +17,25 @@ type Site struct {
 	id    string
 	// origin is the latest period with a count, and periods the number of those.
 	origin, periods int
-	// species is sorted by name, so a newcomer moves the indexes after its own.
+	// now is the latest period folded, and folded the number of those.
+	now, folded int
+
+	// species and inputs are in order of arrival. Together, species first, they
+	// are the site's series, and a series' number is its place among them all.
 	species []species
-	alerts  alerts.State
-}
+	inputs  []input
+	// byName and joint index species. Clones share them, so they are replaced, never changed.
+	byName, joint []int
+	// between holds the covariances of joint[a] and joint[b], a > b, at a(a−1)/2 + b.
+	between []pair
+	// equations has an element for each series. It follows from the rest, and clones share it.
+	equations []equation
 
-// species is one species' part of a site's state.
-type species struct {
-	name string
-	// last is the latest period in which it was counted, and rate its rate then.
-	last int
-	rate float64
-	// counted is the number of periods in which it was counted.
-	counted int
-	// joint says whether it is among the species modelled together.
-	joint bool
-
-	anomaly, variance, covariance float64
-	sum, weight                   [12]float64
+	tally  tally
+	alerts alerts.State
+	// atOrigin is the site as it stood at its origin, kept while later periods
+	// hold covariates alone: those must not move the forecast.
+	atOrigin *Site
 }
 
 // sighting is what the fold made of one species' count.
@@ -43,11 +43,11 @@ type sighting struct {
 	// species indexes Site.species.
 	species int
 	catch   ingest.Catch
-	// anomaly is ln(1 + rate) less the seasonal norm learned before this count.
-	// It is 0 at a species' first count.
+	// anomaly is ln(1 + rate) less that of the seasonal norm learned before this
+	// count. It is 0 at a species' first count.
 	anomaly float64
-	// expected is the forecast for this period made from the site's previous
-	// origin, which is lead periods back. lead is 0 where there was none.
+	// expected is the forecast for this period from the species' previous count,
+	// which is lead periods back. lead is 0 where there was none.
 	expected distribution
 	lead     int
 }
@@ -58,118 +58,212 @@ func (m *Model) NewSite(id string) *Site { return &Site{model: m, id: id} }
 // Clone returns a copy that shares nothing that changes.
 func (s *Site) Clone() *Site {
 	c := *s
-	c.species = slices.Clone(s.species)
+	c.species, c.between, c.inputs = slices.Clone(s.species), slices.Clone(s.between), slices.Clone(s.inputs)
+	for i := range c.inputs {
+		c.inputs[i] = s.inputs[i].clone()
+	}
 	c.alerts = s.alerts.Clone()
 	return &c
 }
 
-// Observe folds in the next period. Periods must ascend, and may leave gaps.
+// Observe folds in the next period. Periods must ascend, and may leave gaps; one
+// that is empty or out of order is ignored.
 func (s *Site) Observe(o ingest.Observation) {
-	if len(o.Catches) == 0 {
+	if len(o.Catches)+len(o.Covariates) == 0 || s.folded > 0 && o.Period <= s.now {
 		return
 	}
-	seen := s.learn(o)
-	s.review(seen)
+	if len(o.Catches) == 0 && s.periods > 0 && s.atOrigin == nil {
+		s.atOrigin = s.Clone()
+	}
+	w := borrow()
+	defer w.release()
+
+	s.advance(o.Period, w)
+	s.readInputs(o.Covariates)
+	seen := s.readCatches(o.Catches, w)
+	s.rollCovariances()
+	s.refit(w)
+	s.creditDoses(w)
+	if len(seen) > 0 {
+		s.leavePredictions(seen, w)
+		s.review(seen, w)
+	}
 }
 
-// learn updates the model with a counted period, and returns its sightings by name.
-func (s *Site) learn(o ingest.Observation) []sighting {
-	for _, c := range o.Catches {
-		if i, found := s.find(c.Species); !found {
-			s.species = slices.Insert(s.species, i, species{name: c.Species, variance: 0.25, covariance: 0.125, joint: len(s.species) < s.model.cfg.Model.JointSpecies})
-		}
+// reported returns the site as it stood at its origin.
+func (s *Site) reported() *Site { return cmp.Or(s.atOrigin, s) }
+
+func (s *Site) series(number int) *series {
+	if number < len(s.species) {
+		return &s.species[number].series
 	}
-	seen := make([]sighting, len(o.Catches))
-	for k, c := range o.Catches {
-		i, _ := s.find(c.Species)
-		sp, y := &s.species[i], math.Log1p(c.Rate())
-		seen[k] = sighting{species: i, catch: c}
-		if sp.counted > 0 {
-			anomaly, gain := y-s.norm(sp, o.Period), 1/min(float64(sp.counted+5), 200)
-			seen[k].anomaly, seen[k].expected, seen[k].lead = anomaly, s.expect(sp, o.Period), o.Period-s.origin
-			sp.variance += gain * (anomaly*anomaly + 1e-6 - sp.variance)
-			if o.Period == sp.last+1 {
-				sp.covariance += gain * (anomaly*sp.anomaly - sp.covariance)
-			}
-			sp.anomaly = anomaly
-		}
-		month := s.model.calendar.Start(o.Period).Month() - 1
-		sp.sum[month], sp.weight[month] = 0.97*sp.sum[month]+y, 0.97*sp.weight[month]+1
-		sp.last, sp.rate = o.Period, c.Rate()
-		sp.counted++
-	}
-	s.origin = o.Period
-	s.periods++
-	return seen
+	return &s.inputs[number-len(s.species)].series
 }
 
+// lags returns the longest lag that a series remembers.
+func (s *Site) lags() int {
+	if len(s.inputs) > 0 {
+		return max(s.model.order, inputLags)
+	}
+	return s.model.order
+}
+
+// find returns a species' index or, failing that, its place in byName.
 func (s *Site) find(name string) (index int, found bool) {
-	for i := range s.species {
-		if order := strings.Compare(s.species[i].name, name); order >= 0 {
-			return i, order == 0
+	at, found := slices.BinarySearchFunc(s.byName, name, func(i int, name string) int {
+		return strings.Compare(s.species[i].name, name)
+	})
+	if found {
+		return s.byName[at], true
+	}
+	return at, false
+}
+
+func (s *Site) findInput(name string) (index int, found bool) {
+	for i := range s.inputs {
+		if s.inputs[i].name == name {
+			return i, true
 		}
 	}
-	return len(s.species), false
+	return 0, false
 }
 
-func (s *Site) norm(sp *species, period int) float64 {
-	var sum, weight float64
-	for month := range sp.sum {
-		sum, weight = sum+sp.sum[month], weight+sp.weight[month]
-	}
-	month := s.model.calendar.Start(period).Month() - 1
-	return (sp.sum[month] + sum/weight) / (sp.weight[month] + 1)
+func (s *Site) addInput(name string, control bool) int {
+	s.inputs = append(s.inputs, input{
+		series: series{name: name}, control: control,
+		withSpecies: make([]pair, len(s.species)), withInputs: make([]pair, len(s.inputs)),
+	})
+	return len(s.inputs) - 1
 }
 
-func (sp *species) persistence() float64 { return min(max(sp.covariance/sp.variance, -0.95), 0.95) }
-
-func (s *Site) expect(sp *species, period int) distribution {
-	kept := math.Pow(sp.persistence(), float64(period-sp.last))
-	return distribution{s.norm(sp, period) + kept*sp.anomaly, math.Sqrt(sp.variance * (1 - kept*kept))}
-}
-
-// outlook returns the forecasts at leads 1 to leads: that of species i at lead l
-// is element i*leads + l - 1.
-func (s *Site) outlook(leads int) []distribution {
-	out := make([]distribution, 0, leads*len(s.species))
-	for i := range s.species {
-		for lead := 1; lead <= leads; lead++ {
-			out = append(out, s.expect(&s.species[i], s.origin+lead))
+// readInputs takes in the latest period's covariates. A control that is not
+// among them was not applied.
+func (s *Site) readInputs(values []ingest.Value) {
+	d := s.model.dynamics
+	if s.folded == 1 {
+		for _, name := range s.model.cfg.Controls {
+			if _, found := s.findInput(name); !found {
+				s.addInput(name, true)
+			}
 		}
 	}
-	return out
-}
-
-// AppendBinary appends the site's exact state to dst.
-func (s *Site) AppendBinary(dst []byte) ([]byte, error) { return wire.Append(dst, s.layout), nil }
-
-// DecodeSite returns the site that [Site.AppendBinary] wrote under a model with
-// the same fingerprint.
-func (m *Model) DecodeSite(id string, data []byte) (*Site, error) {
-	s := m.NewSite(id)
-	if err := wire.Read(data, s.layout); err != nil {
-		return nil, fmt.Errorf("state of site %q: %w", id, err)
+	for _, v := range values {
+		if math.IsNaN(v.Value) {
+			continue
+		}
+		i, found := s.findInput(v.Name)
+		if !found {
+			i = s.addInput(v.Name, false)
+		}
+		s.inputs[i].observe(d, s.now, v.Value)
 	}
-	return s, nil
-}
-
-func (s *Site) layout(c *wire.Codec) {
-	c.Int(&s.origin)
-	c.Int(&s.periods)
-	wire.Slice(c, &s.species, func(sp *species) { sp.layout(c) })
-	s.alerts.Layout(c)
-}
-
-func (sp *species) layout(c *wire.Codec) {
-	c.String(&sp.name)
-	c.Int(&sp.last)
-	c.Int(&sp.counted)
-	c.Bool(&sp.joint)
-	for _, v := range []*float64{&sp.rate, &sp.anomaly, &sp.variance, &sp.covariance} {
-		c.Float(v)
+	for i := range s.inputs {
+		if in := &s.inputs[i]; in.control && (in.counted == 0 || in.filter.last < s.now) {
+			in.observe(d, s.now, 0)
+		}
 	}
-	for month := range sp.sum {
-		c.Float(&sp.sum[month])
-		c.Float(&sp.weight[month])
+}
+
+// readCatches takes in the latest period's counts.
+func (s *Site) readCatches(catches []ingest.Catch, w *workspace) []sighting {
+	if len(catches) == 0 {
+		return nil
+	}
+	if year := s.model.year(s.now); len(s.species) > len(s.joint) && year != s.model.year(s.origin) {
+		s.reviewJoint()
+	}
+	s.tally.age(s.model)
+	w.seen = w.seen[:0]
+	for _, c := range catches {
+		i, found := s.find(c.Species)
+		if !found {
+			i = s.addSpecies(c, i)
+		}
+		w.seen = append(w.seen, sighting{species: i, catch: c})
+		s.readCatch(&w.seen[len(w.seen)-1])
+	}
+	s.admitJoint()
+	s.origin, s.atOrigin = s.now, nil
+	s.periods++
+	return w.seen
+}
+
+func (s *Site) addSpecies(c ingest.Catch, place int) (index int) {
+	index = len(s.species)
+	s.species = append(s.species, species{series: series{name: c.Species}})
+	s.species[index].start(s.model.dynamics, s.now, c)
+	s.byName = slices.Insert(slices.Clone(s.byName), place, index)
+	for i := range s.inputs {
+		s.inputs[i].withSpecies = append(s.inputs[i].withSpecies, pair{})
+	}
+	return index
+}
+
+// readCatch checks the forecasts of a count, and then learns from it.
+func (s *Site) readCatch(seen *sighting) {
+	sp, d, rate := &s.species[seen.species], s.model.dynamics, seen.catch.Rate()
+	if seen.lead = s.now - sp.filter.last; seen.lead == 0 {
+		sp.observe(d, s.now, seen.catch, sp.measure(seen.catch))
+		return
+	}
+	var newest prediction
+	if anchor, ok := anchorAt(seen.lead); ok {
+		newest = *sp.slot(anchor, s.now)
+	} else {
+		standIn := float64(sp.history.anomaly[0])
+		sp.predict(d, s.now, standIn, standIn, s.fitted(), &newest)
+	}
+	norm := sp.norm(d, s.now)
+	climate, nominal := sp.climatology(norm)
+	seen.expected, seen.anomaly = sp.distribution(&newest), math.Log((1+rate)/(1+sp.usualRate(norm)))
+	if seen.lead <= lastAnchor {
+		s.tally.check(s.model, &seen.expected, &climate, rate)
+	}
+	size, weight := relativeError(rate/climate.resolution, math.Exp(norm)/climate.resolution, nominal)
+	sp.climate.add(size, weight, errorKeep)
+
+	count := sp.measure(seen.catch)
+	sp.grade(s.now, &newest, count)
+	sp.observe(d, s.now, seen.catch, count)
+}
+
+// leavePredictions makes, for each species just counted, the predictions that
+// later counts will check.
+func (s *Site) leavePredictions(seen []sighting, w *workspace) {
+	paths := s.iterate(lastAnchor, false, w)
+	for k := range seen {
+		i := seen[k].species
+		for anchor := range anchors {
+			lead := 1 << anchor
+			s.predict(i, lead, paths, s.species[i].slot(anchor, s.now+lead))
+		}
+	}
+}
+
+func (s *Site) predict(i, lead int, paths *paths, p *prediction) {
+	s.species[i].predict(s.model.dynamics, s.now+lead, paths.own(i)[lead], paths.full(i)[lead], s.fitted(), p)
+}
+
+// rollCovariances adds the latest period to every covariance.
+func (s *Site) rollCovariances() {
+	lags := s.lags()
+	for i := range s.species {
+		h := &s.species[i].history
+		s.species[i].auto.add(h, h, lags)
+	}
+	for a, i := range s.joint {
+		for b, j := range s.joint[:a] {
+			s.between[pairIndex(a, b)].add(&s.species[i].history, &s.species[j].history, s.model.order)
+		}
+	}
+	for i := range s.inputs {
+		in := &s.inputs[i]
+		in.auto.add(&in.history, &in.history, lags)
+		for j := range in.withSpecies {
+			in.withSpecies[j].add(&in.history, &s.species[j].history, lags)
+		}
+		for j := range in.withInputs {
+			in.withInputs[j].add(&in.history, &s.inputs[j].history, lags)
+		}
 	}
 }

@@ -104,6 +104,35 @@ func (c *Codec) Floats(v *[]float64) {
 	}
 }
 
+// Single codes a single-precision number exactly, in four bytes.
+func (c *Codec) Single(v *float32) {
+	switch {
+	case !c.reading:
+		c.buf = binary.LittleEndian.AppendUint32(c.buf, math.Float32bits(*v))
+	case len(c.buf) < 4:
+		*v = 0
+		c.Fail()
+	default:
+		*v = math.Float32frombits(binary.LittleEndian.Uint32(c.buf))
+		c.buf = c.buf[4:]
+	}
+}
+
+// Singles codes single-precision numbers whose count both sides know.
+func (c *Codec) Singles(v []float32) {
+	if c.reading {
+		for i := range v {
+			c.Single(&v[i])
+		}
+		return
+	}
+	buf := c.buf
+	for _, x := range v {
+		buf = binary.LittleEndian.AppendUint32(buf, math.Float32bits(x))
+	}
+	c.buf = buf
+}
+
 // String codes text.
 func (c *Codec) String(v *string) {
 	n := c.length(len(*v))

@@ -1,0 +1,86 @@
+package online
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/forecastd/forecastd/internal/linalg"
+	"github.com/forecastd/forecastd/internal/wire"
+)
+
+// A species learns from its own errors at leads 1, 2, 4 and 8, whatever leads
+// are published. Leads between these anchors interpolate, and later ones use
+// the last.
+const (
+	anchors    = 4
+	lastAnchor = 1 << (anchors - 1)
+)
+
+// anchorsAround returns the anchors on either side of a lead, and the share of the upper.
+func anchorsAround(lead int) (lower, upper int, share float32) {
+	if lead >= lastAnchor {
+		return anchors - 1, anchors - 1, 0
+	}
+	lower = bits.Len(uint(lead)) - 1
+	return lower, lower + 1, float32(lead-1<<lower) / float32(int(1)<<lower)
+}
+
+// The corrections that are added, each with a learned weight, to the filter's forecast.
+const (
+	ownPast    = iota // the forecast from the species' own lags, less the filter's
+	otherPast         // what other species and inputs add to that in the MAR
+	recent            // the medium and fast departures at the origin
+	slowChange        // the slow departure from the level
+	lastNoise         // the white noise at the origin
+	seasonal          // the seasonal curve
+
+	corrections
+)
+
+var (
+	priorWeight   = [corrections]float32{ownPast: 0.4, otherPast: 1, slowChange: -0.15, lastNoise: 0.8, seasonal: -0.05}
+	priorVariance = [corrections]float32{ownPast: 0.02, otherPast: 0.05, recent: 0.1, slowChange: 0.02, lastNoise: 0.02, seasonal: 0.001}
+)
+
+// weightDrift is the share of its prior variance that a weight gains with each count.
+const weightDrift = 1e-4
+
+// blend learns the corrections' weights at one lead by recursive least squares.
+type blend struct {
+	weight     [corrections]float32
+	covariance [corrections * (corrections + 1) / 2]float32
+}
+
+func newBlend() blend {
+	b := blend{weight: priorWeight}
+	for i, v := range priorVariance {
+		b.covariance[i*(i+3)/2] = v
+	}
+	return b
+}
+
+func (b *blend) apply(correction *[corrections]float32) (sum float32) {
+	for i, w := range &b.weight {
+		sum += w * correction[i]
+	}
+	return sum
+}
+
+func (b *blend) learn(p *prediction, seen count) {
+	variance := float64(p.variance)
+	surprise, information := seen.evidence(float64(p.base+b.apply(&p.correction)), variance)
+	var gain [corrections]float32
+	total := variance + information*float64(max(0, linalg.MulSymmetric(gain[:], b.covariance[:], p.correction[:])))
+	// Forecasts are judged by absolute errors, so a large one counts by its sign.
+	step := float32(surprise / (total * math.Sqrt(1+surprise*surprise/variance)))
+	linalg.SubOuter(b.covariance[:], gain[:], float32(information/total))
+	for i, g := range gain {
+		b.weight[i] += g * step
+		b.covariance[i*(i+3)/2] += weightDrift * priorVariance[i]
+	}
+}
+
+func (b *blend) layout(c *wire.Codec) {
+	c.Singles(b.weight[:])
+	c.Singles(b.covariance[:])
+}

@@ -1,0 +1,244 @@
+package online
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/wire"
+)
+
+// species is one species' part of a site's state. Its series is the logarithm
+// of its expected rate.
+type species struct {
+	series
+	// first is the first period in which it was counted, and caught the number
+	// of periods in which that count was above zero.
+	first, caught int
+	// rate is its latest rate, and varied says whether that has ever changed.
+	rate   float64
+	varied bool
+	// joint says whether it is among the species modelled together.
+	joint bool
+	// least is the smallest catch above zero, up to 1; usual is the mean catch.
+	least, usual float64
+	// effort is the effort expected of coming periods.
+	effort float64
+	// top is the series' highest value so far.
+	top float32
+	// white and season are the filter's at the latest count.
+	white, season float32
+
+	blends [anchors]blend
+	spread spread
+	// pending holds the predictions at the anchors whose periods are still to come.
+	pending [2*lastAnchor - 1]prediction
+	// climate is the size of the norm's errors, for the track record.
+	climate average
+}
+
+// prediction is a forecast with what is needed to learn from its error.
+type prediction struct {
+	period int32
+	// base and variance are the filter's. A zero variance marks an empty slot.
+	base, variance float32
+	correction     [corrections]float32
+	center         float32
+	// nominal is the scale before learning, and height the regressor of its tilt.
+	nominal, height float32
+}
+
+func (sp *species) slot(anchor, period int) *prediction {
+	lead := 1 << anchor
+	return &sp.pending[lead-1+period&(lead-1)]
+}
+
+// due returns the prediction of a period at an anchor's lead, if one was made.
+func (sp *species) due(anchor, period int) (p *prediction, ok bool) {
+	p = sp.slot(anchor, period)
+	return p, p.variance > 0 && int(p.period) == period
+}
+
+// anchorAt returns the anchor that has the given lead, if one has.
+func anchorAt(lead int) (anchor int, ok bool) {
+	return bits.TrailingZeros(uint(lead)), lead <= lastAnchor && lead&(lead-1) == 0
+}
+
+// unit returns the smallest catch that the traps can tell from none: one insect,
+// or less where counts are means or densities. The bound by the usual catch
+// keeps one stray small number from making every zero a collapse.
+func (sp *species) unit() float64 { return max(sp.least, min(1, sp.usual/100), tiny) }
+
+// resolution returns the rate at which the argument of stabilize is 1.
+func (sp *species) resolution() float64 { return sp.unit() / (countScale * sp.effort) }
+
+func (sp *species) start(d *dynamics, period int, c ingest.Catch) {
+	sp.first, sp.rate, sp.least, sp.effort = period, c.Rate(), 1, boundedEffort(c)
+	value := math.Log(max(sp.rate, tiny/sp.effort))
+	if sp.rate == 0 {
+		value = math.Log(0.3 / sp.effort) // Somewhat less than one insect.
+	}
+	sp.filter.start(d, period, value)
+	sp.top = float32(value)
+	for i := range sp.blends {
+		sp.blends[i] = newBlend()
+	}
+}
+
+// predict fills p for a period after the latest count. own and full are the
+// anomalies that the species' own lags and the whole MAR forecast for it.
+func (sp *species) predict(d *dynamics, period int, own, full float64, fitted bool, p *prediction) {
+	f, lead := &sp.filter, period-sp.filter.last
+	var filtered projection
+	f.project(d, period, &filtered)
+	left := d.decay(lead)
+	// The weights of the last anchor hold beyond it, so what they weigh must fade.
+	fade := min(1, left[medium]/d.table[lastAnchor][medium])
+	norm := f.normWith(filtered.season)
+	*p = prediction{period: int32(period), base: filtered.center, variance: filtered.variance}
+	p.correction = [corrections]float32{
+		recent:     (f.mean[medium] + f.mean[fast]) * fade,
+		slowChange: (f.mean[slow] - (f.normWith(0) - f.mean[constant])) * left[slow],
+		lastNoise:  sp.white * fade,
+		seasonal:   filtered.season,
+	}
+	if fitted {
+		p.correction[ownPast], p.correction[otherPast] = norm+float32(own)-filtered.center, float32(full-own)
+	}
+	lower, upper, share := anchorsAround(lead)
+	p.center = p.base + (1-share)*sp.blends[lower].apply(&p.correction) + share*sp.blends[upper].apply(&p.correction)
+	p.center = min(max(p.center, sp.top-maxFall), sp.top+maxRise)
+	p.height = min(max(p.center-norm+(1-seasonInHeight)*filtered.season, -2), 2) / 2
+
+	young := 1 / (1 + float64(f.last-sp.first)/(youngYears*max(d.perYear, 12)))
+	turn := min(math.Abs(float64((filtered.season-sp.season)*fade)), 3)
+	p.nominal = float32(math.Exp(logNominal + young*youngScale + turnScale*turn +
+		(variancePower+young*youngPower)*math.Log(float64(min(p.variance, maxVariance))) +
+		logLevelScale(math.Exp(float64(p.center))/sp.resolution())))
+}
+
+const (
+	// maxRise and maxFall bound a forecast's center around the species' record.
+	maxRise, maxFall = 1.5, 250
+	// maxVariance is the filter's variance where it knows nothing.
+	maxVariance = 16
+	// seasonInHeight is the share of the season that a forecast's height leaves out.
+	seasonInHeight = 0.65
+)
+
+// distribution returns the forecast that a prediction from the latest count stands for.
+func (sp *species) distribution(p *prediction) distribution {
+	scale := float64(p.nominal) * sp.spread.factor(int(p.period)-sp.filter.last, p.height)
+	return sp.around(float64(p.center), scale)
+}
+
+// around returns the distribution of the species' rate with a center and a scale.
+func (sp *species) around(center, scale float64) distribution {
+	resolution := sp.resolution()
+	expected, shift := math.Exp(center)/resolution, sparseShift
+	if !sp.varied {
+		// A rate that has never changed is forecast as itself, ever more surely.
+		// Zeros earn that slowly, as every season opens with some.
+		run := float64(sp.counted) / 40
+		if sp.rate > 0 {
+			expected, shift, run = sp.rate/resolution, 0, 8*run
+		}
+		scale /= 1 + run*run
+	}
+	record := stabilize(math.Exp(float64(sp.top)) / resolution)
+	return newDistribution(stabilize(expected)-shift*scale/(1+expected), scale, record, resolution)
+}
+
+// climatology returns the distribution of the rate given only the time of year.
+func (sp *species) climatology(norm float64) (d distribution, nominal float64) {
+	nominal = math.Exp(logNominal + youngScale + logLevelScale(math.Exp(norm)/sp.resolution()))
+	return sp.around(norm, nominal*float64(sp.climate.mean(1, 2))), nominal
+}
+
+// norm returns the logarithm of the usual rate at the time of year of a period.
+func (sp *species) norm(d *dynamics, period int) float64 {
+	return min(max(sp.filter.norm(d, period), float64(sp.top-maxFall)), float64(sp.top))
+}
+
+// usualRate returns the rate that a norm stands for.
+func (sp *species) usualRate(norm float64) float64 {
+	if !sp.varied {
+		return sp.rate
+	}
+	return min(math.Exp(norm), limits.Magnitude)
+}
+
+// measure notes a catch's size, and returns it in the species' unit.
+func (sp *species) measure(c ingest.Catch) count {
+	catch := c.Rate() * boundedEffort(c)
+	if catch > 0 {
+		sp.least = min(sp.least, catch)
+		sp.caught++
+	}
+	// The unit needs no more than this bound, which lets a huge count be forgotten.
+	sp.usual += (min(catch, 1e4) - sp.usual) / float64(min(sp.counted+1, 100))
+	return newCount(c, sp.unit())
+}
+
+// grade learns from the errors of the predictions of a period. newest is the one
+// from the latest count, which stands in at the nearest anchor.
+func (sp *species) grade(period int, newest *prediction, seen count) {
+	nearest, upper, share := anchorsAround(period - sp.filter.last)
+	if share >= 0.5 {
+		nearest = upper
+	}
+	for anchor := range anchors {
+		p, ok := sp.due(anchor, period)
+		if anchor == nearest {
+			p, ok = newest, true
+		}
+		if ok {
+			sp.blends[anchor].learn(p, seen)
+			sp.spread.learn(anchor, p, seen, anchor == nearest)
+		}
+	}
+}
+
+// observe moves the species on to a period in which it was counted.
+func (sp *species) observe(d *dynamics, period int, c ingest.Catch, seen count) {
+	u := sp.filter.observe(d, period, seen.evidence)
+	sp.note(u.anomaly, u.information)
+	sp.white, sp.season, sp.top = u.white, u.season, max(sp.top, u.value)
+	sp.effort += 0.3 * (boundedEffort(c) - sp.effort)
+	sp.varied = sp.varied || math.Abs(c.Rate()-sp.rate) > 1e-9*sp.rate
+	sp.rate = c.Rate()
+}
+
+func (sp *species) layout(c *wire.Codec, d *dynamics, lags int) {
+	sp.series.layout(c, d, lags)
+	c.Int(&sp.first)
+	c.Int(&sp.caught)
+	c.Bool(&sp.varied)
+	for _, v := range [...]*float64{&sp.rate, &sp.least, &sp.usual, &sp.effort} {
+		c.Float(v)
+	}
+	for _, v := range [...]*float32{&sp.top, &sp.white, &sp.season} {
+		c.Single(v)
+	}
+	for i := range sp.blends {
+		sp.blends[i].layout(c)
+	}
+	sp.spread.layout(c)
+	for i := range sp.pending {
+		sp.pending[i].layout(c)
+	}
+	sp.climate.layout(c)
+}
+
+func (p *prediction) layout(c *wire.Codec) {
+	if c.Single(&p.variance); p.variance == 0 {
+		return
+	}
+	wire.Int(c, &p.period)
+	c.Singles(p.correction[:])
+	c.Single(&p.base)
+	c.Single(&p.center)
+	c.Single(&p.nominal)
+	c.Single(&p.height)
+}

@@ -1,0 +1,91 @@
+package online
+
+import (
+	"math"
+
+	"github.com/forecastd/forecastd/internal/wire"
+)
+
+// The constants of a forecast's nominal scale: its mean absolute error, on the
+// scale of [stabilize], before any error of the species has been seen.
+const (
+	logNominal = 0.3
+	// variancePower is the power of the filter's variance.
+	variancePower = 0.2
+	// A young series adds youngScale, and youngPower to variancePower; both halve in youngYears.
+	youngScale, youngPower, youngYears = 0.5, 0.4, 0.5
+	// The scale falls toward zero counts and toward large ones.
+	sparsePower, sparseFloor, abundantPower = 0.17, 0.025, -0.1
+	// turnScale widens a forecast across a rise or fall of the season.
+	turnScale = 0.09
+)
+
+// logLevelScale returns the part of the log nominal scale that is due to the
+// expected count.
+func logLevelScale(expected float64) float64 {
+	return sparsePower*math.Log((expected/(1+expected)+sparseFloor)/(1+sparseFloor)) + abundantPower*min(math.Log(1+expected), 8)
+}
+
+// The constants of learning from errors. Weights are in counts.
+const (
+	errorKeep, recentKeep = 1 - 1.0/300, 1 - 1.0/7
+	// The weights of the nominal scale in that of all leads, of that in one
+	// lead's and in the recent errors', and of no tilt.
+	nominalWeight, pooledWeight, recentWeight, tiltWeight = 8, 25, 5, 20
+	// maxError, in nominal scales, bounds what one count can do to the intervals.
+	maxError = 6
+	// quietCount is the expected count below which a zero is no test of a forecast.
+	quietCount = 0.2
+)
+
+// spread learns how large a species' errors are, in nominal scales.
+type spread struct {
+	byAnchor [anchors]average
+	recent   average
+	// tilt regresses the errors' size on how high the forecast was for its season.
+	tilt average
+}
+
+// relativeError returns a count's absolute error in units of a scale, and the weight
+// that it deserves. Both counts are on the scale of [stabilize]'s argument.
+func relativeError(seen, expected, scale float64) (size, weight float32) {
+	larger := max(seen, expected)
+	return float32(min(math.Abs(stabilize(seen)-stabilize(expected))/scale, maxError)), float32(larger / (quietCount + larger))
+}
+
+// learn notes the error of a prediction at an anchor. newest says that no later
+// origin had forecast the same period.
+func (s *spread) learn(anchor int, p *prediction, seen count, newest bool) {
+	expected := countScale * seen.exposure * math.Exp(float64(p.center))
+	size, weight := relativeError(countScale*seen.units, expected, float64(p.nominal))
+	excess := min(size/s.byAnchor[anchor].mean(1, nominalWeight), 4) - 1
+	s.tilt.sum = s.tilt.sum*errorKeep + weight*p.height*excess
+	s.tilt.weight = s.tilt.weight*errorKeep + weight*p.height*p.height
+	s.byAnchor[anchor].add(size, weight, errorKeep)
+	if newest {
+		s.recent.add(size, weight, recentKeep)
+	}
+}
+
+// factor returns what multiplies the nominal scale of a forecast.
+func (s *spread) factor(lead int, height float32) float64 {
+	var all average
+	for _, a := range s.byAnchor {
+		all.sum, all.weight = all.sum+a.sum, all.weight+a.weight
+	}
+	pooled := all.mean(1, nominalWeight)
+	lower, upper, share := anchorsAround(lead)
+	ratio := (1-share)*s.byAnchor[lower].mean(pooled, pooledWeight) + share*s.byAnchor[upper].mean(pooled, pooledWeight)
+	// Recent errors count with the power 3/8, and the tilt as e^x to second order.
+	unrest := math.Sqrt(math.Sqrt(float64(s.recent.mean(pooled, recentWeight) / pooled)))
+	x := s.tilt.mean(0, tiltWeight) * height
+	return float64(ratio*(1+x+x*x/2)) * unrest * math.Sqrt(unrest)
+}
+
+func (s *spread) layout(c *wire.Codec) {
+	for i := range s.byAnchor {
+		s.byAnchor[i].layout(c)
+	}
+	s.recent.layout(c)
+	s.tilt.layout(c)
+}
