@@ -1,5 +1,3 @@
-// Package control chooses the inputs of a linear population model: the best plan
-// of doses within bounds, and the feedback rule that gives the least variance.
 package control
 
 import (
@@ -30,16 +28,13 @@ func (p Problem) Least() []float64 {
 	return p.doses(p.descend(p.cheapest(), p.abundance(1)))
 }
 
-// Most returns the plan with the largest sum of median rates. Under a budget
-// that sum has many peaks, so this takes the best of a climb from each dose.
+// Most returns the plan with the largest sum of median rates. That sum can have
+// many peaks, so this takes the best of a climb from each dose.
 func (p Problem) Most() []float64 {
 	loss := p.abundance(-1)
 	best := p.descend(p.cheapest(), loss)
 	least := p.evaluate(best, loss, p.cheapest())
 	for k := range p.Doses {
-		if math.IsInf(p.Budget, 1) {
-			break
-		}
 		start := p.cheapest()
 		start[k] = 1
 		shares := p.descend(start, loss)

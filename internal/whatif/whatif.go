@@ -1,0 +1,201 @@
+// Package whatif sets a site's forecast under a plan of controls or covariates
+// beside its forecast without one, and searches for the best plan.
+package whatif
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/models/control"
+	"github.com/forecastd/forecastd/online"
+)
+
+// Question is what is asked of each site. With no plan and no goal, it asks for
+// the effects of the controls alone.
+type Question struct {
+	// Plan gives inputs their values, period by period. NaN leaves one as it is.
+	Plan map[string][]float64
+	// From, if not nil, is in the first period of the plan or search. Otherwise
+	// that is the origin.
+	From *ingest.Time
+
+	// Goal is "", "least", "most", "hold", "under" or "steady", for Species.
+	Goal, Species string
+	// Target is the rate to hold, and Probability the least chance of being
+	// under the threshold.
+	Target, Probability float64
+	// Bounds names the inputs that a goal may set. If it is empty, they are the
+	// controls outside the plan, within the range that each has had.
+	Bounds map[string][2]float64
+	// Prices are of a unit of each input, 1 where there is none. Budget bounds
+	// the cost, and may be +Inf.
+	Prices map[string]float64
+	Budget float64
+}
+
+// study is the work on one site.
+type study struct {
+	Question
+	*Answer
+	cfg      config.Config
+	calendar ingest.Calendar
+	forecast *online.Forecast
+	model    *control.Model
+	// origin is the period of the last count, and wait the number of periods from
+	// it to the plan's first.
+	origin, wait int
+	// expected and values hold each input from the origin on, without and with
+	// the plan.
+	expected, values map[string][]float64
+}
+
+// Ask answers a question about a site, from its periods and their forecast.
+func Ask(cfg config.Config, forecast *online.Forecast, periods []ingest.Observation, q Question) (*Answer, error) {
+	if forecast == nil {
+		return nil, errors.New("there are no counts")
+	}
+	s := &study{
+		Question: q, cfg: cfg, forecast: forecast, origin: periods[len(periods)-1].Period,
+		Answer: &Answer{Site: forecast.Site, Name: forecast.Name, Origin: forecast.Origin, Step: forecast.Step, Caveat: caveat},
+	}
+	var err error
+	if s.calendar, err = ingest.NewCalendar(cfg); err != nil {
+		return nil, err
+	}
+	inputs := slices.Concat(slices.Collect(maps.Keys(q.Plan)), s.levers())
+	slices.Sort(inputs)
+	inputs = slices.Compact(inputs)
+	if s.model, err = control.Fit(periods, s.calendar.PerYear(), cfg.Controls, inputs); err != nil {
+		return nil, err
+	}
+	if err := s.layOut(inputs); err != nil {
+		return nil, err
+	}
+	s.measureEffects(inputs)
+	if q.Goal != "" {
+		if err := s.pursue(); err != nil {
+			return nil, err
+		}
+	}
+	if len(q.Plan) > 0 || s.Search != nil {
+		s.describePlan(inputs)
+		s.compare()
+	}
+	return s.Answer, nil
+}
+
+// levers returns the inputs that a goal may set.
+func (s *study) levers() []string {
+	switch {
+	case len(s.Bounds) > 0:
+		return slices.Sorted(maps.Keys(s.Bounds))
+	case s.Goal == "" && len(s.Question.Plan) > 0:
+		return nil
+	default:
+		controls := slices.Compact(slices.Sorted(slices.Values(s.cfg.Controls)))
+		return slices.DeleteFunc(controls, func(name string) bool { return s.Question.Plan[name] != nil })
+	}
+}
+
+func (s *study) date(afterOrigin int) string {
+	return s.calendar.Start(s.origin + afterOrigin).Format(time.DateOnly)
+}
+
+func (s *study) warn(format string, args ...any) {
+	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+}
+
+// layOut finds each input's values, without and with the plan.
+func (s *study) layOut(inputs []string) error {
+	leads := s.cfg.Leads
+	if s.From != nil {
+		if s.wait = s.calendar.Period(*s.From) - s.origin; s.wait < 0 || s.wait >= leads {
+			return fmt.Errorf("a plan cannot start on %s: the last count is in the period of %s, and %d leads allow a start up to that of %s", s.From, s.Origin, leads, s.date(leads-1))
+		}
+	}
+	s.expected, s.values = map[string][]float64{}, map[string][]float64{}
+	for _, name := range inputs {
+		planned := s.Question.Plan[name]
+		if need := s.wait + len(planned); need > leads {
+			return fmt.Errorf("the plan for %q acts up to lead %d, past the %d that are forecast; use --leads %d", name, need, leads, need)
+		}
+		s.expected[name] = s.model.Expected(name, leads)
+		s.values[name] = slices.Clone(s.expected[name])
+		for i, v := range planned {
+			if !math.IsNaN(v) {
+				s.values[name][s.wait+i] = v
+			}
+		}
+	}
+	return nil
+}
+
+func (s *study) measureEffects(inputs []string) {
+	for _, name := range inputs {
+		// Some doses take periods to act, even if fewer are forecast.
+		effects := s.model.Effects(control.Changes{name: {1}}, max(s.cfg.Leads, 4))
+		for _, species := range slices.Sorted(maps.Keys(effects)) {
+			s.Effects = append(s.Effects, Effect{name, species, effects[species].Shift, effects[species].StdErr})
+		}
+	}
+	for _, o := range s.forecast.Observed {
+		if err := s.model.Fault(o.Species); err != nil {
+			s.warn("%v", err)
+		}
+	}
+}
+
+// planEffects returns what the values, as they now stand, do to each species.
+func (s *study) planEffects() map[string]control.Effect {
+	changes := control.Changes{}
+	for name, values := range s.values {
+		changes[name] = floats.SubTo(make([]float64, len(values)), values, s.expected[name])
+	}
+	return s.model.Effects(changes, s.cfg.Leads)
+}
+
+func (s *study) describePlan(inputs []string) {
+	for _, name := range inputs {
+		least, most := s.model.Range(name)
+		outside := false
+		for i, v := range s.values[name] {
+			s.Answer.Plan = append(s.Answer.Plan, Setting{Input: name, Start: s.date(i), Value: v, Without: s.expected[name][i]})
+			outside = outside || v != s.expected[name][i] && (v < least || v > most)
+		}
+		if outside {
+			s.warn("the plan takes %q outside the range seen, %.4g to %.4g, where its effect is a guess along a straight line", name, least, most)
+		}
+	}
+}
+
+func (s *study) threshold(species string) *float64 {
+	if rate, ok := s.cfg.Threshold(s.Site, species); ok {
+		return &rate
+	}
+	return nil
+}
+
+func (s *study) compare() {
+	effects := s.planEffects()
+	for _, p := range s.forecast.Forecasts {
+		e, ok := effects[p.Species]
+		if !ok {
+			continue
+		}
+		c := Comparison{
+			Species: p.Species, Lead: p.Lead, Start: p.Start, Shift: e.Shift[p.Lead-1], StdErr: e.StdErr[p.Lead-1],
+			Without: Outlook{p.Median, p.Intervals, p.Exceedance},
+		}
+		threshold := s.threshold(p.Species)
+		c.With = newCurve(p, threshold).shifted(c.Without, threshold, c.Shift, c.StdErr)
+		s.Forecasts = append(s.Forecasts, c)
+	}
+}

@@ -1,0 +1,242 @@
+package control
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+const (
+	leastRows   = 20
+	rowsPerTerm = 5
+	// leastVaried is how often an input must be off its commonest value.
+	leastVaried = 5
+	// admission is the gain in twice the log likelihood, for each coefficient,
+	// that admits a term: about two standard errors. It is lenient because a
+	// term wrongly left out biases an effect, and one wrongly let in does not.
+	admission = 4
+)
+
+// term is a variable some periods earlier.
+type term struct{ variable, lag int }
+
+// equation is a regression on terms, a constant and harmonics of the year.
+type equation struct {
+	terms     []term
+	harmonics int
+	// coefficients are the terms', the constant, and then sines and cosines.
+	coefficients []float64
+	// spread holds vectors whose outer products sum to the covariance of the
+	// terms' coefficients.
+	spread    [][]float64
+	residuals []float64 // by period, NaN where there is none
+}
+
+func (e *equation) size() int { return len(e.terms) + 1 + 2*e.harmonics }
+
+// carry returns the terms' part of the equation at index t of the paths.
+func (e *equation) carry(paths [][]float64, t int) (sum float64) {
+	for k, term := range e.terms {
+		sum += e.coefficients[k] * paths[term.variable][t-term.lag]
+	}
+	return sum
+}
+
+// appendSeason appends the regressors that depend on the period alone.
+func (m *Model) appendSeason(row []float64, e *equation, t int) []float64 {
+	row = append(row, 1)
+	for h := 1; h <= e.harmonics; h++ {
+		sin, cos := math.Sincos(2 * math.Pi * float64(h*t) / m.perYear)
+		row = append(row, sin, cos)
+	}
+	return row
+}
+
+func (m *Model) season(e *equation, t int) float64 {
+	return floats.Dot(m.appendSeason(nil, e, t), e.coefficients[len(e.terms):])
+}
+
+// explain finds a variable's equation. It starts from its own last value and the
+// wanted inputs', and adds whatever helps most, for as long as anything does: a
+// further lag, a harmonic, or one of the others.
+func (m *Model) explain(target int, wanted, others []int) (*equation, error) {
+	e := &equation{terms: []term{{target, 1}}}
+	for _, at := range wanted {
+		e.terms = append(e.terms, term{at, 1})
+	}
+	rows := m.rows(target, e)
+	if need := max(leastRows, rowsPerTerm*e.size()); len(rows) < need {
+		return nil, fmt.Errorf("that needs %d pairs of successive periods with all their values, and there are %d", need, len(rows))
+	}
+	for _, t := range e.terms {
+		if n := m.varied(t, rows); n < leastVaried {
+			return nil, fmt.Errorf("%q must be off its usual value in %d periods that are counted, as are the next, and it was in %d", m.variables[t.variable].name, leastVaried, n)
+		}
+	}
+	if m.regress(target, e, rows) == nil {
+		return nil, errors.New("the inputs moved in step with each other or with the counts, and need to vary apart")
+	}
+	for next := e; next != nil; next = m.improve(target, e, others, len(rows)) {
+		e = next
+	}
+	m.regress(target, e, m.rows(target, e)).finish(e, m.origin+1)
+	return e, nil
+}
+
+// improve returns the best of e's extensions, or nil. An extension may not lose
+// more than a quarter of all the rows to gaps.
+func (m *Model) improve(target int, e *equation, others []int, all int) (best *equation) {
+	most := 0.0
+	for _, next := range m.extensions(e, others) {
+		rows := m.rows(target, next)
+		if 4*len(rows) < 3*all || len(rows) < rowsPerTerm*next.size() ||
+			slices.ContainsFunc(next.terms, func(t term) bool { return m.varied(t, rows) < leastVaried }) {
+			continue
+		}
+		with, without := m.regress(target, next, rows), m.regress(target, e, rows)
+		if with == nil || without == nil {
+			continue
+		}
+		gain := float64(len(rows))*math.Log(without.squares/with.squares) - admission*float64(next.size()-e.size())
+		if gain > most {
+			best, most = next, gain
+		}
+	}
+	return best
+}
+
+func (m *Model) extensions(e *equation, others []int) (all []*equation) {
+	add := func(t term) {
+		if !slices.Contains(e.terms, t) {
+			all = append(all, &equation{terms: append(slices.Clip(e.terms), t), harmonics: e.harmonics})
+		}
+	}
+	for _, t := range e.terms {
+		// A dose may take some periods to act, so lags need not be in a run.
+		for lag := 2; lag <= maxLag && t.lag == 1; lag++ {
+			add(term{t.variable, lag})
+		}
+	}
+	for _, at := range others {
+		add(term{at, 1})
+	}
+	// Less than a year of history shows a trend, not a season.
+	for h := e.harmonics + 1; h <= maxHarmonics && float64(2*h) < m.perYear && float64(m.origin) >= m.perYear; h++ {
+		all = append(all, &equation{terms: e.terms, harmonics: h})
+	}
+	return all
+}
+
+// rows returns the periods that have the target and all of e's terms.
+func (m *Model) rows(target int, e *equation) (rows []int) {
+	for t, y := range m.variables[target].values {
+		missing := func(term term) bool {
+			return t < term.lag || math.IsNaN(m.variables[term.variable].values[t-term.lag])
+		}
+		if !math.IsNaN(y) && !slices.ContainsFunc(e.terms, missing) {
+			rows = append(rows, t)
+		}
+	}
+	return rows
+}
+
+// varied counts the rows in which a term is off the value that most rows have.
+// Where no value has a majority, it counts at least half of them.
+func (m *Model) varied(term term, rows []int) (count int) {
+	values := m.variables[term.variable].values
+	usual, lead := 0.0, 0 // Boyer and Moore's vote
+	for _, t := range rows {
+		switch v := values[t-term.lag]; {
+		case lead == 0:
+			usual, lead = v, 1
+		case v == usual:
+			lead++
+		default:
+			lead--
+		}
+	}
+	for _, t := range rows {
+		if values[t-term.lag] != usual {
+			count++
+		}
+	}
+	return count
+}
+
+// regression is a least-squares fit, to columns scaled to length 1.
+type regression struct {
+	rows                    []int
+	design                  *mat.Dense
+	scale                   []float64
+	gram                    mat.Cholesky
+	coefficients, residuals mat.VecDense
+	squares                 float64
+}
+
+// regress returns nil where the regressors repeat one another.
+func (m *Model) regress(target int, e *equation, rows []int) *regression {
+	r := &regression{rows: rows, design: mat.NewDense(len(rows), e.size(), nil), scale: make([]float64, e.size())}
+	y := mat.NewVecDense(len(rows), nil)
+	for i, t := range rows {
+		row := r.design.RawRowView(i)
+		for k, term := range e.terms {
+			row[k] = m.variables[term.variable].values[t-term.lag]
+		}
+		m.appendSeason(row[:len(e.terms)], e, t)
+		y.SetVec(i, m.variables[target].values[t])
+	}
+	for k := range r.scale {
+		r.scale[k] = mat.Norm(r.design.ColView(k), 2)
+	}
+	for i := range rows {
+		floats.Div(r.design.RawRowView(i), r.scale)
+	}
+	var (
+		gram    mat.SymDense
+		moments mat.VecDense
+	)
+	gram.SymOuterK(1, r.design.T())
+	moments.MulVec(r.design.T(), y)
+	if math.IsNaN(mat.Trace(&gram)) || !r.gram.Factorize(&gram) || r.gram.Cond() > 1e11 || r.gram.SolveVecTo(&r.coefficients, &moments) != nil {
+		return nil
+	}
+	r.residuals.MulVec(r.design, &r.coefficients)
+	r.residuals.SubVec(y, &r.residuals)
+	// The floor stops the search from chasing rounding errors in an exact fit.
+	r.squares = mat.Dot(&r.residuals, &r.residuals) + 1e-12*mat.Dot(y, y)
+	return r
+}
+
+// finish fills in e. The covariance is MacKinnon and White's HC3, because counts
+// are noisier in some seasons than in others, and sprays are seasonal too.
+func (r *regression) finish(e *equation, periods int) {
+	e.coefficients = floats.DivTo(make([]float64, e.size()), r.coefficients.RawVector().Data, r.scale)
+	e.residuals = slices.Repeat([]float64{math.NaN()}, periods)
+	n := len(e.terms)
+	covariance := mat.NewSymDense(n, nil)
+	var pull mat.VecDense
+	for i, t := range r.rows {
+		e.residuals[t] = r.residuals.AtVec(i)
+		_ = r.gram.SolveVecTo(&pull, r.design.RowView(i)) // regress solved with it.
+		leverage := min(mat.Dot(&pull, r.design.RowView(i)), 0.99)
+		covariance.SymRankOne(covariance, math.Pow(e.residuals[t]/(1-leverage), 2), pull.SliceVec(0, n))
+	}
+	var (
+		eigen mat.EigenSym
+		axes  mat.Dense
+	)
+	if !eigen.Factorize(covariance, true) {
+		return
+	}
+	eigen.VectorsTo(&axes)
+	for k, variance := range eigen.Values(nil) {
+		axis := mat.Col(nil, k, &axes)
+		floats.Scale(math.Sqrt(max(0, variance)), axis)
+		floats.Div(axis, r.scale[:n])
+		e.spread = append(e.spread, axis)
+	}
+}
