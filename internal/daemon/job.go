@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/nats-io/nats.go"
+
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/ledger"
@@ -144,7 +146,10 @@ func (j *job) publish(ctx context.Context, state *online.Site) error {
 		payload = forecast.AppendJSON(make([]byte, 0, 8<<10))
 	}
 	sent, err := j.streams.SetForecast(ctx, j.site.ID, payload, &j.memo.published, j.memo.partition.fence)
-	if err != nil {
+	if errors.Is(err, nats.ErrMaxPayload) {
+		j.Logger.Error().Str("site", j.site.ID).Int("bytes", len(payload)).
+			Msg("no forecast: it is larger than the server's max_payload; lower leads, or list fewer levels")
+	} else if err != nil {
 		return err
 	}
 	if sent {

@@ -97,9 +97,12 @@ func (s *session) open(ctx context.Context) (err error) {
 func (s *session) watchStreams(ctx context.Context) error {
 	for {
 		select {
-		case <-time.After(5 * time.Second):
+		case <-time.After(2 * time.Second):
 		case <-ctx.Done():
 			return nil
+		}
+		if s.server != nil && s.server.Fault() != nil {
+			return s.server.Fault()
 		}
 		if err := s.streams.Unchanged(ctx); err != nil {
 			return err

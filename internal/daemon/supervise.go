@@ -39,7 +39,7 @@ func (d *Daemon) connect(ctx context.Context) (err error) {
 		d.conn, err = d.server.Connect(options...)
 	}
 	if err != nil {
-		return err
+		return cmp.Or(explainDisk(d.dir.probe()), err)
 	}
 	if d.broker, err = broker.New(d.conn, d.Config.Network); err != nil {
 		return err
@@ -125,10 +125,14 @@ func (d *Daemon) diskFault() error {
 	if d.server == nil {
 		return nil
 	}
-	if err := d.dir.probe(); err != nil {
-		return fmt.Errorf("the data directory takes no more data: %w; make room on its disk, then start again: no acknowledged count is lost", err)
+	return explainDisk(cmp.Or(d.server.Fault(), d.dir.probe()))
+}
+
+func explainDisk(err error) error {
+	if err == nil {
+		return nil
 	}
-	return nil
+	return fmt.Errorf("the data directory takes no more data: %w; make room on its disk, then start again: no acknowledged count is lost", err)
 }
 
 // failures remembers how recent sessions ended.

@@ -150,7 +150,9 @@ func (c *Client) Stored(stream string) (messages []jetstream.Msg) {
 func (c *Client) Alerts() []alerts.Alert { return stored[alerts.Alert](c, "TRAPS_ALERTS") }
 
 // Rejections returns the stored rejections.
-func (c *Client) Rejections() []broker.Rejection { return stored[broker.Rejection](c, "TRAPS_REJECTED") }
+func (c *Client) Rejections() []broker.Rejection {
+	return stored[broker.Rejection](c, "TRAPS_REJECTED")
+}
 
 func stored[T any](c *Client, stream string) []T {
 	messages := c.Stored(stream)

@@ -12,9 +12,11 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"syscall"
 	"time"
 
 	"go.etcd.io/bbolt"
+	berrors "go.etcd.io/bbolt/errors"
 )
 
 // ErrDamaged is wrapped by every error that means the file cannot be trusted.
@@ -64,10 +66,11 @@ func Open(dir, network string) (*Store, error) {
 
 func classifyOpen(path string, err error) error {
 	_, system := errors.AsType[*fs.PathError](err)
+	_, errno := errors.AsType[syscall.Errno](err)
 	switch {
 	case err == nil:
 		return nil
-	case system || isSystemError(err):
+	case system || errno || errors.Is(err, berrors.ErrTimeout):
 		return unusable(path, err)
 	default:
 		return damaged("%v", err)

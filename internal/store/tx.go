@@ -188,13 +188,16 @@ func (tx *Tx) Check(site *Site) error {
 
 func (tx *Tx) walk(site *Site, after Checkpoint, visit func(key, record []byte) error) error {
 	first := periodKey(site.ID, after.Through+1)
-	prefix, found := first[:len(site.ID)+1], after.Periods
+	prefix, found, previous := first[:len(site.ID)+1], after.Periods, after.Through
 	cursor := tx.periods.Cursor()
 	for key, record := cursor.Seek(first); bytes.HasPrefix(key, prefix) && found <= site.Periods; key, record = cursor.Next() {
 		if err := visit(key, record); err != nil {
 			return err
 		}
-		found++
+		if periodOf(key) <= previous {
+			return damaged("the periods of site %q are out of order", site.ID)
+		}
+		found, previous = found+1, periodOf(key)
 	}
 	if found != site.Periods {
 		return damaged("site %q has %d periods, not %d", site.ID, found, site.Periods)

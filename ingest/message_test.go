@@ -1,0 +1,72 @@
+package ingest
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+	"time"
+)
+
+var received = time.Date(2026, 6, 10, 12, 0, 0, 0, time.UTC)
+
+func TestDecodeAndEncode(t *testing.T) {
+	for message, want := range map[string]string{
+		`{"time":"2026-06-01","trap":"A1","effort":7,"counts":{"b":0.5,"a":null},"covariates":{"t":-3},"note":1}`: `{"time":"2026-06-01","trap":"A1","effort":7,"counts":{"a":null,"b":0.5},"covariates":{"t":-3}}`,
+		`{"time":"2026-06-08","start":"2026-06-03","counts":{}}`:                                                  `{"time":"2026-06-08","effort":5,"counts":{}}`,
+		`{"time":"2026-06-08","start":"2026-06-03","effort":2,"counts":{}}`:                                       `{"time":"2026-06-08","effort":2,"counts":{}}`,
+		`{"time":"2026-06-12T14:00:00+02:00","site":"Süd","covariates":{"t":1}}`:                                  `{"site":"Süd","time":"2026-06-12T12:00:00Z","covariates":{"t":1}}`,
+		"\ufeff" + ` [{"time":"1962-06-01 08:30","counts":{"a":1e12}}]`:                                           `{"time":"1962-06-01T08:30:00","counts":{"a":1000000000000}}`,
+	} {
+		records, unusable := Decode([]byte(message), calendarOf(t, "1w", "UTC"), received)
+		if len(records) != 1 || unusable != nil {
+			t.Fatalf("%s: %v, %v", message, records, unusable)
+		}
+		if got, err := json.Marshal(records[0]); string(got) != want {
+			t.Errorf("%s\nreads as %s (%v)\nwant     %s", message, got, err, want)
+		}
+	}
+}
+
+func TestDecodeGivesTheReason(t *testing.T) {
+	for message, reason := range map[string]string{
+		``:                                  "bad JSON",
+		`[{"time":`:                         "bad JSON at byte 9",
+		`"counts"`:                          "a JSON string stands where a count object should",
+		`null`:                              `no "time"`,
+		`{"time":"2026-06-01"}`:             `neither "counts" nor "covariates"`,
+		`{"time":20260601,"counts":{}}`:     `"time" must be a string`,
+		`{"time":"2026-02-30","counts":{}}`: "is not a date",
+		`{"time":"2026-06-12T12:00:01Z","counts":{}}`:                    "more than two days in the future",
+		`{"time":"1699-12-31","counts":{}}`:                              "years from 1700",
+		`{"time":"2026-06-01","effort":-1,"counts":{}}`:                  "effort -1",
+		`{"time":"2026-06-01","effort":1e999,"counts":{}}`:               `"effort" must be a finite number`,
+		`{"time":"2026-06-01","start":"2026-06-01","counts":{}}`:         "is not before",
+		`{"time":"2026-06-01","counts":[1]}`:                             `"counts" must be an object`,
+		`{"time":"2026-06-01","counts":{"a":"12"}}`:                      `the count of "a" is "12", not a number`,
+		`{"time":"2026-06-01","counts":{"a":1e999}}`:                     "not finite",
+		`{"time":"2026-06-01","counts":{"":1}}`:                          "name is empty",
+		"{\"time\":\"2026-06-01\",\"counts\":{\"\xe9\":1}}":              "not UTF-8",
+		`{"time":"2026-06-01","counts":{}}` + strings.Repeat(" ", 1<<20): "limit of 1 MiB",
+	} {
+		records, unusable := Decode([]byte(message), calendarOf(t, "1w", "UTC"), received)
+		if len(records) != 0 || len(unusable) != 1 || !strings.Contains(unusable[0].Reason.Error(), reason) {
+			t.Errorf("%.70s: %v, %.200v; want %q", message, records, unusable, reason)
+		}
+	}
+}
+
+func TestDecodeSumsUpAFloodOfBadElements(t *testing.T) {
+	message := "[" + strings.Repeat("1,", 1500) + `{"time":"2026-06-01","counts":{"a":1}}]`
+	records, unusable := Decode([]byte(message), calendarOf(t, "1w", "UTC"), received)
+	if len(records) != 1 || len(unusable) != 1001 || unusable[1000].Reason.Error() != "500 more elements are unusable" {
+		t.Errorf("%d records and %d unusable", len(records), len(unusable))
+	}
+}
+
+func TestSiteID(t *testing.T) {
+	for name, want := range map[string]string{"Rural-North East": "Rural-North-East", "St. Mary's (2)": "St-Mary-s-2-", "Süd_1": "Süd_1", "a.*.>": "a-"} {
+		if got := SiteID(name); got != want || CheckSiteID(got) != nil {
+			t.Errorf("SiteID(%q) = %q, want %q", name, got, want)
+		}
+	}
+}
