@@ -95,7 +95,9 @@ func (d *delimited) quoted(out *row) (string, bool) {
 		return "", false
 	}
 	d.rest = after
-	d.line += breaks
+	if d.line += breaks; breaks > 0 {
+		out.spans = true
+	}
 	return strings.ReplaceAll(cell, `""`, `"`), true
 }
 

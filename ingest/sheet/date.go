@@ -74,6 +74,11 @@ func (s dateStyle) parse(text string) (ingest.Time, assumption, error) {
 	if len(text) > 80 || !strings.ContainsFunc(text, unicode.IsDigit) {
 		return ingest.Time{}, 0, errNotDate
 	}
+	if len(text) >= 20 && text[10] == 'T' {
+		if t, err := time.Parse(time.RFC3339, text); err == nil {
+			return ingest.Instant(t), 0, nil
+		}
+	}
 	if len(text) >= 10 && text[4] == '-' {
 		if t, err := ingest.ParseTime(text); err == nil {
 			return t, 0, nil

@@ -14,6 +14,8 @@ type row struct {
 	cells []string
 	// unclosed is the number, from 1, of a cell whose quote never closes.
 	unclosed int
+	// spans is set if a quoted cell runs over a line end.
+	spans bool
 }
 
 func (r *row) cell(column int) string {
@@ -80,8 +82,13 @@ func (r *reader) newGrid(src source) (*grid, error) {
 	}
 	g, at := &grid{source: src}, 0
 	asked := r.askedRoles()
+	_, usual := head[len(head)*2/3].filled()
 	for i := range head[:min(len(head), headerRows)] {
 		merit, isData := headerMerit(&head[i], asked)
+		// Rows such as "Year,2015" above a wider table are neither header nor data.
+		if _, n := head[i].filled(); n <= 2 && usual > 2 && merit < 2*meritOfRole {
+			continue
+		}
 		if isData && g.merit >= meritOfRole {
 			break
 		}
@@ -103,7 +110,7 @@ func headerMerit(candidate *row, asked map[string]role) (merit int, isData bool)
 		roles          = map[role]bool{}
 		dates, numbers int
 	)
-	for _, cell := range candidate.cells {
+	for at, cell := range candidate.cells {
 		if cell == "" {
 			continue
 		}
@@ -114,7 +121,7 @@ func headerMerit(candidate *row, asked map[string]role) (merit int, isData bool)
 			numbers++
 		} else if isDate(cell) {
 			dates++
-		} else if m := meaningOf(cell); m.role != "" {
+		} else if m := meaningOf(cell); m.role != "" && !introduces(candidate, at) {
 			roles[m.role] = true
 		}
 	}
@@ -126,6 +133,13 @@ func headerMerit(candidate *row, asked map[string]role) (merit int, isData bool)
 	}
 	timed := roles[roleTime] || roles[roleYear] || roles[roleWeek]
 	return merit + len(roles)*meritOfRole, dates > 0 && numbers > 0 && !timed && merit > 2 || numbers > 0 && len(roles) == 0
+}
+
+// introduces reports whether a cell is the "Site:" of a title's "Site:,North",
+// and not one of a row of headers that all end so.
+func introduces(candidate *row, at int) bool {
+	next := candidate.cell(at + 1)
+	return strings.HasSuffix(candidate.cells[at], ":") && next != "" && !strings.HasSuffix(next, ":")
 }
 
 // askedRoles indexes the roles that --column gives, by header.
@@ -143,8 +157,8 @@ func splitColumn(entry string) (role, string) {
 	return role(strings.ToLower(strings.TrimSpace(name))), strings.TrimSpace(header)
 }
 
-// maxIndexed bounds the index of a column's distinct values. A column with more
-// is mostly unique, and gains nothing from one.
+// maxIndexed is the number of values after which a column that hardly ever
+// repeats one stops looking for repeats.
 const maxIndexed = 1 << 16
 
 // column holds the cells under one header. A field sheet repeats few values
@@ -192,17 +206,21 @@ func (c *column) cell(row int) string { return c.values[c.ids[row]] }
 
 // keep makes the column store its cells.
 func (c *column) keep() {
-	c.values, c.index = []string{""}, map[string]int32{"": 0}
+	c.values, c.index = []string{""}, map[string]int32{}
 }
 
 func (c *column) add(cell string) {
-	if cell != c.values[c.last] {
+	if cell == "" {
+		c.last = 0
+	} else if cell != c.values[c.last] {
 		var known bool
 		if c.last, known = c.index[cell]; !known {
 			// The clone lets go of the file's text.
 			cell = strings.Clone(cell)
 			c.last, c.values = int32(len(c.values)), append(c.values, cell)
-			if len(c.index) < maxIndexed {
+			if len(c.values) > maxIndexed && 10*len(c.values) > 9*len(c.ids) {
+				c.index = nil
+			} else if c.index != nil {
 				c.index[cell] = c.last
 			}
 		}
@@ -219,6 +237,15 @@ func (c *column) mostly(test func(string) bool) bool {
 		}
 	}
 	return 2*passed > len(c.sample)
+}
+
+// most returns the greatest of the sample's weeks or days.
+func (c *column) most() (most int) {
+	for _, cell := range c.sample {
+		n, _ := datePart(roleWeek, cell)
+		most = max(most, n)
+	}
+	return most
 }
 
 // joined returns a column whose cells are those of several, with separator between.

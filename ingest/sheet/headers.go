@@ -98,11 +98,14 @@ var (
 	// summaryWords mark a column or row worked out from the others.
 	summaryWords = set(`total, totals, subtotal, subtotals, sum, average, averages, avg, mean, median, totale, totali, totaux, totales, somme, moyenne,
 		promedio, suma, summe, gesamt, gesamtergebnis, mittelwert, totaal`)
-	// asideWords mark a column that is neither a species nor a trap, though it may hold numbers.
-	asideWords = set(`id, latitude, longitude, lat, lon, lng, easting, northing, elevation, altitude, zip, temperature, temp, tmin, tmax, tmean, tavg,
-		rain, rainfall, precipitation, precip, humidity, rh, wind, weather, gdd, dd, degree, percent, cumulative, threshold, richness, dose,
-		rep, replicate, unnamed, index, traps`)
-	noteWords = set(`note, notes, comment, comments, remark, remarks, observation, observations, observer, collector, initials,
+	// asideWords mark a column that is neither a species nor a trap, though it
+	// holds numbers. The looser ones do so only with nothing but units beside
+	// them, as Rain garden and Rural DD are traps.
+	asideWords = set(`latitude, longitude, easting, northing, elevation, altitude, temperature, tmin, tmax, tmean, tavg,
+		rainfall, precipitation, humidity, gdd, percent, cumulative, threshold, richness, unnamed`)
+	looseAsideWords = set("id, lat, lon, long, lng, zip, temp, rain, precip, rh, wind, weather, degree, dose, rep, replicate, index, row, traps")
+	unitWords       = set("min, max, air, soil, water, daily, speed, days, code, c, f, deg, mm, in, m, s, km, h, mph, no, n, number, of")
+	noteWords       = set(`note, notes, comment, comments, remark, remarks, observation, observations, observer, collector, initials,
 		commentaire, commentaires, remarques, observaciones, bemerkung, bemerkungen`)
 	// emptyTrap holds what people write for the species when nothing was caught.
 	emptyTrap = set("none, nothing, nil, empty, negative, no capture, no captures, no catch, no catches, no mosquitoes, no specimens, no insects")
@@ -193,6 +196,21 @@ func isBareSummary(cell string) bool {
 	}
 	w := words(cell)
 	return strings.Contains(w[len(w)-1], "total") && (len(w) == 1 || len(w) == 2 && (w[0] == "grand" || w[0] == "sub"))
+}
+
+// isAside reports whether a header's words rule out a species and a trap.
+func isAside(w []string) bool {
+	loose := anyIn(w, looseAsideWords) && !slices.ContainsFunc(w, func(word string) bool { return !looseAsideWords[word] && !unitWords[word] })
+	return loose || anyIn(w, asideWords) || anyIn(w, summaryWords) || anyIn(w, noteWords) || len(w) > 1 && w[len(w)-1] == "id" && w[0] != "no" && w[0] != "un"
+}
+
+// isBinomial reports whether a header looks like a species' Latin name. Santa
+// Rosa, with its two capitals, does not.
+func isBinomial(header string) bool {
+	if lower := strings.ToLower(header); header != "" && (header == lower || header == strings.ToUpper(header)) {
+		header = strings.ToUpper(lower[:1]) + lower[1:]
+	}
+	return binomial.MatchString(header)
 }
 
 var (

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 )
 
 // layout says what each column of a sheet holds.
@@ -47,12 +46,15 @@ func (l *layout) headers() string {
 }
 
 func (r *reader) newLayout(g *grid) (*layout, error) {
+	if len(g.sample) == 0 && g.merit >= meritOfRole {
+		return nil, errors.New("there are no rows below the header")
+	}
 	l := &layout{columns: r.newColumns(g), roles: map[role][]*column{}, asked: map[role]bool{}, wide: r.cfg.Sheet.Wide}
 	if err := r.obeyFlags(l); err != nil {
 		return nil, err
 	}
 	l.findCleanForm()
-	for _, step := range []func(*layout) error{r.findTime, findLabels, r.findCounts} {
+	for _, step := range []func(*layout) error{r.findTime, findLabels, findCounts} {
 		if err := step(l); err != nil {
 			return nil, err
 		}
@@ -188,182 +190,6 @@ func (l *layout) pick(r role, fits func(*column) bool) error {
 	}
 	l.give(r, found[0])
 	return nil
-}
-
-var dateParts = []role{roleYear, roleMonth, roleDay, roleWeek, roleDayOfYear}
-
-// findTime looks for a column of dates, or else for a year and what goes with it.
-func (r *reader) findTime(l *layout) error {
-	partsAsked := slices.ContainsFunc(dateParts, l.has)
-	if !l.has(roleTime) && !partsAsked && (l.wide == "" || l.wide == "dates") {
-		if dated := l.free(func(c *column) bool { return isDate(c.header) }); len(dated) > 1 || l.wide == "dates" {
-			l.wide = "dates"
-			return nil
-		}
-	}
-	if !partsAsked {
-		// A column that holds dates comes before one that is only headed so.
-		err := cmp.Or(l.pick(roleTime, func(c *column) bool { return c.mostly(couldBeDate) }),
-			l.pick(roleTime, func(c *column) bool { return c.rank < rankWords && !c.mostly(isClock) && len(c.sample) > 0 }))
-		if err != nil {
-			return err
-		}
-	}
-	if l.has(roleTime) {
-		if l.roles[roleTime][0].mostly(lacksYear) {
-			return l.pick(roleYear, nil)
-		}
-		return l.pick(roleStart, func(c *column) bool { return c.mostly(couldBeDate) })
-	}
-	if found, err := l.findDateParts(); found || err != nil {
-		return err
-	}
-	return r.findTimeByContent(l)
-}
-
-// findDateParts looks for the finest date that can be made with a year.
-func (l *layout) findDateParts() (found bool, err error) {
-	available := func(r role) bool {
-		return l.has(r) || len(l.free(func(c *column) bool { return c.role == r && !c.mostly(isDate) })) > 0
-	}
-	for _, parts := range [][]role{{roleMonth, roleDay}, {roleDayOfYear}, {roleWeek}, {roleMonth}} {
-		parts = append(parts, roleYear)
-		overruled := slices.ContainsFunc(dateParts, func(r role) bool { return l.asked[r] && !slices.Contains(parts, r) })
-		if overruled || slices.ContainsFunc(parts, func(r role) bool { return !available(r) }) {
-			continue
-		}
-		for _, part := range parts {
-			err = cmp.Or(err, l.pick(part, nil))
-		}
-		return true, err
-	}
-	if slices.ContainsFunc(dateParts[1:], l.has) {
-		if len(l.roles[roleWeek]) == 1 && !available(roleYear) && l.roles[roleWeek][0].mostly(couldBeDate) {
-			l.roles[roleTime], l.roles[roleWeek] = l.roles[roleWeek], nil
-			return true, nil
-		}
-		return false, errors.New("these columns make no date; give a year with a week, a day-of-year, a month, or a month and a day")
-	}
-	return l.has(roleYear), nil
-}
-
-func (r *reader) findTimeByContent(l *layout) error {
-	dated := l.free(func(c *column) bool {
-		return !anyIn(words(c.header), officeWords) && (c.mostly(isDate) || c.role == roleWeek && c.mostly(sixDigits.MatchString))
-	})
-	if len(dated) > 1 {
-		return fmt.Errorf("columns %s all hold dates; choose the day of collection with --column time=HEADER", labels(dated))
-	}
-	if len(dated) == 1 {
-		if dated[0].role == roleStart {
-			r.notef("the only dates are in %s, so each count is dated by its start", dated[0].label())
-		}
-		l.give(roleTime, dated[0])
-		return nil
-	}
-	if err := l.pick(roleYear, nil); err != nil || l.has(roleYear) {
-		return err
-	}
-	if err := l.pick(roleTime, func(c *column) bool { return len(c.sample) == 0 }); err != nil || l.has(roleTime) {
-		return err
-	}
-	return fmt.Errorf("no column holds dates; name one with --column time=HEADER, or a year with its week or month; %s", l.headers())
-}
-
-// findLabels looks for the site, trap, species and effort.
-func findLabels(l *layout) error {
-	// In the clean form a further column of numbers is a covariate, unless its
-	// header is one of the few that can mean nothing but a role.
-	fits := func(c *column) bool { return !l.clean || c.rank < 4 || len(c.sample) > 0 && !c.mostly(isNumber) }
-	for role, wide := range map[role]string{roleSite: "sites", roleTrap: "traps", roleSpecies: "species"} {
-		if l.wide == wide && l.has(role) {
-			return fmt.Errorf("--wide %s takes the %s from the headers; drop --column %s", wide, wide, role)
-		}
-	}
-	var err error
-	if l.wide != "sites" {
-		err = l.pick(roleSite, fits)
-	}
-	if l.wide != "traps" {
-		err = cmp.Or(err, l.pick(roleTrap, fits))
-	}
-	if l.wide != "species" && !l.asked[roleSpecies] {
-		err = cmp.Or(err, l.findSpecies())
-	}
-	return cmp.Or(err, l.pick(roleEffort, fits))
-}
-
-// findSpecies puts a genus before a species' column that holds only epithets.
-func (l *layout) findSpecies() error {
-	if err := l.pick(roleSpecies, func(c *column) bool { return c.rank < rankWords || !c.mostly(isNumber) }); err != nil {
-		return err
-	}
-	genus := l.free(func(c *column) bool { return c.role == roleGenus && len(c.sample) > 0 && !c.mostly(isNumber) })
-	epithet := l.free(func(c *column) bool { return c.role == roleEpithet })
-	if len(genus) != 1 {
-		return nil
-	}
-	if l.has(roleSpecies) {
-		lone := func(cell string) bool { return unicode.IsLower([]rune(cell)[0]) || !strings.Contains(cell, " ") }
-		if epithet = l.roles[roleSpecies]; epithet[0].rank > 0 || !epithet[0].mostly(lone) {
-			return nil
-		}
-	}
-	l.roles[roleSpecies] = nil
-	l.give(roleSpecies, append(genus, epithet[:min(1, len(epithet))]...)...)
-	return nil
-}
-
-// couldCount reports whether a column could be one of a wide sheet's counts.
-func couldCount(c *column) bool {
-	w := words(c.header)
-	return c.header != "" && (c.role == "" || c.role == roleCount) &&
-		!anyIn(w, summaryWords) && !anyIn(w, noteWords) && (!anyIn(w, asideWords) || binomial.MatchString(c.header) && !asideWords[w[len(w)-1]] && !asideWords[w[0]])
-}
-
-func (r *reader) findCounts(l *layout) error {
-	if l.has(roleCount) {
-		return nil
-	}
-	numeric := l.free(func(c *column) bool { return couldCount(c) && c.mostly(isNumber) })
-	if l.wide == "" {
-		l.wide = l.evidentlyWide(numeric)
-	}
-	switch l.wide {
-	case "":
-		// Moths is the count only if nothing else could be.
-		if err := l.pick(roleCount, func(c *column) bool { return c.rank < rankOrganism || len(numeric) == 1 }); err != nil {
-			return fmt.Errorf("%w; repeat the flag to add columns up, or use --wide species", err)
-		}
-	case "dates":
-		l.give(roleCount, l.free(func(c *column) bool { return couldBeDate(c.header) })...)
-	default:
-		l.give(roleCount, l.free(couldCount)...)
-	}
-	switch {
-	case l.has(roleCount):
-		return nil
-	case l.wide != "":
-		return fmt.Errorf("no column is left to hold the counts of %s; %s", l.wide, l.headers())
-	default:
-		return fmt.Errorf("no column is known to hold the counts; name one with --column count=HEADER, "+
-			"or use --wide species, --wide traps or --wide sites if each has its own column; %s", l.headers())
-	}
-}
-
-// evidentlyWide returns what the columns of numbers stand for, if all their
-// headers show it.
-func (l *layout) evidentlyWide(numeric []*column) string {
-	all := func(pattern *regexp.Regexp) bool {
-		return len(numeric) > 0 && !slices.ContainsFunc(numeric, func(c *column) bool { return c.role != "" || !pattern.MatchString(c.header) })
-	}
-	switch {
-	case !l.has(roleTrap) && all(numberedTrap):
-		return "traps"
-	case !l.has(roleSpecies) && all(binomial) && (len(numeric) > 1 || len(l.free(func(c *column) bool { return c.role == roleCount })) == 0):
-		return "species"
-	}
-	return ""
 }
 
 // describe tells which column has which role, and which have none.

@@ -333,8 +333,11 @@ func (m *merger) valuesOf(entries []entry) []ingest.Value {
 }
 
 func (m *merger) tell() {
-	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once; "+
-		"if a column tells their traps apart, name it with --column trap=HEADER")
+	var hint string
+	if len(m.tellApart) > 0 {
+		hint = fmt.Sprintf("; they differ in %s, so if they are different traps, use --column trap=HEADER", labels(m.tellApart))
+	}
+	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once%s", hint)
 	m.noteLines(m.averaged, "a covariate differs from an earlier row of the same visit in %s; took the mean, or the sum for a control")
 	const advice = `if a species left out of a visit was not caught, set absent = "zero" (FORECASTD_ABSENT=zero), or it is taken as not counted`
 	switch {

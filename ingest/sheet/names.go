@@ -45,7 +45,8 @@ func set(items string) map[string]bool {
 // markers holds the texts, beyond the usual ones, that stand for a missing value.
 type markers map[string]bool
 
-var usualMarkers = set(`, na, n/a, n.a., n.a, <na>, nan, null, \n, -, --, ---, –, —, ., ?, nd, n.d., n/d, no data, nodata,
+// ND is not among the usual markers: it is as often "not detected", a zero.
+var usualMarkers = set(`, na, n/a, n.a., n.a, <na>, nan, null, \n, -, --, ---, –, —, ., ?, no data, nodata,
 	missing, not counted, not sampled, not checked, not collected, not available,
 	#n/a, #div/0!, #value!, #ref!, #name?, #num!, #null!, #spill!, #calc!, #error!, #field!, #getting_data,
 	#nv, #wert!, #bezug!, #zahl!, #valeur!, #nom?, #nombre!, #n/d, #valore!, #rif!, #nome?, #valor!, #¡valor!, #¡div/0!, #¡ref!`)

@@ -34,8 +34,8 @@ func parseNumber(text string, mark byte) float64 {
 	if !isASCII(text) {
 		text = numberSigns.Replace(width.Fold.String(cleanName(text)))
 	}
-	text = strings.TrimPrefix(text, "'")
-	if len(text) > 400 || strings.Trim(text, "0123456789+-eE,. '") != "" {
+	text = strings.TrimSuffix(strings.TrimPrefix(text, "'"), storedNumber)
+	if len(text) > 400 || strings.ContainsFunc(text, notInNumber) {
 		return math.NaN()
 	}
 	whole, fraction, hasMark := strings.Cut(text, string(rune(mark)))
@@ -57,10 +57,17 @@ func parseNumber(text string, mark byte) float64 {
 	return x
 }
 
+func notInNumber(c rune) bool {
+	return (c < '0' || c > '9') && c != '.' && !strings.ContainsRune("+-eE, '", c)
+}
+
 // bothWays returns a number's value with a decimal point and with a decimal comma.
 func bothWays(text string) (point, comma float64) {
-	if point = parseNumber(text, '.'); allDigits(text) {
+	switch point = parseNumber(text, '.'); {
+	case allDigits(text):
 		return point, point
+	case len(text) > 4 && allDigits(text[len(text)-4:]) && strings.Contains(text, ".") && !strings.Contains(text, ","):
+		return point, math.NaN() // Four digits are no group of thousands.
 	}
 	return point, parseNumber(text, ',')
 }
@@ -113,7 +120,7 @@ func (r *reader) readNumbers(t *table) (map[role][]*numbers, error) {
 	)
 	for _, role := range roles {
 		for _, c := range t.roles[role] {
-			n := r.parseNumbers(t, c)
+			n := r.parseNumbers(c)
 			sheet = marks{sheet.point || n.marks.point, sheet.comma || n.marks.comma}
 			all[role] = append(all[role], n)
 		}
@@ -132,7 +139,7 @@ func (r *reader) readNumbers(t *table) (map[role][]*numbers, error) {
 	return all, nil
 }
 
-func (r *reader) parseNumbers(t *table, c *column) *numbers {
+func (r *reader) parseNumbers(c *column) *numbers {
 	n := &numbers{column: c, parsed: make([]float64, len(c.values)), faults: map[int32]string{}}
 	// --missing -1 also means -1.0, which is what many programs make of it.
 	codes := make([]float64, len(r.cfg.Sheet.Missing))
@@ -145,7 +152,9 @@ func (r *reader) parseNumbers(t *table, c *column) *numbers {
 		}
 		point, comma := bothWays(text)
 		switch decimal := r.cfg.Sheet.Decimal; {
-		case decimal == "point", t.separator == 0 && !strings.Contains(text, ","): // A worksheet stores a point.
+		case strings.HasSuffix(text, storedNumber):
+			comma = point
+		case decimal == "point":
 			comma = math.NaN()
 		case decimal == "comma":
 			point = math.NaN()
@@ -154,7 +163,7 @@ func (r *reader) parseNumbers(t *table, c *column) *numbers {
 		case math.IsNaN(point) && math.IsNaN(comma):
 			n.faults[int32(id)] = "is not a number; if it means not counted, say so with --missing"
 		case point == comma:
-			n.parsed[id], n.whole = point, true
+			n.parsed[id], n.whole = point, n.whole || allDigits(text)
 		case math.IsNaN(comma):
 			n.parsed[id], n.marks.point = point, n.marks.point || strings.ContainsAny(text, ".,")
 		case math.IsNaN(point):
@@ -195,17 +204,24 @@ func (r *reader) customaryMark(t *table, n *numbers, role role, sheet marks) (by
 	at := slices.IndexFunc(n.open, func(id int32) bool { return strings.Contains(n.values[id], ",") })
 	id := n.open[max(at, 0)]
 	example, hasComma := n.values[id], at >= 0
-	mark, ok := byte('.'), !hasComma || role == roleCount && (n.whole || t.separator == ',')
-	if t.separator == ';' {
-		// Among whole counts, a mark before three digits separates thousands.
-		mark, ok = ',', hasComma != (role == roleCount && n.whole)
+	// Among whole counts, a mark before three digits is likely to separate
+	// thousands. It is taken so only where the separator's custom agrees.
+	amongWhole := role == roleCount && n.whole
+	mark, ok := byte('.'), true
+	switch {
+	case t.separator == ';':
+		mark, ok = ',', hasComma != amongWhole
+	case hasComma:
+		ok = amongWhole || role == roleCount && t.separator == ','
+	case t.separator == 0:
+		ok = !amongWhole
 	}
 	if !ok || sheet.comma && (hasComma || t.separator == ';' || n.marks.comma) {
 		point, comma := bothWays(example)
 		return 0, fmt.Errorf("line %d: %s; say which with --decimal point or --decimal comma", t.lineOf(n.column, id),
 			n.fault(example, fmt.Sprintf("could be %s or %s", formatNumber(point), formatNumber(comma))))
 	}
-	if hasComma || mark == ',' {
+	if hasComma || mark == ',' || amongWhole && !t.clean {
 		r.notef("read %s in column %s as %s; --decimal sets the decimal mark", quote(example), n.label(), formatNumber(parseNumber(example, mark)))
 	}
 	return mark, nil

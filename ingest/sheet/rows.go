@@ -66,7 +66,15 @@ func (r *reader) readRows(t *table) (*logbook, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &logbook{visits: rs.screen(sites), entries: rs.entries, species: rs.chosenSpecies, long: t.wide == ""}, nil
+	visits := rs.screen(sites)
+	// Records are about to be made, and no message needs the cells' text any more.
+	for _, c := range t.columns {
+		c.values, c.index = nil, nil
+	}
+	if rs.starts == nil {
+		rs.stops = nil
+	}
+	return &logbook{visits: visits, entries: rs.entries, species: rs.chosenSpecies, long: t.wide == ""}, nil
 }
 
 // nameColumns numbers the names that headers give.

@@ -79,10 +79,10 @@ func (s *screening) notData(row int) *lineSet {
 		if blank && row == s.lastDated+1 && s.sumsTheRest(row) {
 			return &s.totals
 		}
-	case row > s.lastDated && s.lastDated >= 0 && !couldBeDate(s.stops.cell(row)) && (t.lone[row] || t.broken[row] != ""):
-		return &s.notes
 	case blank && t.broken[row] == "" && (!t.lone[row] || s.missing.has(first) || first == "0"):
 		return &s.undated
+	case row > s.lastDated && s.lastDated >= 0 && !couldBeDate(s.stops.cell(row)) && (t.lone[row] || t.broken[row] != ""):
+		return &s.notes
 	}
 	return nil
 }

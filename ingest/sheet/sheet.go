@@ -77,6 +77,9 @@ type reader struct {
 
 	sites, traps, species, covariates names
 
+	// tellApart holds the ignored columns in which rows of one identity differ.
+	tellApart []*column
+
 	notices []string
 	bad     []string
 	badRows int
@@ -188,6 +191,7 @@ func plural(n int, noun string) string {
 
 // quote returns users' text for a message, cut to a readable length.
 func quote(text string) string {
+	text = strings.TrimSuffix(text, storedNumber)
 	if short := fmt.Sprintf("%.60s", text); short != text {
 		return strconv.Quote(short) + "..."
 	}

@@ -19,26 +19,31 @@ var usualSteps = []config.Step{
 // Step returns the step that suits the sheet's visits, taking their days in
 // cfg's time zone. If four in five of the gaps between a site's visits are
 // equal, that is the step. Otherwise it is the shortest usual one at which half
-// of a site's counted periods are followed by another. There is none if no site
-// has counts on two days.
+// of a site's counted periods are followed by another, and which is at least
+// three quarters of the median gap. There is none if no site has counts on two days.
 func (s *Sheet) Step(cfg config.Config) (step config.Step, found bool) {
 	days := s.countedDays(cfg)
 	gaps, total := countGaps(days, func(day int) int { return day })
 	if total == 0 {
 		return step, false
 	}
-	gap := slices.MaxFunc(slices.Sorted(maps.Keys(gaps)), func(a, b int) int { return gaps[a] - gaps[b] })
+	lengths := slices.Sorted(maps.Keys(gaps))
+	gap := slices.MaxFunc(lengths, func(a, b int) int { return gaps[a] - gaps[b] })
 	// Among a few visits, equal gaps may be chance, or months of one length.
 	if exact := 5*gaps[gap] >= 4*total; exact && gap%7 == 0 && (gap < 28 || gap < 84 && total > 3) {
 		return config.Step{N: gap / 7, Unit: "w"}, true
 	} else if exact && (gap == 1 || gap < 28 && total > 3) {
 		return config.Step{N: gap, Unit: "d"}, true
 	}
+	median := lengths[0]
+	for i, below := 0, 0; 2*below < total; i++ {
+		median, below = lengths[i], below+gaps[lengths[i]]
+	}
 	daily := calendarOf(config.Step{N: 1, Unit: "d"}, "UTC")
 	for _, step = range usualSteps {
 		cal := calendarOf(step, "UTC")
 		gaps, total := countGaps(days, func(day int) int { return cal.Period(ingest.LocalTime(daily.Start(day))) })
-		if 2*gaps[1] >= total {
+		if 2*gaps[1] >= total && 365/cal.PerYear() >= 0.75*float64(median) {
 			break
 		}
 	}

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -27,6 +28,7 @@ type table struct {
 
 func (r *reader) readTable(g *grid, l *layout) (*logbook, error) {
 	r.noteLines(g.titles, "skipped %s above the header")
+	r.tellApart = l.differing(g.sample)
 	t, err := r.load(g, l)
 	if err != nil {
 		return nil, err
@@ -43,6 +45,24 @@ func (r *reader) readTable(g *grid, l *layout) (*logbook, error) {
 		return nil, errors.New("there are no rows below the header")
 	}
 	return r.readRows(t)
+}
+
+// differing returns the columns without a role that differ between rows which
+// agree in all their labels: one of them probably names the trap.
+func (l *layout) differing(sample []row) []*column {
+	firsts, found := map[string]*row{}, map[*column]bool{}
+	for i := range sample {
+		var key strings.Builder
+		for _, c := range l.labelColumns() {
+			key.WriteString(sample[i].cell(c.place) + "\x00")
+		}
+		first := cmp.Or(firsts[key.String()], &sample[i])
+		firsts[key.String()] = first
+		for _, c := range l.columns {
+			found[c] = found[c] || first.cell(c.place) != sample[i].cell(c.place)
+		}
+	}
+	return l.free(func(c *column) bool { return found[c] })
 }
 
 // loader adds rows to a table.
@@ -111,8 +131,8 @@ func (in *loader) add(next *row) {
 		}
 		c.filled = c.filled || next.cells[c.place] != ""
 	}
-	// Only a word can label a row, so serial numbers need not be stored.
-	if isDigit(first[len(first)-1]) && isDigit(first[0]) {
+	// Only a word can label a row, so numbers and dates need not be stored.
+	if isDigit(first[0]) && !strings.Contains(first, " ") || len(first) > 8 && isDigit(first[0]) && isDigit(first[len(first)-1]) {
 		first = "0"
 	}
 	in.first.add(first)
@@ -151,7 +171,7 @@ func (in *loader) shapeFault(next *row, filled int) string {
 		in.short.add(next.line)
 	}
 	for at, cell := range next.cells[:min(width, len(next.cells))] {
-		if len(cell) > width && strings.IndexByte(cell, '\n') >= 0 && strings.Count(cell, string(rune(in.separator))) >= max(2, width-1) {
+		if next.spans && strings.Count(cell, string(rune(in.separator))) >= max(2, width-1) {
 			return in.columns[at].fault(cell, "has taken in the next row; look for a stray quote")
 		}
 	}
@@ -222,8 +242,8 @@ func (r *reader) dropText(l *layout) {
 			continue
 		}
 		l.roles[role] = slices.DeleteFunc(l.roles[role], func(c *column) bool {
-			isText := slices.ContainsFunc(c.values, func(cell string) bool { return !r.missing.has(cell) && !isNumber(cell) && cell != unsaved }) &&
-				(anyIn(words(c.header), noteWords) || !slices.ContainsFunc(c.values, isNumber))
+			isText := (anyIn(words(c.header), noteWords) || !slices.ContainsFunc(c.values, isNumber)) &&
+				slices.ContainsFunc(c.values, func(cell string) bool { return !r.missing.has(cell) && !isNumber(cell) && cell != unsaved })
 			c.taken, c.filled = !isText, true
 			return isText
 		})

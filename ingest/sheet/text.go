@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"strings"
@@ -87,8 +88,8 @@ func (r *reader) decodeText(data string) (string, error) {
 	}
 	// Old programs end a file with Ctrl-Z or pad it with zeros.
 	text := strings.TrimRight(strings.TrimLeft(data, "\ufeff"), "\x00\x1a")
-	if strings.Contains(text, "\x00") {
-		return "", errors.New("this is not text; use CSV, TSV, xlsx or JSON Lines")
+	if before, _, found := strings.Cut(text, "\x00"); found {
+		return "", fmt.Errorf("line %d holds a zero byte, so this is not text; use CSV, TSV, xlsx or JSON Lines", strings.Count(before, "\n")+1)
 	}
 	if strings.Contains(text, "\r") {
 		for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
@@ -137,15 +138,33 @@ func (r *reader) fromWindows1252(text string) string {
 			continue
 		}
 		from := out.Len()
-		for i := range len(line) {
-			out.WriteRune(charmap.Windows1252.DecodeByte(line[i]))
-		}
+		appendWindows1252(&out, line)
 		if lines.add(number); example == "" {
 			example = firstForeignCell(out.String()[from:])
 		}
 	}
 	r.noteLines(lines, "read %s as Windows-1252, not being UTF-8; if %s is misspelt, save the sheet as UTF-8", quote(example))
 	return out.String()
+}
+
+// appendWindows1252 converts a line, or only its stray bytes if it is mostly UTF-8.
+func appendWindows1252(out *strings.Builder, line string) {
+	balance := 0
+	for _, c := range line {
+		if c == utf8.RuneError {
+			balance--
+		} else if c >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	for line != "" {
+		c, size := utf8.DecodeRuneInString(line)
+		if size == 1 || balance < 0 {
+			c, size = charmap.Windows1252.DecodeByte(line[0]), 1
+		}
+		out.WriteRune(c)
+		line = line[size:]
+	}
 }
 
 func firstForeignCell(line string) string {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/forecastd/forecastd/ingest"
@@ -101,6 +102,7 @@ func (r *reader) present(cell string) string {
 func (r *reader) findOrder(t *table, columns []*column) (string, error) {
 	var dayFirst, monthFirst, either string
 	for _, c := range columns {
+		weekly := sync.OnceValue(c.mostlyYearAndNumber)
 		for id, text := range c.values {
 			example := func(of *string) {
 				if *of != "" {
@@ -110,8 +112,11 @@ func (r *reader) findOrder(t *table, columns []*column) (string, error) {
 					*of = fmt.Sprintf("%s in column %s, line %d", quote(text), c.label(), t.lineOf(c, int32(id)))
 				}
 			}
+			if len(text) >= 10 && text[4] == '-' {
+				continue // The year is first, as in a million distinct timestamps.
+			}
 			switch _, _, err := (dateStyle{}).parse(text); {
-			case errors.Is(err, errYearWeek) && c.mostlyYearAndNumber():
+			case errors.Is(err, errYearWeek) && weekly():
 				example(&either)
 				return "", fmt.Errorf("%s, %w", either, err)
 			case !errors.Is(err, errOrder):
@@ -159,6 +164,9 @@ func (c *column) mostlyYearAndNumber() bool {
 func (r *reader) noteSwapped(c *column, undecided string) {
 	converted := 0
 	for _, text := range c.values {
+		if len(text) != len(time.DateOnly) {
+			continue
+		}
 		if day, err := time.Parse(time.DateOnly, text); err == nil && day.Day() > 12 {
 			return
 		} else if err == nil {

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"archive/zip"
+	"bufio"
 	"cmp"
 	"encoding/xml"
 	"errors"
@@ -12,6 +13,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/klauspost/compress/flate"
 )
 
 // workbook is an xlsx file: a zip archive of XML parts.
@@ -111,6 +114,8 @@ func openWorkbook(data string) (*workbook, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, damaged(err)
 	}
+	// This inflates about twice as fast as the standard library.
+	archive.RegisterDecompressor(zip.Deflate, func(in io.Reader) io.ReadCloser { return flate.NewReader(bufio.NewReaderSize(in, 1<<16)) })
 	b := &workbook{parts: map[string]*zip.File{}}
 	// The declared sizes can be trusted: archive/zip fails a part that outgrows its own.
 	var size uint64
@@ -212,7 +217,8 @@ func (b *workbook) readShared(name string) error {
 		return err
 	}
 	var text []byte
-	for t := newTags(part); !t.closes("sst"); {
+	t := newTags(part)
+	for !t.closes("sst") {
 		if !t.next() {
 			return t.failure()
 		}
@@ -226,7 +232,7 @@ func (b *workbook) readShared(name string) error {
 			return errors.New("the workbook is past the limit of 10 million different texts")
 		}
 	}
-	return nil
+	return t.finish()
 }
 
 // literals matches what a number format shows as it stands: "text", \c, and

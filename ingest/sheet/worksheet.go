@@ -2,11 +2,13 @@ package sheet
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/forecastd/forecastd/ingest"
@@ -34,6 +36,10 @@ type merge struct{ column, firstLine, lastLine int }
 // pass for an empty cell.
 const unsaved = "=(a formula with no saved result)"
 
+// storedNumber follows a fraction that the cell holds as a number. Its point is
+// a decimal mark, while that of the text 1.500 may not be.
+const storedNumber = "\x00"
+
 func (w *worksheet) next() (row, error) {
 	for t := w.tags; !t.closes("worksheet"); {
 		switch {
@@ -48,14 +54,7 @@ func (w *worksheet) next() (row, error) {
 			w.merges = append(w.merges, merge{column, first, last})
 		}
 	}
-	// Only at the very end does archive/zip compare the checksum.
-	for w.tags.next() {
-		continue
-	}
-	if w.tags.in.Err() != nil {
-		return row{}, w.tags.failure()
-	}
-	return row{}, io.EOF
+	return row{}, cmp.Or(w.tags.finish(), io.EOF)
 }
 
 func (w *worksheet) row() (row, error) {
@@ -109,8 +108,12 @@ func (w *worksheet) cell() (column int, value string, err error) {
 		}
 	}
 	var formula bool
-	w.text, formula, err = t.content(w.text[:0], "c")
-	switch content := bytes.TrimSpace(w.text); {
+	content, plain := t.plainValue()
+	if !plain {
+		w.text, formula, err = t.content(w.text[:0], "c")
+		content = bytes.TrimSpace(w.text)
+	}
+	switch {
 	case err != nil:
 	case len(content) == 0 && formula && !text:
 		value = unsaved
@@ -123,13 +126,15 @@ func (w *worksheet) cell() (column int, value string, err error) {
 		}
 	case boolean:
 		value = strconv.FormatBool(content[0] == '1')
-	case text || !isASCII(string(content)):
+	case text || !plain && !isASCII(string(content)):
 		value = unescape(content)
 	case style < len(w.book.dated) && w.book.dated[style]:
 		value = w.date(content)
 	default:
 		// Some writers give 7 as 7.0, which would rename trap 7.
-		value = string(bytes.TrimSuffix(content, []byte(".0")))
+		if value = string(bytes.TrimSuffix(content, []byte(".0"))); strings.Contains(value, ".") {
+			value += storedNumber
+		}
 	}
 	return column, value, err
 }

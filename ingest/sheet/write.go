@@ -29,7 +29,10 @@ func Write(w io.Writer, sites []Site) error {
 	for _, site := range sites {
 		name := cells.of(cmp.Or(site.Name, site.ID))
 		for i := range site.Records {
-			writeRecord(out, cells, row, name, &site.Records[i], covariates)
+			if t := site.Records[i].Time; i == 0 || t != site.Records[i-1].Time {
+				row[0], row[1] = t.String(), name
+			}
+			writeRecord(out, cells, row, &site.Records[i], covariates)
 		}
 	}
 	out.Flush()
@@ -48,10 +51,11 @@ func (g guarded) of(name string) string {
 	return cell
 }
 
-// writeRecord writes a row for each count, the first with the covariates.
-func writeRecord(out *csv.Writer, cells guarded, row []string, site string, r *ingest.Record, covariates []string) {
-	clear(row)
-	row[0], row[1], row[2] = r.Time.String(), site, cells.of(r.Trap)
+// writeRecord writes a row for each count, the first with the covariates. The
+// row comes with its time and site.
+func writeRecord(out *csv.Writer, cells guarded, row []string, r *ingest.Record, covariates []string) {
+	clear(row[2:])
+	row[2] = cells.of(r.Trap)
 	if r.Counts != nil {
 		row[4], row[5] = "0", formatNumber(r.Effort)
 	}
@@ -91,6 +95,8 @@ func formatNumber(x float64) string {
 		return "0"
 	case size < 1e-6 || size >= 1e15:
 		return strconv.FormatFloat(x, 'e', -1, 64)
+	case x == math.Trunc(x):
+		return strconv.FormatInt(int64(x), 10)
 	default:
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}

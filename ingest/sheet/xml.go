@@ -1,7 +1,6 @@
 package sheet
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"html"
@@ -14,36 +13,102 @@ import (
 // tags walks the XML of a worksheet or of its shared strings. Those run to
 // hundreds of megabytes, which encoding/xml reads several times too slowly.
 type tags struct {
-	in *bufio.Scanner
+	// rest is what has been read and not yet walked.
+	rest, buffer []byte
+	// Unzipping takes a third of the time, so the next piece is made ready
+	// while this one is walked.
+	in    io.Reader
+	ahead chan piece
+	err   error
+
 	// Of the current tag: the text before it, its name without a prefix, and
 	// its attributes. They hold until the next call of next.
 	text, name, attributes []byte
 	closing, empty         bool
 }
 
+type piece struct {
+	data []byte
+	err  error
+}
+
 const maxTagBytes = 1 << 20
 
+var errLongCell = errors.New("a cell is past the limit of 1 MiB")
+
 func newTags(in io.Reader) *tags {
-	t := &tags{in: bufio.NewScanner(in)}
-	t.in.Buffer(make([]byte, 1<<16), maxTagBytes)
-	t.in.Split(t.split)
+	t := &tags{in: in, ahead: make(chan piece, 1)}
+	go t.fetch(make([]byte, 1<<12))
 	return t
 }
 
-// split is the scanner's [bufio.SplitFunc]. A token is text and the tag after it.
-func (t *tags) split(data []byte, _ bool) (int, []byte, error) {
-	open := 0
-	for open < len(data) && data[open] != '<' {
-		open++
+// fetch never blocks, so a walk may be abandoned at any point.
+func (t *tags) fetch(data []byte) {
+	var (
+		n   int
+		err error
+	)
+	for n < len(data) && err == nil {
+		var more int
+		more, err = t.in.Read(data[n:])
+		n += more
 	}
-	tag := data[open:]
-	end := tagEnd(tag)
-	if end < 0 {
-		return 0, nil, nil
+	t.ahead <- piece{data[:n], err}
+}
+
+// fill adds a piece to rest, and reports whether there was one.
+func (t *tags) fill() bool {
+	if len(t.rest) > maxTagBytes {
+		t.err = errLongCell
 	}
-	t.text = data[:open]
-	t.describe(tag[1:end])
-	return open + end + 1, tag, nil
+	if t.err != nil {
+		return false
+	}
+	p := <-t.ahead
+	t.buffer = append(append(t.buffer[:0], t.rest...), p.data...)
+	if t.rest, t.err = t.buffer, p.err; t.err == nil {
+		if len(p.data) < maxTagBytes {
+			p.data = make([]byte, 2*len(p.data))
+		}
+		go t.fetch(p.data)
+	}
+	return true
+}
+
+// next moves to the next tag, and reports whether there is one.
+func (t *tags) next() bool {
+	for {
+		data, open := t.rest, 0
+		for open < len(data) && data[open] != '<' {
+			open++
+		}
+		if end := tagEnd(data[open:]); end >= 0 {
+			t.text, t.rest = data[:open], data[open+end+1:]
+			t.describe(data[open+1 : open+end])
+			return true
+		}
+		if !t.fill() {
+			return false
+		}
+	}
+}
+
+// plainValue takes the rest of a cell if it is <v>digits</v></c>, as nearly
+// every cell is.
+func (t *tags) plainValue() ([]byte, bool) {
+	data := t.rest
+	if t.empty || len(data) < 3 || string(data[:3]) != "<v>" {
+		return nil, false
+	}
+	end := 3
+	for end < len(data) && isDigit(data[end]) {
+		end++
+	}
+	if len(data) < end+8 || string(data[end:end+8]) != "</v></c>" {
+		return nil, false
+	}
+	t.rest = data[end+8:]
+	return data[3:end], true
 }
 
 // tagEnd returns the place of the > that ends the tag, or -1.
@@ -95,18 +160,27 @@ func (t *tags) describe(body []byte) {
 	t.name, t.attributes = body[from:to], body[to:]
 }
 
-func (t *tags) next() bool { return t.in.Scan() }
-
 // failure explains why next returned false before the XML was complete.
 func (t *tags) failure() error {
-	switch err := t.in.Err(); {
-	case errors.Is(err, bufio.ErrTooLong):
-		return errors.New("a cell is past the limit of 1 MiB")
-	case err != nil:
-		return damaged(err)
-	default:
+	switch {
+	case errors.Is(t.err, errLongCell):
+		return t.err
+	case errors.Is(t.err, io.EOF):
 		return damaged(io.ErrUnexpectedEOF)
+	default:
+		return damaged(t.err)
 	}
+}
+
+// finish reads to the very end, where archive/zip compares the checksum.
+func (t *tags) finish() error {
+	for t.rest = nil; t.fill(); {
+		t.rest = nil
+	}
+	if errors.Is(t.err, io.EOF) {
+		return nil
+	}
+	return t.failure()
 }
 
 func (t *tags) opens(name string) bool  { return !t.closing && string(t.name) == name }
@@ -155,7 +229,7 @@ func (t *tags) content(dst []byte, element string) (_ []byte, formula bool, err 
 		}
 		if inText && !phonetic {
 			if dst = append(dst, t.text...); len(dst)-from > maxTagBytes {
-				return nil, false, errors.New("a cell is past the limit of 1 MiB")
+				return nil, false, errLongCell
 			}
 		}
 		switch string(t.name) {
