@@ -342,6 +342,8 @@ func (m *merger) tell() {
 	const advice = `if a species left out of a visit was not caught, set absent = "zero" (FORECASTD_ABSENT=zero), or it is taken as not counted`
 	switch {
 	case !m.log.long || m.cfg.Absent == "zero" || m.counts == 0:
+	case m.zeros == 0 && m.unlisted == 0:
+		m.notef(`the sheet has no zeros; if empty traps were left out, add their rows, as absent = "zero" fills in only the visits that are listed`)
 	case m.zeros == 0:
 		m.notef("the sheet has no zeros; %s", advice)
 	case 50*m.zeros < m.counts && m.unlisted > m.counts:
