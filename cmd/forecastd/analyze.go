@@ -30,7 +30,7 @@ func analyzeCommand() *cobra.Command {
 (MAR) models, spectra, stability, coherence and synchrony between sites. Name
 --density, --weather and --climate to add the structural model.
 
-It prints a summary; --json has every number and --html the plots. Past five
+It prints a summary; --json has every number and --html the plots. Past three
 sites the summary has a line for each and the best-counted one in full. What the
 data cannot support is left out, with a note on what it needs.`,
 		Example: `  forecastd analyze counts.csv --site north --html north.html

@@ -59,7 +59,8 @@ type Order struct {
 	Z             float64 `json:"z"`
 	P             float64 `json:"p"`
 	ErrorVariance float64 `json:"error_variance"`
-	BIC           float64 `json:"bic"`
+	// BIC is that of the least-squares fit, for the orders that could be chosen.
+	BIC *float64 `json:"bic,omitempty"`
 }
 
 // maxOrder is the highest order that is chosen.
@@ -110,7 +111,7 @@ func (s *study) correlogram(u *Univariate, v *variable) []float64 {
 		if lag < len(fits) {
 			m := fits[lag]
 			z := m.Phi[lag-1] * math.Sqrt(float64(pairs[lag]))
-			row.Order = &Order{m.Phi[lag-1], z, twoSided(z), m.Variance, bic(n, math.Log(m.Variance), lag)}
+			row.Order = &Order{m.Phi[lag-1], z, twoSided(z), m.Variance, nil}
 		}
 		u.Lags = append(u.Lags, row)
 	}
@@ -121,10 +122,6 @@ func (s *study) correlogram(u *Univariate, v *variable) []float64 {
 }
 
 func twoSided(z float64) float64 { return 2 * distuv.UnitNormal.Survival(math.Abs(z)) }
-
-func bic(n int, logVariance float64, parameters int) float64 {
-	return float64(n)*logVariance + float64(parameters)*math.Log(float64(n))
-}
 
 // advise notes where a seasonal mean or a difference is called for.
 func (s *study) advise(u *Univariate) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
@@ -31,9 +32,10 @@ type MAR struct {
 
 // MAROrder is how well the model of one order fits. Element 0 is order 0.
 type MAROrder struct {
-	Order      int     `json:"order"`
-	Innovation Matrix  `json:"innovation"`
-	BIC        float64 `json:"bic"`
+	Order      int    `json:"order"`
+	Innovation Matrix `json:"innovation"`
+	// BIC is that of the least-squares fit, for the orders that could be chosen.
+	BIC *float64 `json:"bic,omitempty"`
 	// Explained is the share of each species' variance accounted for, and Alone
 	// the same for its own autoregression of that order.
 	Explained []float64 `json:"explained"`
@@ -94,10 +96,20 @@ func stack(matrices []*mat.Dense) (all []Matrix) {
 // periods for each coefficient of an equation, and half the periods complete.
 func supported(x [][]float64, limit int) int {
 	n, order := complete(x, 0), 1
-	for order < limit && 3*len(x)*(order+1) <= n && order < n/5 && 2*complete(x, order+1) >= n {
+	for order < limit && order < n/5 && complete(x, order+1) >= max(3*len(x)*(order+1), n/2) {
 		order++
 	}
 	return order
+}
+
+// chooseOrder returns the order from 1 to limit with the least BIC, and the BIC
+// of each order tried, from 0.
+func chooseOrder(x [][]float64, limit int) (order int, bic []float64) {
+	bic = mar.Criteria(x, min(limit, supported(x, maxOrder)))
+	if len(bic) < 2 {
+		return 1, nil
+	}
+	return 1 + floats.MinIdx(bic[1:]), bic
 }
 
 // fitMAR sets s.MAR, and returns the fits of orders 0 and up, or nil if there is
@@ -118,17 +130,13 @@ func (s *study) fitMAR() []models.MAR {
 		return nil
 	}
 	if filled {
-		s.note("mar", "The gaps give covariances that contradict each other, so each gap was taken as the mean. That pulls the coefficients toward zero.")
+		s.note("mar", "The gaps give covariances that contradict each other, so they were shrunk until they agreed. That pulls the coefficients toward zero; least squares and the state-space fit are free of it.")
 	}
-	m := &MAR{Periods: n, Orders: orders(fits, x, n)}
+	best, bic := chooseOrder(x, len(fits)-1)
+	m := &MAR{Periods: n, Orders: orders(fits, x, bic)}
 	switch {
 	case order == 0:
-		order = 1
-		for _, o := range m.Orders[2:] {
-			if o.BIC < m.Orders[order].BIC {
-				order = o.Order
-			}
-		}
+		order = best
 	case n < need:
 		s.note("mar", "Order %d with %d species needs %d periods in which all were counted, and there are %d; choose a lower --order.", order, len(x), need, n)
 		return fits
@@ -141,11 +149,12 @@ func (s *study) fitMAR() []models.MAR {
 	return fits
 }
 
-func orders(fits []models.MAR, x [][]float64, n int) []MAROrder {
+func orders(fits []models.MAR, x [][]float64, bic []float64) []MAROrder {
 	list := make([]MAROrder, len(fits))
 	for p, fit := range fits {
-		logDet, _ := mat.LogDet(fit.Innovation)
-		list[p] = MAROrder{Order: p, Innovation: rows(fit.Innovation), BIC: bic(n, logDet, p*len(x)*len(x))}
+		if list[p] = (MAROrder{Order: p, Innovation: rows(fit.Innovation)}); p < len(bic) {
+			list[p].BIC = &bic[p]
+		}
 	}
 	for i, s := range x {
 		c, _ := series.Covariances(s, s, len(fits)-1)

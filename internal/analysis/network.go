@@ -8,7 +8,7 @@ import (
 )
 
 // fewSites is the number of sites that a reader will go through one by one.
-const fewSites = 5
+const fewSites = 3
 
 // Featured returns the sites to show in full: all of a few, or else the one
 // with the most counts.

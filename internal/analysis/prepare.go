@@ -55,8 +55,10 @@ type variable struct {
 	seasonShare   *float64
 	seasonRemoved bool
 	slope         float64
-	// lack says why the series cannot be modelled, if so.
-	lack string
+	// lack says why the series cannot be modelled, if so. With scattered it lacks
+	// only successive periods, and can still be compared with another site's.
+	lack      string
+	scattered bool
 }
 
 // tabulate lays out and prepares a site's series: all of them, or else only the
@@ -207,6 +209,7 @@ func (v *variable) lacks(isSpecies bool) string {
 	case math.Sqrt(c[0]) <= 1e-10*size:
 		return "is constant as prepared, and needs to vary"
 	case pairs[1] < leastPairs:
+		v.scattered = true
 		return fmt.Sprintf("needs values in at least %d pairs of successive periods, and has %d; a longer --step may give them", leastPairs, pairs[1])
 	}
 	return ""

@@ -103,8 +103,9 @@ func (a *Analyzer) synchrony(species string, candidates []*Site) *Synchrony {
 	var chosen []placed
 	for _, site := range candidates[:min(len(candidates), 4*mostSites)] {
 		t := a.tabulate(site, []string{species})
-		p := placed{site.ID, t.first, t.species[0].x}
-		if t.species[0].lack == "" && !slices.ContainsFunc(chosen, func(q placed) bool { return p.overlap(q) < leastValues }) {
+		v := t.species[0]
+		p := placed{site.ID, t.first, v.x}
+		if (v.lack == "" || v.scattered) && !slices.ContainsFunc(chosen, func(q placed) bool { return p.overlap(q) < leastValues }) {
 			if chosen = append(chosen, p); len(chosen) == mostSites {
 				break
 			}

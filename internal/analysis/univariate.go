@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/cmplx"
@@ -109,10 +110,11 @@ func (u *Univariate) Best() *Fit {
 }
 
 func (s *study) fitUnivariate(u *Univariate, v *variable, c []float64) {
-	order := s.cfg.Model.Order
-	if order == 0 {
-		order = chooseOrder(u, v)
+	best, bic := chooseOrder([][]float64{v.x}, len(arma.Durbin(c))-1)
+	for lag := 1; lag < len(bic); lag++ {
+		u.Lags[lag-1].BIC = &bic[lag]
 	}
+	order := cmp.Or(s.cfg.Model.Order, best)
 	if need := 2*order + 3; u.Periods < need || len(c) <= order {
 		u.note("Order %d needs at least %d periods, with pairs at every lag up to %d; choose a lower --order.", order, need, order)
 		return
@@ -140,21 +142,6 @@ func (s *study) fitUnivariate(u *Univariate, v *variable, c []float64) {
 	if got := len(u.Best().Forecasts); got < s.cfg.Leads {
 		u.note("Lead %d and later cannot be forecast: they rest on periods that were never counted, or grow without bound.", got+1)
 	}
-}
-
-// chooseOrder returns the order of least BIC among those that keep half the
-// periods for least squares.
-func chooseOrder(u *Univariate, v *variable) int {
-	best := 1
-	for _, lag := range u.Lags {
-		if lag.Order == nil || lag.Lag > min(maxOrder, u.Periods/5) || complete([][]float64{v.x}, lag.Lag) < u.Periods/2 {
-			break
-		}
-		if lag.BIC < u.Lags[best-1].BIC {
-			best = lag.Lag
-		}
-	}
-	return best
 }
 
 // chooseARMA returns the sound fit that compares best with the autoregression,
@@ -237,7 +224,8 @@ func compare(x []float64, ar, mixed arma.Model) *Comparison {
 	}
 	c.ARVariance /= float64(c.Periods)
 	c.ARMAVariance /= float64(c.Periods)
-	c.BICChange = bic(c.Periods, math.Log(c.ARMAVariance/c.ARVariance), len(mixed.Phi)+len(mixed.Theta)-len(ar.Phi))
+	n, added := float64(c.Periods), float64(len(mixed.Phi)+len(mixed.Theta)-len(ar.Phi))
+	c.BICChange = n*math.Log(c.ARMAVariance/c.ARVariance) + added*math.Log(n)
 	return &c
 }
 

@@ -11,19 +11,22 @@ import (
 	"github.com/forecastd/forecastd/models/structural"
 )
 
+// indent is one that HTML keeps.
+const indent = "\u00a0\u00a0"
+
 // stabilityMeasures gives each measure's JSON name, label and meaning.
 var stabilityMeasures = []struct {
 	key, label, meaning string
 	of                  func(*analysis.Stability) *float64
 }{
 	{"spectral_radius", "spectral radius", "what a period leaves of a disturbance", func(s *analysis.Stability) *float64 { return &s.SpectralRadius }},
-	{"variance_return_rate", "  squared", "the same for the variance", func(s *analysis.Stability) *float64 { return &s.VarianceReturnRate }},
+	{"variance_return_rate", indent + "squared", "the same for the variance", func(s *analysis.Stability) *float64 { return &s.VarianceReturnRate }},
 	{"interaction_share", "interaction share", "det(B)²: fluctuation due to B", func(s *analysis.Stability) *float64 { return &s.InteractionShare }},
-	{"scaled_interaction_share", "  scaled", "its n-th root, for any community size", func(s *analysis.Stability) *float64 { return &s.ScaledShare }},
-	{"within_share", "  within species", "det(diag B)/det B; not bounded", func(s *analysis.Stability) *float64 { return s.WithinShare }},
-	{"between_share", "  between species", "one minus that", func(s *analysis.Stability) *float64 { return s.BetweenShare }},
+	{"scaled_interaction_share", indent + "scaled", "its n-th root, for any community size", func(s *analysis.Stability) *float64 { return &s.ScaledShare }},
+	{"within_share", indent + "within species", "det(diag B)/det B; not bounded", func(s *analysis.Stability) *float64 { return s.WithinShare }},
+	{"between_share", indent + "between species", "one minus that", func(s *analysis.Stability) *float64 { return s.BetweenShare }},
 	{"reactivity", "reactivity", "near 0, a disturbance hardly shrinks", func(s *analysis.Stability) *float64 { return &s.Reactivity }},
-	{"worst_reactivity", "  worst case", "above 0, some disturbance grows", func(s *analysis.Stability) *float64 { return &s.WorstReactivity }},
+	{"worst_reactivity", indent + "worst case", "above 0, some disturbance grows", func(s *analysis.Stability) *float64 { return &s.WorstReactivity }},
 }
 
 func (s *site) stability() {

@@ -26,7 +26,6 @@ func (s *site) multivariate() {
 		"More terms always explain more of the data that they were fitted to; the least BIC marks the order that earns them.")
 	orders := m.Orders[1:min(len(m.Orders), max(m.Order+2, 5))]
 	orders = orders[max(0, len(orders)-6):]
-	least := slices.MinFunc(m.Orders[1:], func(a, b analysis.MAROrder) int { return cmp.Compare(a.BIC, b.BIC) }).BIC
 	var rows [][]cell
 	var figures []*figure
 	for i, name := range s.Species {
@@ -35,7 +34,7 @@ func (s *site) multivariate() {
 		}), 0, name)...))
 		figures = append(figures, explainedFigure(name, i, m))
 	}
-	rows = append(rows, cells(slices.Insert(each(orders, func(o analysis.MAROrder) string { return fmt.Sprintf("%.1f", o.BIC-least) }), 0, "BIC above the least")...))
+	rows = append(rows, cells(slices.Insert(each(orders, func(o analysis.MAROrder) string { return criterion(o.BIC) }), 0, "BIC")...))
 	s.table(1, slices.Insert(each(orders, func(o analysis.MAROrder) string { return fmt.Sprintf("order %d", o.Order) }), 0, "species"), rows)
 	s.figures(figures...)
 	s.folded("Residual covariance by order", func() {
@@ -137,7 +136,7 @@ func (s *site) spectra() {
 	var figures []*figure
 	for _, pair := range pairs {
 		top, at := slices.Index(pair.SquaredCoherence, slices.Max(pair.SquaredCoherence)), "the longest"
-		if top > 0 {
+		if top > 1 {
 			at = s.length(1 / s.Spectra.Frequencies[top])
 		}
 		rows = append(rows, cells(pair.Species[0], pair.Species[1], fixed(mean(pair.SquaredCoherence)), fixed(pair.SquaredCoherence[top]), at))
@@ -147,5 +146,7 @@ func (s *site) spectra() {
 	s.onPage(func() {
 		s.say("The cospectrum is the covariance that is in step, and the quadrature spectrum that which is a quarter of a cycle apart: negative where the second species leads.")
 	})
-	s.figures(figures...)
+	open := min(len(figures), 6)
+	s.figures(figures[:open]...)
+	s.folded("The next pairs", func() { s.figures(figures[open:]...) })
 }

@@ -162,7 +162,7 @@ func significant(v float64) string {
 	case size < 1e-4 || size >= 1e7:
 		return strconv.FormatFloat(v, 'e', 1, 64)
 	}
-	return strconv.FormatFloat(v, 'f', max(0, 2-int(math.Floor(math.Log10(size)))), 64)
+	return strconv.FormatFloat(v, 'f', max(0, 2-int(math.Floor(math.Log10(size*1.0005)))), 64)
 }
 
 func percent(share float64) string {
@@ -173,6 +173,13 @@ func percent(share float64) string {
 }
 
 func plusMinus(v, standardError float64) string { return fixed(v) + " ± " + fixed(standardError) }
+
+func criterion(v *float64) string {
+	if v == nil {
+		return absent
+	}
+	return fmt.Sprintf("%.1f", *v)
+}
 
 func pValue(p float64) string {
 	if p < 0.001 {

@@ -12,11 +12,11 @@ import (
 )
 
 func explainedFigure(species string, i int, m *analysis.MAR) *figure {
-	return &figure{Title: species, x: "order", y: "variance explained, %", Keys: []key{{"joint model", green}, {"alone", blue}}, draw: func(c chart) {
+	return &figure{Title: species, x: "order", y: "variance explained, %", Keys: []key{{"joint model", green}, {"alone", grey}}, draw: func(c chart) {
 		orders := apply(m.Orders, func(o analysis.MAROrder) float64 { return float64(o.Order) })
 		alone := apply(m.Orders, func(o analysis.MAROrder) float64 { return 100 * o.Alone[i] })
 		joint := apply(m.Orders, func(o analysis.MAROrder) float64 { return 100 * o.Explained[i] })
-		c.line(orders, alone, blue, 1.2)
+		c.line(orders, alone, grey, 1.2)
 		c.line(orders, joint, green, 1.2)
 		c.dots(orders[m.Order:m.Order+1], joint[m.Order:m.Order+1], green, 3)
 		c.X.Tick.Marker, c.Y.Min, c.Y.Max = roundTicks(1), 0, 100
@@ -101,7 +101,8 @@ func estimatesFigure(title, axis string, points []estimate, keys ...key) *figure
 				c.dots([]float64{*p.beside}, []float64{y}, keys[1].color, 2.2)
 			}
 		}
-		c.Y.Tick.Marker = names
+		margin := (c.X.Max - c.X.Min) / 30
+		c.Y.Tick.Marker, c.X.Min, c.X.Max = names, c.X.Min-margin, c.X.Max+margin
 	}}
 }
 

@@ -24,6 +24,9 @@ type Report struct {
 	overview, applied [][]cell
 	appliedTo         string
 	sites             []*analysis.Result
+	// empty counts the sites with no model, and lack tells of the longest of them.
+	empty, longestEmpty int
+	lack                string
 }
 
 // Add gives a site its line in the overview, and its own sections if inFull.
@@ -39,6 +42,11 @@ func (r *Report) Add(site *analysis.Result, inFull bool) {
 		row[6].Text, row[7].Text = plusMinus(c.R, c.RError), fixed(c.Chance)
 	}
 	r.overview = append(r.overview, row)
+	if len(site.Species) == 0 {
+		if r.empty++; site.Periods >= r.longestEmpty {
+			r.longestEmpty, r.lack = site.Periods, title(site)+": "+site.Notes[0].Text
+		}
+	}
 	if a := site.Applied; a != nil {
 		row := cells(title(site), absent, absent, absent, absent)
 		for i, o := range a.Orders[:min(len(a.Orders), 4)] {
@@ -59,6 +67,9 @@ func (r *Report) outline() *outline {
 		o.heading(1, fmt.Sprintf("%d sites", len(r.overview)))
 		o.table(1, []string{"site", "periods", "species", "order", "spectral radius", "reactivity", "coherence r", "by chance"}, r.overview)
 		if len(r.sites) < len(r.overview) {
+			if r.empty > 0 {
+				o.note(fmt.Sprintf("No model for %d of the sites. The longest is %s", r.empty, r.lack))
+			}
 			o.say("%s, the site with the most counts, follows in full. Use --site NAME for another, or --all for every one.", title(r.sites[0]))
 		}
 		if len(r.applied) > 1 {

@@ -47,9 +47,9 @@ func (s *site) write() {
 	if len(s.shown) == 0 {
 		return
 	}
+	s.onPage(s.speciesBySpecies)
 	s.identification()
 	s.univariate()
-	s.onPage(s.speciesBySpecies)
 	s.section("Joint model (MAR)", s.MAR != nil, s.multivariate, "mar")
 	s.section("The model at another site", s.Applied != nil, s.applied, "applied")
 	s.section("Spectra", s.Spectra != nil, s.spectra, "spectra")

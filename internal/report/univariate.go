@@ -166,7 +166,7 @@ func (s *site) speciesTables(u *analysis.Univariate) {
 	for _, lag := range u.Lags {
 		row := cells(strconv.Itoa(lag.Lag), strconv.Itoa(lag.Pairs), fixed(lag.Autocorrelation))
 		if lag.Order != nil {
-			row = append(row, cells(fixed(lag.Partial), fixed(lag.Z), pValue(lag.P), significant(lag.ErrorVariance), fmt.Sprintf("%.1f", lag.BIC))...)
+			row = append(row, cells(fixed(lag.Partial), fixed(lag.Z), pValue(lag.P), significant(lag.ErrorVariance), criterion(lag.BIC))...)
 		}
 		rows = append(rows, row)
 	}

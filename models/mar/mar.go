@@ -18,31 +18,51 @@ import (
 // [models.Whittle] from [models.Autocovariances]. It stops before an order that
 // the autocovariances do not support.
 //
-// Where gaps leave not even order 1, it starts again with each gap at its
-// series' mean, and says so with filled. That always gives valid covariances,
-// but pulls the coefficients toward zero.
+// Where gaps leave not even order 1, the autocovariances are mixed with those of
+// the series with each gap at its mean, which are always valid but pull the
+// coefficients toward zero. It takes twice the least share of them that serves,
+// and reports filled.
 func YuleWalker(x [][]float64, maxOrder int) (fits []models.MAR, filled bool) {
 	data, gaps := mat.NewDense(len(x[0]), len(x), nil), false
 	for j, s := range x {
 		data.SetCol(j, s)
 		gaps = gaps || series.Count(s) < len(s)
 	}
-	fits, _ = models.Whittle(models.Autocovariances(data, maxOrder)) // The length tells of the error.
+	paired := models.Autocovariances(data, maxOrder)
+	fits, _ = models.Whittle(paired) // The length tells of the error.
 	if len(fits) > min(maxOrder, 1) || !gaps {
 		return fits, false
 	}
 	for j, s := range x {
-		s, _ = series.Center(s)
-		keepVariance := math.Sqrt(float64(len(s)) / float64(max(series.Count(s), 1)))
-		for t, v := range s {
-			if math.IsNaN(v) {
-				v = 0
-			}
-			data.Set(t, j, v*keepVariance)
+		data.SetCol(j, fill(s))
+	}
+	safe := models.Autocovariances(data, maxOrder)
+	mixed := func(share float64) []models.MAR {
+		gamma := make([]*mat.Dense, len(paired))
+		for lag := range gamma {
+			gamma[lag] = &mat.Dense{}
+			gamma[lag].Apply(func(i, j int, v float64) float64 { return share*v + (1-share)*paired[lag].At(i, j) }, safe[lag])
+		}
+		fits, _ := models.Whittle(gamma) // As above.
+		return fits
+	}
+	share := 1.0 / 16
+	for share < 0.5 && len(mixed(share)) <= min(maxOrder, 1) {
+		share *= 2
+	}
+	return mixed(2 * share), true
+}
+
+// fill returns s centered, with zero in its gaps, and scaled to keep its variance.
+func fill(s []float64) []float64 {
+	s, _ = series.Center(s)
+	scale := math.Sqrt(float64(len(s)) / float64(max(series.Count(s), 1)))
+	for t, v := range s {
+		if s[t] = v * scale; math.IsNaN(v) {
+			s[t] = 0
 		}
 	}
-	fits, _ = models.Whittle(models.Autocovariances(data, maxOrder)) // As above.
-	return fits, true
+	return s
 }
 
 // Residuals returns the errors of m's forecasts one period ahead for centered

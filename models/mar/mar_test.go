@@ -52,6 +52,9 @@ func TestLeastSquaresAgreesWithStatsmodels(t *testing.T) {
 	near(t, "innovation", byColumn(mat.DenseCopyOf(fit.Innovation)), r["innovation"], 1e-9)
 	near(t, "radius", []float64{mar.Radius(fit.MAR)}, r["radius"], 1e-9)
 
+	bic := mar.Criteria(x, 3)
+	near(t, "steps in BIC", floats.SubTo(make([]float64, 3), bic[1:], bic[:3]), r["bic"], 1e-9)
+
 	x[0][40] = math.NaN()
 	if fit, err = mar.LeastSquares(x, nil, 2, 0); err != nil || fit.N != 75 {
 		t.Errorf("a gap should cost its own period and the next two: %v, %v", fit, err)

@@ -136,3 +136,37 @@ func split(a *mat.Dense, from, to, width int) []*mat.Dense {
 	}
 	return parts
 }
+
+// Criteria returns the BIC, N ln det S + pn² ln N, of the least-squares fits of
+// orders p from 0 to maxOrder, all to the N periods that the highest can use.
+// Unlike a criterion from autocovariances, it is not misled by gaps. It stops
+// before an order that has no single answer.
+func Criteria(x [][]float64, maxOrder int) (bic []float64) {
+	n := len(x)
+	values := completeRows(x, nil, maxOrder, 0)
+	if len(values) == 0 {
+		return nil
+	}
+	rows := len(values) / (n * (maxOrder + 1))
+	data := mat.NewDense(rows, n*(maxOrder+1), values)
+	_, scales := standardize(data)
+	var gram mat.SymDense
+	gram.SymOuterK(1, data.T())
+	size, units := float64(rows), 0.0
+	for _, scale := range scales[:n] {
+		units += math.Log(scale * scale / size)
+	}
+	for p := range maxOrder + 1 {
+		// det S is that of the values with their lags over that of the lags alone.
+		var with, lags mat.Cholesky
+		if !with.Factorize(gram.SliceSym(0, n*(p+1))) || with.Cond() > 1e11 {
+			break
+		}
+		logDet := with.LogDet() + units
+		if p > 0 && lags.Factorize(gram.SliceSym(n, n*(p+1))) {
+			logDet -= lags.LogDet()
+		}
+		bic = append(bic, size*logDet+float64(p*n*n)*math.Log(size))
+	}
+	return bic
+}

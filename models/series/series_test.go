@@ -77,8 +77,9 @@ func TestSpectrumFindsACycleThroughGaps(t *testing.T) {
 }
 
 func TestPeaks(t *testing.T) {
-	// Neither the slope from zero nor the ripple on it counts; the rise at ½ does.
-	near(t, "peaks", series.Peaks([]float64{9, 6, 6.1, 5, 1, 3, 1, 1, 1, 2, 4}), []float64{0.5, 0.25}, 1e-12)
+	// The slope from zero, its ripple and the low bump do not count; the rise at ½ does.
+	near(t, "peaks", series.Peaks([]float64{9, 6, 6.1, 5, 1, 7, 1, 2, 1, 2, 8}), []float64{0.5, 0.25}, 1e-12)
+	near(t, "peaks of a plateau from zero", series.Peaks([]float64{9, 9.1, 9, 4, 1}), nil, 0)
 }
 
 func TestSeason(t *testing.T) {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // Spectrum returns the sample cross-spectrum of two centered series at the
@@ -46,14 +48,14 @@ func parzen(u float64) float64 {
 
 // Peaks returns the frequencies of a spectrum's peaks, highest first. The
 // density is given at evenly spaced frequencies from 0 to ½ inclusive, and a
-// parabola places each peak between them. A peak must stand a fifth above the
-// ground that parts it from anything higher. One at frequency zero has no
-// period and is left out.
+// parabola places each peak between them. A peak must be above the mean
+// density, and a fifth above the ground that parts it from anything higher and
+// from frequency zero. A peak at zero has no period and is left out.
 func Peaks(density []float64) []float64 {
-	last := len(density) - 1
+	last, mean := len(density)-1, stat.Mean(density, nil)
 	var tops []int
 	for i := 1; i <= last; i++ {
-		if density[i] > density[i-1] && (i == last || density[i] >= density[i+1]) &&
+		if density[i] > max(density[i-1], mean) && (i == last || density[i] >= density[i+1]) &&
 			density[i] > 1.2*max(saddle(density, i, -1), saddle(density, i, 1)) {
 			tops = append(tops, i)
 		}
@@ -72,11 +74,10 @@ func Peaks(density []float64) []float64 {
 }
 
 // saddle returns the lowest density between a top and the next higher ground
-// in one direction. A spectrum is its own mirror image about 0 and ½.
+// in one direction, or frequency zero. A spectrum is its own mirror image about ½.
 func saddle(density []float64, top, direction int) float64 {
 	lowest, cycle := density[top], 2*(len(density)-1)
-	for step := 1; step < cycle; step++ {
-		i := (top + direction*step + cycle) % cycle
+	for i := top + direction; i >= 0 && i <= cycle; i += direction {
 		v := density[min(i, cycle-i)]
 		if v > density[top] {
 			break

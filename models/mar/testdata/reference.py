@@ -10,5 +10,5 @@ for t in range(2, 80):
 fit = VAR(x, exog=np.c_[u, np.roll(u, 1)]).fit(2)
 # The rows of params: intercept, u(t), u(t-1), x(t-1), x(t-2).
 out = dict(x0=x[:, 0], x1=x[:, 1], u=u, params=fit.params, errors=fit.stderr[1:], innovation=fit.sigma_u,
-           radius=1 / abs(fit.roots).min())
+           bic=np.diff(VAR(x).select_order(3).ics['bic']) * 77, radius=1 / abs(fit.roots).min())
 print(json.dumps({k: np.ravel(v).tolist() for k, v in out.items()}).replace('], ', '],\n'))
