@@ -37,9 +37,9 @@ type Univariate struct {
 	Preferred string   `json:"preferred,omitempty"`
 	Notes     []string `json:"notes,omitempty"`
 
-	// Values are the transformed rates and Baseline their trend and season, by
-	// period of [Result.Times].
-	Values, Baseline []float64 `json:"-"`
+	// Values are the transformed rates, and Line and Season the trend and the
+	// seasonal mean taken from them, by period of [Result.Times].
+	Values, Line, Season []float64 `json:"-"`
 }
 
 // Lag is one row of a correlogram.
@@ -72,7 +72,7 @@ func (u *Univariate) note(format string, args ...any) {
 
 func (s *study) univariate(v *variable) *Univariate {
 	u := &Univariate{
-		Species: v.name, Periods: series.Count(v.x), Values: v.values, Baseline: v.baseline[:len(v.values)],
+		Species: v.name, Periods: series.Count(v.x), Values: v.values, Line: v.line[:s.length], Season: minus(v.baseline[:s.length], v.line),
 		SeasonShare: v.seasonShare, SeasonRemoved: v.seasonRemoved, Trend: v.slope * s.calendar.PerYear(),
 	}
 	_, u.Mean = series.Center(v.values)

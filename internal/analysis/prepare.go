@@ -46,8 +46,9 @@ type variable struct {
 	caught int
 	// values are the transformed rates or the covariate's readings.
 	values []float64
-	// baseline is the trend and season taken from them. It runs on for the leads.
-	baseline []float64
+	// baseline is the trend and season taken from them, and line the trend alone.
+	// Both run on for the leads.
+	baseline, line []float64
 	// x is what is left, differenced and then centered by taking away mean.
 	x    []float64
 	mean float64
@@ -166,7 +167,7 @@ func (a *Analyzer) prepare(v *variable, year timeOfYear, isSpecies bool) *variab
 	for t := range v.baseline {
 		v.baseline[t] = trend[t] + season[t]
 	}
-	v.x = minus(v.values, v.baseline)
+	v.line, v.x = trend, minus(v.values, v.baseline)
 	for _, lag := range a.differences() {
 		v.x = series.Difference(v.x, lag)
 	}

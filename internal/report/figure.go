@@ -53,7 +53,7 @@ func (f *figure) SVG() (template.HTML, error) {
 	p := plot.New()
 	p.BackgroundColor = color.Transparent
 	p.X.Label.Text, p.Y.Label.Text = f.x, f.y
-	sans := font.Font{Typeface: "Liberation", Variant: "Sans", Size: 9}
+	sans := font.Font{Typeface: "Liberation", Variant: "Sans", Size: 10}
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans, sans
 		axis.Color, axis.Tick.Color, axis.Tick.Length = grey, grey, 3
@@ -163,9 +163,14 @@ func scaleTicks(at func(float64) float64) plot.TickerFunc {
 			}
 		}
 		try(0)
-		for _, digit := range []float64{1, 5, 2, 3} {
-			for exponent := -200; exponent <= 200; exponent++ {
-				try(digit * math.Pow10(exponent))
+		for _, digits := range [][]float64{{1}, {5, 2}, {3}} {
+			if len(ticks) >= 4 {
+				break
+			}
+			for _, digit := range digits {
+				for exponent := -200; exponent <= 200; exponent++ {
+					try(digit * math.Pow10(exponent))
+				}
 			}
 		}
 		if len(ticks) < 2 { // The axis is too short to hold round numbers.

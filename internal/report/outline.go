@@ -166,8 +166,11 @@ func significant(v float64) string {
 }
 
 func percent(share float64) string {
-	if math.Abs(share) < 0.005 {
+	switch {
+	case math.Abs(share) < 0.005:
 		return "0%"
+	case share < -9.99:
+		return "<-999%"
 	}
 	return fmt.Sprintf("%.0f%%", 100*share)
 }

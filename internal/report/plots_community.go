@@ -12,7 +12,7 @@ import (
 )
 
 func explainedFigure(species string, i int, m *analysis.MAR) *figure {
-	return &figure{Title: species, x: "order", y: "variance explained, %", Keys: []key{{"joint model", green}, {"alone", grey}}, draw: func(c chart) {
+	return &figure{Title: species, x: "order", y: "% of variance explained", Keys: []key{{"joint model", green}, {"alone", grey}}, draw: func(c chart) {
 		orders := apply(m.Orders, func(o analysis.MAROrder) float64 { return float64(o.Order) })
 		alone := apply(m.Orders, func(o analysis.MAROrder) float64 { return 100 * o.Alone[i] })
 		joint := apply(m.Orders, func(o analysis.MAROrder) float64 { return 100 * o.Explained[i] })

@@ -2,6 +2,7 @@ package report
 
 import (
 	"image/color"
+	"maps"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -46,28 +47,60 @@ func (s *site) rateAxis(c chart) {
 }
 
 func (s *site) historyFigure(u *analysis.Univariate) *figure {
-	f := &figure{Title: "History", Wide: true, y: "rate", Keys: []key{{"counted", ink}}}
-	baseline := u.SeasonRemoved || s.Preparation.Detrend
-	if baseline {
-		label := "trend and season"
-		if !s.Preparation.Detrend {
-			label = "seasonal mean"
-		}
-		f.Keys = append(f.Keys, key{label, orange})
+	f := &figure{Title: "History", Wide: true, y: "rate"}
+	if s.Preparation.Detrend {
+		f.Keys = []key{{"trend", orange}}
 	}
 	f.draw = func(c chart) {
 		days := apply(s.Times, day)
-		if baseline {
-			counted := slices.Clone(u.Baseline)
-			for t, v := range u.Values {
-				if math.IsNaN(v) {
-					counted[t] = v
-				}
-			}
-			c.line(days, counted, faded(orange, 0.75), 0.7)
-		}
 		c.line(days, u.Values, ink, 0.7)
+		if last := len(days) - 1; s.Preparation.Detrend {
+			c.segment(days[0], u.Line[0], days[last], u.Line[last], orange, 1.3)
+		}
 		c.X.Tick.Marker = dateTicks(9)
+		s.rateAxis(c)
+	}
+	return f
+}
+
+// seasonFigure lays the years over one another, less any trend.
+func (s *site) seasonFigure(u *analysis.Univariate) *figure {
+	if u.SeasonShare == nil {
+		return nil
+	}
+	f := &figure{Title: "Season", y: "rate", Keys: []key{{"each year", grey}}}
+	if u.SeasonRemoved {
+		f.Keys = append(f.Keys, key{"the mean removed", orange})
+	}
+	f.draw = func(c chart) {
+		var days, values []float64
+		means, level := map[float64]float64{}, mean(u.Line)
+		for t, start := range s.Times {
+			at := float64(start.YearDay())
+			if s.step.Unit == "mo" { // Keep a month in one place in leap years too.
+				at = float64(time.Date(1, start.Month(), 15, 0, 0, 0, 0, time.UTC).YearDay())
+			}
+			if t > 0 && start.Year() != s.Times[t-1].Year() {
+				days, values = append(days, math.NaN()), append(values, math.NaN())
+			}
+			days, values = append(days, at), append(values, u.Values[t]-u.Line[t]+level)
+			if !math.IsNaN(u.Values[t]) {
+				means[at] = u.Season[t] + level
+			}
+		}
+		c.line(days, values, faded(grey, 0.65), 0.6)
+		if counted := slices.Sorted(maps.Keys(means)); u.SeasonRemoved {
+			c.line(counted, apply(counted, func(at float64) float64 { return means[at] }), orange, 1.8)
+		}
+		var months plot.ConstantTicks
+		for month := time.January; month <= time.December; month++ {
+			tick := plot.Tick{Value: float64(time.Date(1, month, 1, 0, 0, 0, 0, time.UTC).YearDay())}
+			if month%2 == 1 || c.X.Max-c.X.Min < 220 {
+				tick.Label = month.String()[:3]
+			}
+			months = append(months, tick)
+		}
+		c.X.Tick.Marker, c.X.Min = months, max(1, c.X.Min-15)
 		s.rateAxis(c)
 	}
 	return f
@@ -169,16 +202,16 @@ func (s *site) cycleAxis(c chart) []float64 {
 	})
 }
 
-func (s *site) spectrumFigure(species string) *figure {
-	one := s.spectrumOf(species)
+func (s *site) spectrumFigure(u *analysis.Univariate) *figure {
+	one := s.spectrumOf(u.Species)
 	if one == nil {
 		return nil
 	}
-	f := &figure{Title: "Spectrum", Wide: true, y: "density"}
+	f := &figure{Title: "Spectrum", Wide: u.SeasonShare == nil, y: "density"}
 	var spectra []*analysis.Spectrum
 	for i, spectrum := range []*analysis.Spectrum{one.Sample, one.AR, one.ARMA, one.MAR} {
 		if spectrum != nil {
-			spectra, f.Keys = append(spectra, spectrum), append(f.Keys, []key{{"sample", grey}, {"AR", blue}, {"ARMA", orange}, {"joint model", green}}[i])
+			spectra, f.Keys = append(spectra, spectrum), append(f.Keys, []key{{"sample", grey}, {"AR", blue}, {"ARMA", orange}, {"MAR", green}}[i])
 		}
 	}
 	f.draw = func(c chart) {
@@ -224,7 +257,7 @@ func circleFigure(title string, keys []key, points [][]complex128) *figure {
 			c.dots(apply(set, re), apply(set, im), keys[i].color, 3.2-0.6*vg.Length(i))
 		}
 		reach := max(c.X.Max, -c.X.Min, c.Y.Max)
-		const aspect = 1.93 // of the area inside the axes, so that the circle is round
+		const aspect = 1.97 // of the area inside the axes, so that the circle is round
 		c.X.Min, c.X.Max, c.Y.Min, c.Y.Max = -aspect*reach, aspect*reach, -reach, reach
 	}}
 }

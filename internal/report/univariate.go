@@ -155,8 +155,12 @@ func (s *site) speciesBySpecies() {
 		"The nearer an inverse root lies to the circle, the longer its part of a disturbance lasts; a pair off the axis is a cycle.")
 	for _, u := range s.shown {
 		s.heading(3, u.Species)
-		s.figures(s.historyFigure(u), s.forecastFigure(u), correlogramFigure(u, false), correlogramFigure(u, true), varianceFigure(u),
-			s.spectrumFigure(u.Species), rootsFigure(u))
+		second, last := s.seasonFigure(u), s.forecastFigure(u)
+		if second == nil {
+			second, last = last, nil
+		}
+		s.figures(s.historyFigure(u), second, correlogramFigure(u, false), correlogramFigure(u, true), varianceFigure(u),
+			s.spectrumFigure(u), rootsFigure(u), last)
 		s.folded("Every lag, estimate, root and forecast of "+u.Species, func() { s.speciesTables(u) })
 	}
 }
