@@ -159,6 +159,20 @@ func TestForecastsUndoThePreparation(t *testing.T) {
 	}
 }
 
+func TestForecastsStopWhereTrapsAlwaysStoodIdle(t *testing.T) {
+	summers := plus(walk(rand.New(rand.NewPCG(3, 4)), 128, 0.3, 0.1, nil), func(t int) float64 {
+		if month := t%12 + 1; month >= 4 && month <= 9 {
+			return float64(month)
+		}
+		return math.NaN()
+	})
+	r := full(t, 0, analysis.Options{Preparation: analysis.Preparation{Season: "auto"}}, site("north", columns{"moth": summers}, nil))
+	noted(t, r, "No forecast from 2010-11-01 on")
+	if got := len(r.Univariate[0].Best().Forecasts); got != 2 {
+		t.Errorf("%d forecasts, want September's and October's", got)
+	}
+}
+
 func TestIntervalsComeFromThePsiWeights(t *testing.T) {
 	s := site("north", columns{"moth": walk(rand.New(rand.NewPCG(5, 6)), 200, 1, 0.2, nil)}, nil)
 	fit := full(t, 2, analysis.Options{Preparation: analysis.Preparation{Difference: 1}}, s).Univariate[0].LeastSquares

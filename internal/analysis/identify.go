@@ -78,7 +78,7 @@ func (s *study) univariate(v *variable) *Univariate {
 	_, u.Mean = series.Center(v.values)
 	if v.lack != "" {
 		u.SeasonShare = nil
-		u.note("It %s.", v.lack)
+		u.note("The series %s.", v.lack)
 		return u
 	}
 	c := s.correlogram(u, v)

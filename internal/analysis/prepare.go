@@ -56,6 +56,8 @@ type variable struct {
 	seasonShare   *float64
 	seasonRemoved bool
 	slope         float64
+	// leads is the number of leads before a time of year that was never counted.
+	leads int
 	// lack says why the series cannot be modelled, if so. With scattered it lacks
 	// only successive periods, and can still be compared with another site's.
 	lack      string
@@ -172,8 +174,26 @@ func (a *Analyzer) prepare(v *variable, year timeOfYear, isSpecies bool) *variab
 		v.x = series.Difference(v.x, lag)
 	}
 	v.x, v.mean = series.Center(v.x)
-	v.lack = v.lacks(isSpecies)
+	v.lack, v.leads = v.lacks(isSpecies), a.cfg.Leads
+	if v.seasonRemoved {
+		v.leads = year.known(v.values, int(math.Ceil(float64(year.slots)/a.calendar.PerYear())))
+	}
 	return v
+}
+
+// known returns the number of leads after x that fall within reach slots of a
+// time of year at which x has a value. Past those a seasonal mean is a guess.
+func (y timeOfYear) known(x []float64, reach int) int {
+	near := make([]bool, y.slots)
+	for t, v := range x {
+		for d := -reach; d <= reach && !math.IsNaN(v); d++ {
+			near[(y.slot[t]+d+y.slots)%y.slots] = true
+		}
+	}
+	if lead := slices.IndexFunc(y.slot[len(x):], func(slot int) bool { return !near[slot] }); lead >= 0 {
+		return lead
+	}
+	return len(y.slot) - len(x)
 }
 
 // season judges the season of x, and returns the means to take from it.

@@ -139,7 +139,10 @@ func (s *study) fitUnivariate(u *Univariate, v *variable, c []float64) {
 	if m := u.ARMA; m.Status == Converged && m.LeastSquares.Stationary && m.Comparison != nil && m.Comparison.BICChange < 0 {
 		u.Preferred = "arma"
 	}
-	if got := len(u.Best().Forecasts); got < s.cfg.Leads {
+	switch got := len(u.Best().Forecasts); {
+	case got == v.leads && got < s.cfg.Leads:
+		u.note("No forecast from %s on, a time of year that was never counted.", s.date(s.first+s.length+got))
+	case got < s.cfg.Leads:
 		u.note("Lead %d and later cannot be forecast: they rest on periods that were never counted, or grow without bound.", got+1)
 	}
 }
@@ -284,7 +287,7 @@ func (s *study) forecast(m arma.Model, v *variable) []Forecast {
 	for math.IsNaN(x[last]) {
 		last--
 	}
-	means, variances := m.Forecast(x[max(0, last-400-3*len(m.Phi)):], s.cfg.Leads)
+	means, variances := m.Forecast(x[max(0, last-400-3*len(m.Phi)):], v.leads)
 
 	var forecasts []Forecast
 	power := s.opt.Power

@@ -61,7 +61,10 @@ func (s *site) stability() {
 		for i, variance := range fit.ObservationVariance {
 			shares = append(shares, percent(variance/s.StabilityDetail.StationaryCovariance[i][i]))
 		}
-		s.say("Observation error makes up this much of each species' variance, in turn: %s.", commas(shares))
+		s.say("The share of variance that is observation error, by row: %s.", commas(shares))
+		if s.MAR != nil && s.MAR.Order > 1 {
+			s.note(fmt.Sprintf("The joint model has order %d. What looks like observation error here may be that longer memory.", s.MAR.Order))
+		}
 	}
 	s.folded("The order-1 fits' matrices and stationary covariances", func() {
 		d := s.StabilityDetail
@@ -142,12 +145,12 @@ func (s *site) structural() {
 	m := s.Structural
 	s.say("Climate (%s) acts on %s, which acts on the density of %s; both of those act on its growth. Fitted by maximum likelihood to %d periods.",
 		commas(m.Climate), m.Weather, m.Density, m.Periods)
-	verdict := "The data agree with that structure"
+	verdict := "The data do not contradict that structure"
 	if m.P < 0.05 {
-		verdict = "The data speak against that structure, so climate acts by some other way too"
+		verdict = "The data speak against that structure, and climate may act by some other way too"
 	}
-	s.say("%s: χ² = %s on %d degrees of freedom, p %s. Observation variances: %s for density (%s) and %s for weather.",
-		verdict, fixed(m.ChiSquared), m.DegreesOfFreedom, pValue(m.P), significant(m.DensityError),
+	s.say("χ² = %s on %d degrees of freedom (p %s). %s. Observation variances: %s for density (%s) and %s for weather.",
+		fixed(m.ChiSquared), m.DegreesOfFreedom, pValue(m.P), verdict, significant(m.DensityError),
 		map[string]string{"given": "as given", "traps": "from replicate traps", "none": "unknown"}[m.DensityErrorFrom], significant(m.WeatherError))
 	var rows [][]cell
 	for _, c := range m.Lags {

@@ -52,7 +52,7 @@ func (s *site) regression(r *analysis.Regression) {
 	if len(r.Covariates) > 0 {
 		with = " with the covariates"
 	}
-	s.say("By least squares%s, from %d periods, the model explains %s in turn; * marks an effect two standard errors from zero.",
+	s.say("By least squares%s, from %d periods, the variance explained is, by row, %s; * marks an effect two standard errors from zero.",
 		with, r.Periods, commas(each(r.Explained, percent)))
 	s.matrix("lag 1", s.Species, nil, r.Coefficients[0], r.StandardErrors[0], 1)
 	if len(r.Covariates) > 0 {

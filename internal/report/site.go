@@ -19,9 +19,12 @@ type site struct {
 	shown []*analysis.Univariate
 }
 
+// fewSpecies is the number of species up to which all are shown unasked.
+const fewSpecies = 12
+
 func (s *site) choose(all bool) {
 	for _, u := range s.Univariate {
-		if u.Lags != nil && (all || len(s.Univariate) <= 12 || slices.Contains(s.Species, u.Species)) {
+		if u.Lags != nil && (all || len(s.Univariate) <= fewSpecies || slices.Contains(s.Species, u.Species)) {
 			s.shown = append(s.shown, u)
 		}
 	}
@@ -36,13 +39,11 @@ func (s *site) write() {
 		s.say("Rates are modelled %s. %s", s.preparation(), strings.Join(s.findings(), " "))
 	}
 	s.notes("species", "univariate")
-	if hidden := len(s.Univariate) - len(s.shown); len(s.Univariate) > 12 && hidden > 0 && len(s.shown) > 0 {
+	if hidden := len(s.Univariate) - len(s.shown); len(s.Univariate) > fewSpecies && hidden > 0 && len(s.shown) > 0 {
 		s.say("%d species are not shown below. --all shows each that can be modelled, and --json has them all.", hidden)
 	}
-	for _, u := range s.Univariate {
-		if u.Lags == nil && len(s.Univariate) <= 12 && len(s.Univariate) > 1 {
-			s.speciesNotes(u)
-		}
+	if n := len(s.Univariate); n > 1 && n <= fewSpecies {
+		s.speciesNotes(slices.DeleteFunc(slices.Clone(s.Univariate), func(u *analysis.Univariate) bool { return u.Lags != nil }))
 	}
 	if len(s.shown) == 0 {
 		return
@@ -79,9 +80,20 @@ func (s *site) notes(parts ...string) {
 	}
 }
 
-func (s *site) speciesNotes(u *analysis.Univariate) {
-	for _, text := range u.Notes {
-		s.note(u.Species + ": " + text)
+// speciesNotes writes each note once, after the species that it is about.
+func (s *site) speciesNotes(species []*analysis.Univariate) {
+	var texts []string
+	about := map[string][]string{}
+	for _, u := range species {
+		for _, text := range u.Notes {
+			if about[text] == nil {
+				texts = append(texts, text)
+			}
+			about[text] = append(about[text], u.Species)
+		}
+	}
+	for _, text := range texts {
+		s.note(commas(about[text]) + ": " + text)
 	}
 }
 

@@ -38,9 +38,7 @@ func (s *site) identification() {
 	if seasons != nil {
 		s.say("Seasonal means removed, with the share of variance that each explains: %s.", commas(seasons))
 	}
-	for _, u := range s.shown {
-		s.speciesNotes(u)
-	}
+	s.speciesNotes(s.shown)
 }
 
 func (s *site) univariate() {

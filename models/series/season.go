@@ -1,6 +1,10 @@
 package series
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Season is a series' mean by time of year.
 type Season struct {
@@ -62,21 +66,22 @@ type smoothing struct {
 	loss          float64
 }
 
-// kernel returns the weight at each distance in slots. It is bell-shaped, with
-// tails that never reach zero, so that the months in which traps stand idle
-// still have a mean.
+// kernel returns the weight at each distance in slots, twice round the year. It
+// is bell-shaped, with tails that never reach zero, so that the months in which
+// traps stand idle still have a mean.
 func kernel(slots int, width float64) []float64 {
 	k := make([]float64, slots)
 	for d := range k {
 		u := float64(min(d, slots-d)) / width
-		k[d] = math.Pow(1+u*u/7, -4)
+		w := 1 / (1 + u*u/7)
+		k[d] = w * w * w * w
 	}
-	return k
+	return append(k, k...)
 }
 
 func smooth(years [][]reading, kernel []float64) smoothing {
-	slots := len(kernel)
-	between := func(a, b int) float64 { return kernel[max(a-b, b-a)] }
+	slots := len(kernel) / 2
+	around := func(slot int) []float64 { return kernel[slots-slot:][:slots] }
 	totals, counts := make([]float64, slots), make([]float64, slots)
 	for _, year := range years {
 		for _, r := range year {
@@ -86,17 +91,17 @@ func smooth(years [][]reading, kernel []float64) smoothing {
 	}
 	s := smoothing{sums: make([]float64, slots), weights: make([]float64, slots)}
 	for from, count := range counts {
-		for to := 0; count > 0 && to < slots; to++ {
-			s.sums[to] += between(from, to) * totals[from]
-			s.weights[to] += between(from, to) * count
+		if count > 0 {
+			floats.AddScaled(s.sums, totals[from], around(from))
+			floats.AddScaled(s.weights, count, around(from))
 		}
 	}
 	for _, year := range years {
 		for _, r := range year {
-			sum, weight := s.sums[r.slot], s.weights[r.slot]
+			sum, weight, w := s.sums[r.slot], s.weights[r.slot], around(r.slot)
 			for _, own := range year {
-				sum -= between(r.slot, own.slot) * own.value
-				weight -= between(r.slot, own.slot)
+				sum -= w[own.slot] * own.value
+				weight -= w[own.slot]
 			}
 			miss := r.value
 			if weight > 1e-9 { // Less is rounding: no other year comes near.
