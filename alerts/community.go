@@ -21,6 +21,10 @@ const (
 	// clip bounds an innovation, in its own standard deviations, so that one week
 	// of swarms does not make a site coherent for a year.
 	clip = 2.5
+	// evenCount is the count whose sampling variance on the log scale, 1/count,
+	// equals a typical population's own. An innovation is weighted by the
+	// population's share of the two, or the low season would dilute the coherence.
+	evenCount = 10
 	// youngPersistence stands in for a species' own until that is known. It is high
 	// so as to take out a season that the norm has yet to learn.
 	youngPersistence = 0.9
@@ -28,8 +32,9 @@ const (
 
 // member is one counted species' part in a period.
 type member struct {
-	name    string
-	anomaly float64
+	name string
+	// forecast is the count that had been forecast for it.
+	anomaly, forecast float64
 	// joint says whether it belongs in the community, caught whether its count is
 	// above zero, and follows whether it was counted in the period before.
 	joint, caught, follows bool
@@ -149,6 +154,7 @@ func (s *sums) advance(i int, m member) term {
 			t.now, t.before, t.pair = m.anomaly, before, 1
 		}
 	}
+	t.innovation *= 1 - evenCount/(m.forecast+1+evenCount)
 	if s.periods[i] >= minWeight/2 && s.noise[own] > 0 {
 		bound := clip * math.Sqrt(s.noise[own]/s.periods[i])
 		t.innovation = max(-bound, min(bound, t.innovation))
@@ -200,8 +206,8 @@ func (c *community) radius() (float64, bool) {
 	return min(radius, 1), !math.IsNaN(radius)
 }
 
-// coherence returns r for the recent innovations.
-func (c *community) coherence() (float64, bool) {
+// coherence returns r for the recent innovations, and the number of species in it.
+func (c *community) coherence() (r float64, species int, ok bool) {
 	s, size := c.sums(), len(c.names)
 	kept := measurable(make([]int, 0, usualSpecies), s.periods, s.noise)
 	noise := make([]float64, 0, usualSpecies*usualSpecies)
@@ -211,7 +217,7 @@ func (c *community) coherence() (float64, bool) {
 		}
 	}
 	coherence, ok := models.MeasureCoherence(noise, len(kept))
-	return coherence.R, ok
+	return coherence.R, len(kept), ok
 }
 
 // layout stores the names as indexes of the site's species.

@@ -16,11 +16,13 @@ type prior struct {
 	blatant float64
 }
 
-var (
-	// Stability cannot be measured in a site's first year, so it has a limit for the second.
-	stabilityPrior = prior{deviation: 0.16, blatant: 0.9}
-	coherencePrior = prior{deviation: 0.1, blatant: 1}
-)
+// stabilityPrior has a limit for a site's second year, as the first cannot be measured.
+var stabilityPrior = prior{deviation: 0.13, blatant: 0.87}
+
+// coherencePrior allows for r being the steadier the more species it is taken over.
+func coherencePrior(species int) prior {
+	return prior{deviation: 0.14 / math.Sqrt(float64(species)), blatant: 1}
+}
 
 const (
 	// highest caps a measure, which keeps z finite for species that are copies.
@@ -79,7 +81,7 @@ func (s *shift) limits(rule *config.ShiftAlert, p prior, halfLife float64) (usua
 		mean := u.sum / u.weight
 		scatter := max(0, u.squares-u.sum*mean)
 		variance := (scatter + priorWeight*halfLife*p.deviation*p.deviation) / (u.weight + priorWeight*halfLife)
-		variance *= 1 + halfLife/u.weight // The mean is an estimate too.
+		variance *= 1 + halfLife/2/u.weight // The mean is an estimate too.
 		usual, limit = math.Tanh(mean), math.Tanh(mean+rule.Margin*math.Sqrt(variance))
 	}
 	if rule.Margin == 0 {

@@ -82,7 +82,8 @@ func (s *State) Observe(r *Rules, period int, readings []Reading) {
 		sp.judgeThreshold(&r.cfg.Threshold, period, reading)
 		sp.judgeOutbreak(&r.cfg.Outbreak, period, reading)
 		members = append(members, member{
-			name: sp.name, anomaly: reading.Anomaly, joint: reading.Joint, caught: reading.Count > 0, follows: sp.last == period-1,
+			name: sp.name, anomaly: reading.Anomaly, forecast: reading.Median * reading.Effort,
+			joint: reading.Joint, caught: reading.Count > 0, follows: sp.last == period-1,
 			seasoned: sp.counted >= minCounted && period-sp.first >= int(r.calendar.PerYear()),
 		})
 		sp.last = period
@@ -101,8 +102,8 @@ func (s *State) judgeCommunity(r *Rules, period int) {
 		}
 	}
 	if rule := &r.cfg.Coherence; rule.Enabled {
-		if coherence, ok := s.community.coherence(); ok {
-			s.coherence.judge(r, rule, coherencePrior, period, coherence)
+		if coherence, species, ok := s.community.coherence(); ok {
+			s.coherence.judge(r, rule, coherencePrior(species), period, coherence)
 		}
 	}
 }

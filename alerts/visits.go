@@ -91,14 +91,21 @@ func (v *visits) due(r *Rules) (period int, ok bool) {
 	if v.counted < minVisits {
 		return 0, false
 	}
-	allowed := v.allowance(r)
-	last := v.origin + 4*allowed + 2*int(r.calendar.PerYear())
-	for period = v.origin + 1; period <= last; period++ {
-		if v.inSeason(r, period) {
-			if allowed--; allowed < 0 {
-				return period, true
-			}
+	allowed, perYear := v.allowance(r), r.calendar.PerYear()
+	missed, idle, wintered := 0, 0, false
+	for period = v.origin + 1; period <= v.origin+4*allowed+2*int(perYear); period++ {
+		if !v.inSeason(r, period) {
+			idle++
+			continue
 		}
+		// A season that ended a little early is not held against the next.
+		if !wintered && float64(idle) >= perYear/4 {
+			missed, wintered = 0, true
+		}
+		if missed == allowed {
+			return period, true
+		}
+		missed, idle = missed+1, 0
 	}
 	return 0, false
 }

@@ -72,8 +72,8 @@ func defaultAlerts() Alerts {
 	return Alerts{
 		Lapse:     4,
 		HalfLife:  20,
-		Stability: ShiftAlert{Enabled: true, Floor: 0.75, Margin: 3.5, FireAfter: 3, ClearAfter: 6},
-		Coherence: ShiftAlert{Enabled: true, Floor: 0.4, Margin: 3.5, FireAfter: 3, ClearAfter: 6},
+		Stability: ShiftAlert{Enabled: true, Floor: 0.7, Margin: 3.5, FireAfter: 3, ClearAfter: 6},
+		Coherence: ShiftAlert{Enabled: true, Floor: 0.37, Margin: 3.25, FireAfter: 3, ClearAfter: 6},
 		Threshold: ThresholdAlert{Enabled: true, Probability: 0.5, Within: 2, FireAfter: 1, ClearAfter: 2},
 		Outbreak:  OutbreakAlert{Enabled: true, Quantile: 0.995, Ratio: 3, MinCount: 10, FireAfter: 1, ClearAfter: 2},
 		Silent:    SilentAlert{Enabled: true, Missed: 3, DormantDays: 90},
