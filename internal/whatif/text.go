@@ -73,7 +73,11 @@ func (s *Search) headline() string {
 		aim = fmt.Sprintf("makes %s %s abundant", species, s.Goal)
 	}
 	if s.Missed != nil {
-		return fmt.Sprintf("No plan within the bounds %s.\nThe nearest (cost %s) misses in %s", aim, amount(s.Cost), strings.Join(s.Missed, ", "))
+		missed := strings.Join(s.Missed[:min(len(s.Missed), 4)], ", ")
+		if len(s.Missed) > 4 {
+			missed += fmt.Sprintf(" and %d more", len(s.Missed)-4)
+		}
+		return fmt.Sprintf("No plan within the bounds %s.\nThe nearest (cost %s) misses in %s", aim, amount(s.Cost), missed)
 	}
 	return fmt.Sprintf("%s that %s (cost %s)", start, aim, amount(s.Cost))
 }

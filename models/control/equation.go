@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,6 +14,7 @@ import (
 const (
 	leastRows   = 20
 	rowsPerTerm = 5
+	maxAdded    = 8
 	// leastVaried is how often an input must be off its commonest value.
 	leastVaried = 5
 	// admission is the gain in twice the log likelihood, for each coefficient,
@@ -49,9 +51,9 @@ func (e *equation) carry(paths [][]float64, t int) (sum float64) {
 // appendSeason appends the regressors that depend on the period alone.
 func (m *Model) appendSeason(row []float64, e *equation, t int) []float64 {
 	row = append(row, 1)
-	for h := 1; h <= e.harmonics; h++ {
-		sin, cos := math.Sincos(2 * math.Pi * float64(h*t) / m.perYear)
-		row = append(row, sin, cos)
+	first := cmplx.Rect(1, 2*math.Pi*float64(t)/m.perYear)
+	for h, wave := 0, first; h < e.harmonics; h, wave = h+1, wave*first {
+		row = append(row, imag(wave), real(wave))
 	}
 	return row
 }
@@ -61,7 +63,7 @@ func (m *Model) season(e *equation, t int) float64 {
 }
 
 // explain finds a variable's equation. It starts from its own last value and the
-// wanted inputs', and adds whatever helps most, for as long as anything does: a
+// wanted inputs', and adds whatever helps most, up to eight times: a
 // further lag, a harmonic, or one of the others.
 func (m *Model) explain(target int, wanted, others []int) (*equation, error) {
 	e := &equation{terms: []term{{target, 1}}}
@@ -80,7 +82,11 @@ func (m *Model) explain(target int, wanted, others []int) (*equation, error) {
 	if m.regress(target, e, rows) == nil {
 		return nil, errors.New("the inputs moved in step with each other or with the counts, and need to vary apart")
 	}
-	for next := e; next != nil; next = m.improve(target, e, others, len(rows)) {
+	for range maxAdded {
+		next := m.improve(target, e, others, len(rows))
+		if next == nil {
+			break
+		}
 		e = next
 	}
 	m.regress(target, e, m.rows(target, e)).finish(e, m.origin+1)
@@ -90,19 +96,25 @@ func (m *Model) explain(target int, wanted, others []int) (*equation, error) {
 // improve returns the best of e's extensions, or nil. An extension may not lose
 // more than a quarter of all the rows to gaps.
 func (m *Model) improve(target int, e *equation, others []int, all int) (best *equation) {
-	most := 0.0
+	most, present := 0.0, m.regress(target, e, m.rows(target, e))
 	for _, next := range m.extensions(e, others) {
 		rows := m.rows(target, next)
-		if 4*len(rows) < 3*all || len(rows) < rowsPerTerm*next.size() ||
-			slices.ContainsFunc(next.terms, func(t term) bool { return m.varied(t, rows) < leastVaried }) {
+		added := next.terms[len(e.terms):]
+		if 4*len(rows) < 3*all || len(rows) < rowsPerTerm*next.size() || len(added) > 0 && m.varied(added[0], rows) < leastVaried {
 			continue
 		}
-		with, without := m.regress(target, next, rows), m.regress(target, e, rows)
+		with, without := m.regress(target, next, rows), present
+		if len(rows) < len(present.rows) {
+			without = m.regress(target, e, rows)
+		}
 		if with == nil || without == nil {
 			continue
 		}
-		gain := float64(len(rows))*math.Log(without.squares/with.squares) - admission*float64(next.size()-e.size())
-		if gain > most {
+		price := admission * float64(next.size()-e.size())
+		if len(added) > 0 && added[0].lag == 1 {
+			price += 2 * math.Log(float64(len(others))) // The best of many is good by chance.
+		}
+		if gain := float64(len(rows))*math.Log(without.squares/with.squares) - price; gain > most {
 			best, most = next, gain
 		}
 	}
@@ -223,7 +235,8 @@ func (r *regression) finish(e *equation, periods int) {
 		e.residuals[t] = r.residuals.AtVec(i)
 		_ = r.gram.SolveVecTo(&pull, r.design.RowView(i)) // regress solved with it.
 		leverage := min(mat.Dot(&pull, r.design.RowView(i)), 0.99)
-		covariance.SymRankOne(covariance, math.Pow(e.residuals[t]/(1-leverage), 2), pull.SliceVec(0, n))
+		unseen := e.residuals[t] / (1 - leverage)
+		covariance.SymRankOne(covariance, unseen*unseen, pull.SliceVec(0, n))
 	}
 	var (
 		eigen mat.EigenSym

@@ -76,7 +76,7 @@ func Fit(periods []ingest.Observation, perYear float64, controls, planned []stri
 			v.equation, v.fault = m.explain(at, nil, nil)
 		}
 	}
-	m.dropExplosive()
+	m.stabilize(wanted)
 	for _, at := range wanted {
 		if v := m.variables[at]; v.fault != nil {
 			return nil, fmt.Errorf("%q cannot be forecast: %w", v.name, v.fault)
@@ -172,34 +172,46 @@ func (m *Model) others(species int, wanted []int) (others []int) {
 	return others
 }
 
-// dropExplosive takes away the equations under which a disturbance never fades.
-func (m *Model) dropExplosive() {
+// explosive returns the variables in which a disturbance never fades.
+func (m *Model) explosive() (found []int) {
 	const horizon = 500
 	paths := m.paths(horizon)
 	for at, v := range m.variables {
-		if v.equation != nil {
-			paths[at][maxLag-1] = 1
+		e := v.equation
+		if e == nil {
+			continue
 		}
-	}
-	for t := maxLag; t < maxLag+horizon; t++ {
-		for at, v := range m.variables {
-			if v.equation != nil && at >= m.species {
-				paths[at][t] = v.equation.carry(paths, t)
+		paths[at][maxLag-1] = 1
+		if at >= m.species {
+			for t := maxLag; t <= horizon; t++ {
+				paths[at][t] = e.carry(paths, t)
 			}
+			if !(math.Abs(paths[at][horizon]) < 1) {
+				found = append(found, at)
+			}
+			clear(paths[at]) // The species are judged on their own disturbances.
 		}
-	}
-	for at := m.species; at < len(m.variables); at++ {
-		m.dropIfLarge(at, paths[at][horizon])
-		clear(paths[at]) // A covariate's units say nothing of the species' stability.
 	}
 	m.propagate(paths)
 	for at := range m.species {
-		m.dropIfLarge(at, paths[at][horizon])
+		if !(math.Abs(paths[at][horizon]) < 1) {
+			found = append(found, at)
+		}
 	}
+	return found
 }
 
-func (m *Model) dropIfLarge(at int, remains float64) {
-	if v := m.variables[at]; !(math.Abs(remains) < 1) {
+// stabilize refits explosive species without the other species, which are the
+// usual cause, and takes away the equations that stay explosive.
+func (m *Model) stabilize(wanted []int) {
+	for _, at := range m.explosive() {
+		if v := m.variables[at]; at < m.species {
+			inputs := slices.DeleteFunc(m.others(at, wanted), func(other int) bool { return other < m.species })
+			v.equation, v.fault = m.explain(at, wanted, inputs)
+		}
+	}
+	for _, at := range m.explosive() {
+		v := m.variables[at]
 		v.equation, v.fault = nil, errors.New("it has only grown or only shrunk so far, and needs a history that also turns back")
 	}
 }

@@ -35,7 +35,7 @@ type Fitted struct {
 	fractional []bool
 	// offset is a species' mean anomaly, and peak its highest rate.
 	offset, peak []float64
-	groups     []group
+	groups       []group
 
 	first int
 	// effort and residual are indexed [period − first][species]. Effort is zero
