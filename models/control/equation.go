@@ -111,8 +111,9 @@ func (m *Model) improve(target int, e *equation, others []int, all int) (best *e
 			continue
 		}
 		price := admission * float64(next.size()-e.size())
-		if len(added) > 0 && added[0].lag == 1 {
-			price += 2 * math.Log(float64(len(others))) // The best of many is good by chance.
+		if len(added) > 0 && added[0].variable != target {
+			// The best of many lags and variables is often good by chance.
+			price += 2 * math.Log(float64(2*maxLag+len(others)))
 		}
 		if gain := float64(len(rows))*math.Log(without.squares/with.squares) - price; gain > most {
 			best, most = next, gain
