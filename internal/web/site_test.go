@@ -46,7 +46,7 @@ func TestNormStopsWhereNothingWasEverCounted(t *testing.T) {
 		t.Errorf("the norm of three summers is drawn as %q", norm)
 	}
 	r.plant("north", 0)
-	r.get("/sites/north").want(200).lacks("never been counted")
+	r.get("/sites/north").want(200).lacks("no counts to go on")
 }
 
 // Each point of the history must be what the daemon published at the time.
