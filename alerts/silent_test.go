@@ -12,7 +12,7 @@ import (
 func (w *watcher) report(from, to string, every int, first, last time.Month) {
 	for p := w.rules.period(day(from)); p <= w.rules.period(day(to)); p += every {
 		if month := w.rules.start(p).Month(); month >= first && month <= last {
-			w.count(p, moth(1))
+			w.count(p, moth())
 		}
 	}
 }
@@ -74,9 +74,9 @@ func TestSilentResolvesOnlyByCountOrRule(t *testing.T) {
 	}
 	w.heard = day("2028-01-01")
 	expect(t, w.review(w.heard)) // The history is loaded again.
-	w.Observe(w.rules, w.rules.period(day("2026-06-08")), []Reading{moth(1)})
+	w.Observe(w.rules, w.rules.period(day("2026-06-08")), []Reading{moth()})
 	expect(t, w.review(w.heard)) // A late count leaves it overdue.
-	expect(t, w.count(w.rules.period(day("2028-05-01")), moth(1)), "silent resolved: Counts are coming in again, the latest from the week of 1 May 2028")
+	expect(t, w.count(w.rules.period(day("2028-05-01")), moth()), "silent resolved: Counts are coming in again, the latest from the week of 1 May 2028")
 
 	for _, change := range []func(*config.Config){
 		func(c *config.Config) { c.Alerts.Silent.Enabled = false },

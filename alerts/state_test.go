@@ -73,12 +73,12 @@ func expect(t *testing.T, changes []Alert, want ...string) {
 	}
 }
 
-func moth(count float64) Reading {
-	return Reading{Catch: ingest.Catch{Species: "moth", Count: count, Effort: 1}}
+func moth() Reading {
+	return Reading{Catch: ingest.Catch{Species: "moth", Count: 1, Effort: 1}}
 }
 
 func likely(chances ...float64) Reading {
-	r := moth(1)
+	r := moth()
 	r.Threshold, r.Exceedances = 5, chances
 	return r
 }
@@ -145,7 +145,7 @@ func TestOutbreak(t *testing.T) {
 	} {
 		w := newWatcher(t, nil)
 		for period := range minCounted {
-			w.count(period, moth(1))
+			w.count(period, moth())
 		}
 		r := Reading{Catch: ingest.Catch{Species: "moth", Count: c.count, Effort: c.effort}, Expected: true, Median: c.median, Ceiling: c.ceiling}
 		if changes := w.count(minCounted, r); (len(changes) > 0) != c.fires {
@@ -195,7 +195,7 @@ func TestWhatNoLongerExistsResolves(t *testing.T) {
 		t.Errorf("with no counts: %v", changes)
 	}
 	w.firing = published
-	if changes := w.count(3000, moth(1)); len(changes) != len(published) || len(w.firing) > 0 {
+	if changes := w.count(3000, moth()); len(changes) != len(published) || len(w.firing) > 0 {
 		t.Errorf("with other counts: %v", changes)
 	}
 }

@@ -85,9 +85,9 @@ func (a *Alerts) validate(r *report) {
 	within := func(key string, value, low, high float64) {
 		r.require(value >= low && value <= high, "alerts."+key, "%v is out of range; use %v to %v", value, low, high)
 	}
-	delays := func(kind string, fire, clear int) {
-		within(kind+".fire_after", float64(fire), 1, longest)
-		within(kind+".clear_after", float64(clear), 1, longest)
+	delays := func(kind string, fireAfter, clearAfter int) {
+		within(kind+".fire_after", float64(fireAfter), 1, longest)
+		within(kind+".clear_after", float64(clearAfter), 1, longest)
 	}
 	within("lapse", float64(a.Lapse), 1, longest)
 	within("half_life", float64(a.HalfLife), 10, longest)

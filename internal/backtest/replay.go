@@ -148,7 +148,7 @@ func (p *replay) review(now time.Time) error {
 
 // flush hands on text that fills a chunk, or any at the end.
 func (p *replay) flush(ctx context.Context, to io.Writer, text *[]byte, end bool) {
-	if len(*text) < chunkBytes && !(end && len(*text) > 0) {
+	if len(*text) == 0 || len(*text) < chunkBytes && !end {
 		return
 	}
 	select {
