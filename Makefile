@@ -10,13 +10,19 @@ NFPM := bin/nfpm-$(NFPM_VERSION)/nfpm
 
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 
-.PHONY: build test lint fuzz package clean
+.PHONY: build test faults bench lint fuzz package clean
 
 build:
 	$(BUILD) -o forecastd ./cmd/forecastd
 
 test:
 	go test ./...
+
+faults:
+	go test ./internal/faults -count 1 -parallel 1 -timeout 1h -v -long
+
+bench: build
+	for measurement in drain latency history scale; do go run ./bench/load $$measurement || exit; done
 
 lint: $(LINT)
 	$(LINT) run ./...

@@ -33,6 +33,7 @@ corrects them. To see first how it will be read, use tidy. FILE may be -.`,
 		RunE: publish,
 	}
 	addClientFlags(cmd)
+	addSetting(cmd, "step", "step", "", "the daemon's `STEP`, for checking the sheet when the daemon cannot be asked")
 	addReadFlags(cmd)
 	return cmd
 }

@@ -51,8 +51,11 @@ func run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	logger.Info().Str("network", s.Network).Stringer("step", s.Step).Str("nats", d.NATSURL()).Str("page", d.PageURL()).
-		Str("data", s.Data).Str("version", releaseVersion()).Msg("started")
+	started := logger.Info().Str("network", s.Network).Stringer("step", s.Step).Str("nats", d.NATSURL()).Str("page", d.PageURL())
+	if url := d.MQTTURL(); url != "" {
+		started = started.Str("mqtt", url)
+	}
+	started.Str("data", s.Data).Str("version", releaseVersion()).Msg("started")
 	tellSystemd(systemd.SdNotifyReady)
 	stopping := make(chan struct{})
 	go func() {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"runtime"
 	"sync/atomic"
 	"time"
 
@@ -41,8 +42,10 @@ type Options struct {
 // Daemon is a running worker.
 type Daemon struct {
 	Options
-	rules   *ledger.Rules
-	model   *online.Model
+	rules *ledger.Rules
+	model *online.Model
+	// maker names what checkpoints are made by. Processors differ in the last bit of a result.
+	maker   string
 	metrics *metrics.Metrics
 	started time.Time
 
@@ -93,6 +96,14 @@ func (d *Daemon) NATSURL() string {
 	return natsd.Redact(d.Config.NATS)
 }
 
+// MQTTURL returns the address for MQTT clients, or "" if there is none.
+func (d *Daemon) MQTTURL() string {
+	if d.server == nil {
+		return ""
+	}
+	return d.server.MQTTURL()
+}
+
 // PageURL returns the address of the page.
 func (d *Daemon) PageURL() string {
 	scheme := "http"
@@ -113,6 +124,7 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	if d.model, err = online.NewModel(cfg); err != nil {
 		return nil, err
 	}
+	d.maker = d.model.Fingerprint() + " " + runtime.GOARCH
 	if d.dir, err = lockDataDir(cfg.Data); err != nil {
 		return nil, err
 	}

@@ -76,7 +76,7 @@ func (j *job) load(tx *store.Tx) (err error) {
 		}
 	}
 	var checkpoints []store.Checkpoint
-	if j.site.Model == j.model.Fingerprint() {
+	if j.site.Model == j.maker {
 		checkpoints = j.site.Checkpoints
 	}
 	for {
@@ -183,14 +183,14 @@ func (j *job) publishAlerts(ctx context.Context, state *online.Site) error {
 
 // save writes the job's checkpoints, and thins the older ones.
 func (j *job) save(tx *store.Tx) error {
-	stale, periods := j.site.Model != j.model.Fingerprint(), j.steps[len(j.steps)-1].Periods
+	stale, periods := j.site.Model != j.maker, j.steps[len(j.steps)-1].Periods
 	err := tx.DropStates(j.site, func(at store.Checkpoint) bool {
 		return stale || at.Through >= j.saved[0].at.Through || !worthKeeping(at, periods)
 	})
 	if err != nil {
 		return err
 	}
-	j.site.Model = j.model.Fingerprint()
+	j.site.Model = j.maker
 	for _, state := range j.saved {
 		if err := tx.PutState(j.site, state.at, state.data); err != nil {
 			return err

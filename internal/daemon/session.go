@@ -88,6 +88,11 @@ func (s *session) open(ctx context.Context) (err error) {
 	s.spawn(func() error { return s.leases.Keep(ctx) })
 	s.spawn(func() error { return s.watchStreams(ctx) })
 	s.board = s.streams.NewAlertBoard()
+	deliver, err := s.prepareNotifications(ctx)
+	if err != nil {
+		return err
+	}
+	s.spawn(deliver)
 	if err := s.streams.ServeLatest(ctx); err != nil {
 		return err
 	}
@@ -110,25 +115,27 @@ func (s *session) watchStreams(ctx context.Context) error {
 	}
 }
 
-// notify delivers alerts to people. Its troubles are its own, and never end the session.
-func (s *session) notify(ctx context.Context) {
-	for ctx.Err() == nil {
-		stream, err := s.streams.AlertStream(ctx)
-		if err == nil {
-			err = notify.Run(ctx, notify.Options{
-				Config: s.Config, Stream: stream, Firing: s.board.Firing, Leader: s.leases.Leader,
-				Metrics: s.metrics, Logger: s.Logger,
-			})
-		}
-		if err == nil || ctx.Err() != nil {
-			return
-		}
-		s.Logger.Warn().Err(err).Msg("notifications interrupted; trying again")
-		select {
-		case <-time.After(5 * time.Second):
-		case <-ctx.Done():
-		}
+// prepareNotifications makes sure that a new receiver misses none of the
+// session's alerts, and returns the task that delivers them.
+func (s *session) prepareNotifications(ctx context.Context) (func() error, error) {
+	stream, err := s.streams.AlertStream(ctx)
+	if err != nil {
+		return nil, err
 	}
+	if err := notify.Prepare(ctx, s.Config, stream); err != nil {
+		s.Logger.Warn().Err(err).Msg("a receiver's queue is not ready; it may miss the first alerts")
+	}
+	return func() error {
+		select {
+		case <-s.board.Loaded():
+		case <-ctx.Done():
+			return nil
+		}
+		return notify.Run(ctx, notify.Options{
+			Config: s.Config, Stream: stream, Firing: s.board.Firing, Leader: s.leases.Leader,
+			Metrics: s.metrics, Logger: s.Logger,
+		})
+	}, nil
 }
 
 // always is a channel from which a receive never waits.
@@ -166,7 +173,6 @@ func (s *session) loop(ctx context.Context) error {
 		case <-loading:
 			loading = nil
 			s.view.Show(s.board)
-			s.children.Go(func() { s.notify(ctx) })
 		case <-s.leases.Changed():
 			err = s.reassign(ctx)
 		case site := <-news:

@@ -1,8 +1,13 @@
 package faults
 
 import (
+	"bytes"
 	"fmt"
+	"io"
 	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -130,6 +135,37 @@ func TestPausedWorkerOverwritesNothing(t *testing.T) {
 		}
 	}
 	c.Expect(offline(t, scenario))
+}
+
+func TestEachAlertIsNotifiedByOneWorker(t *testing.T) {
+	t.Parallel()
+	var received logBuffer
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		fmt.Fprintf(&received, "%s\n", bytes.TrimSpace(body))
+	}))
+	defer receiver.Close()
+	config := filepath.Join(t.TempDir(), "forecastd.toml")
+	rig.Must(t, os.WriteFile(config, fmt.Appendf(nil, "[notify.hook]\ntype = \"webhook\"\nurl = %q\n", receiver.URL), 0o600))
+	server := newNATS(t, "")
+	server.start()
+	c := rig.Dial(t, server.url)
+	for range 3 {
+		newWorker(t, server.url, "--config", config).start()
+	}
+	awaitShares(t, c, 3)
+	c.Send(rig.NewScenario(t, 12, 6, 30).Messy...)
+	c.Settle()
+	var want string
+	for _, msg := range c.Stored("TRAPS_ALERTS") {
+		want += string(msg.Data()) + "\n"
+	}
+	rig.Eventually(t, func() error {
+		if got := received.String(); got != want || want == "" {
+			return fmt.Errorf("%d notifications of %d alerts", strings.Count(got, "\n"), strings.Count(want, "\n"))
+		}
+		return nil
+	})
 }
 
 func TestWorkersWithOtherSettingsRefuseToMix(t *testing.T) {

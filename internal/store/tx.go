@@ -81,7 +81,7 @@ type Site struct {
 	Calendar string
 	// Periods is the number of its period records.
 	Periods int
-	// Model is the fingerprint of the settings that made its checkpoints.
+	// Model names the model and settings that made its checkpoints.
 	Model string
 	// Checkpoints lists its checkpoints, oldest first.
 	Checkpoints []Checkpoint
