@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/linalg"
 )
 
 const (
@@ -24,7 +25,7 @@ type count struct {
 
 func newCount(c ingest.Catch, unit float64) count {
 	exposure := boundedEffort(c) / unit
-	return count{units: c.Rate() * exposure, exposure: exposure, logExposure: math.Log(exposure)}
+	return count{units: c.Rate() * exposure, exposure: exposure, logExposure: linalg.Log(exposure)}
 }
 
 func boundedEffort(c ingest.Catch) float64 { return min(max(c.Effort, tiny), 1/tiny) }
@@ -37,7 +38,7 @@ func boundedEffort(c ingest.Catch) float64 { return min(max(c.Effort, tiny), 1/t
 // where little was expected says almost nothing.
 func (c count) evidence(center, variance float64) (surprise, information float64) {
 	k := variance / dispersion
-	prior := center + c.logExposure + math.Log(k)
+	prior := center + c.logExposure + linalg.Log(k)
 	z := prior + k*c.units
 	omega, logOmega := wrightOmega(z)
 	return min(max(logOmega-prior, -maxSurprise), maxSurprise), max(omega/(1+omega), 1e-6)
@@ -54,11 +55,11 @@ func wrightOmega(z float64) (omega, logOmega float64) {
 		return omega, logOmega
 	case z < 3:
 		logOmega = -0.5671 + z*(0.6381+z*(-0.0737+z*0.0005))
-		omega = math.Exp(logOmega)
+		omega = linalg.Exp(logOmega)
 	default:
-		logOmega = math.Log(z)
+		logOmega = linalg.Log(z)
 		omega = z - logOmega*(1-1/z)
-		logOmega = math.Log(omega)
+		logOmega = linalg.Log(omega)
 	}
 	step := (z - omega - logOmega) / (1 + omega)
 	if z > 1e6 {

@@ -1,10 +1,11 @@
 package online
 
 import (
-	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
 	"math"
+
+	"github.com/cespare/xxhash/v2"
 )
 
 // digest returns the id of a message. It hashes the values rather than their
@@ -45,8 +46,7 @@ func (f *Forecast) digest(w *workspace) string {
 		h = h.text("coherence").numbers(c.R, c.Entropy)
 	}
 	w.text = h
-	sum := sha256.Sum256(h)
-	return hex.EncodeToString(sum[:8])
+	return hex.EncodeToString(binary.BigEndian.AppendUint64(h[:0], xxhash.Sum64(h)))
 }
 
 // hashed is the input of a digest.

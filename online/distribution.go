@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/linalg"
 )
 
 // The shape of a forecast.
@@ -15,12 +16,19 @@ const (
 	// skew widens the lower side and narrows the upper, for each unit of scale up to maxSkewed.
 	skew, maxSkewed = 0.1, 1.5
 	// From kneeMargin below the species' record, the upper side narrows by kneeBend more.
-	kneeMargin, kneeBend = 0.7, 0.15
+	kneeMargin, kneeBend = 0.7, 0.13
+	// From headroom above the record, about five times it, the upper side grows
+	// only as its logarithm: a surge in a short series must not be projected to millions.
+	headroom = 1.5
+	// rareCount is the expected count at which the mean is half that count itself.
+	rareCount = 0.5
+	// meanHeadroom, above the record, is the most that a rate counts for in the mean.
+	meanHeadroom = 0.7
 )
 
 // stabilize returns 2·asinh √x. It is like a square root for small counts and a
 // logarithm for large ones, so errors on its scale vary little with the count.
-func stabilize(x float64) float64 { return 2 * math.Log(math.Sqrt(x)+math.Sqrt(1+x)) }
+func stabilize(x float64) float64 { return 2 * linalg.Log(math.Sqrt(x)+math.Sqrt(1+x)) }
 
 // halfUnit is the stabilized count below which a catch rounds to none.
 var halfUnit = stabilize(countScale / 2)
@@ -29,21 +37,26 @@ var halfUnit = stabilize(countScale / 2)
 // distribution of the stabilized count, with a scale for each side, in which
 // less than half a catch is none.
 type distribution struct {
-	// resolution is the rate at which the argument of stabilize is 1.
-	resolution             float64
+	// resolution is the rate at which the argument of stabilize is 1, and expected
+	// is that argument at the center.
+	resolution, expected   float64
 	location, below, above float64
 	// Past knee the upper side goes on with a lesser slope.
 	knee, slope float64
+	// top is the greater of the location and the species' record.
+	top float64
 }
 
-// newDistribution takes the location, the mean absolute error and the species'
-// record on the stabilized scale.
-func newDistribution(location, scale, record, resolution float64) distribution {
+// newDistribution takes the expected count as the argument of stabilize, the
+// sparseShift in use, and on the stabilized scale the mean absolute error and the
+// species' record.
+func newDistribution(expected, shift, scale, record, resolution float64) distribution {
+	location := stabilize(expected) - shift*scale/(1+expected)
 	logistic, width := scale/(2*math.Ln2), min(scale, maxSkewed)
 	return distribution{
-		resolution: resolution, location: location,
+		resolution: resolution, expected: expected, location: location,
 		below: logistic * (1 + skew*width), above: logistic / (1 + skew*width),
-		knee: max(record-kneeMargin, location), slope: 1 - kneeBend*width,
+		knee: max(record-kneeMargin, location), slope: 1 - kneeBend*width, top: max(record, location),
 	}
 }
 
@@ -53,23 +66,37 @@ func (d distribution) quantile(p float64) float64 { return d.at(logit(p)) }
 func logit(p float64) float64 { return math.Log(p / (1 - p)) }
 
 // at returns the quantile whose probability has the given logit.
-func (d *distribution) at(z float64) float64 {
-	t := d.location + z*d.below
-	if z > 0 {
-		if t = d.location + z*d.above; t > d.knee {
-			t = d.knee + d.slope*(t-d.knee)
-		}
+func (d *distribution) at(z float64) float64 { return d.rate(d.stabilized(z)) }
+
+func (d *distribution) stabilized(z float64) float64 {
+	if z <= 0 {
+		return d.location + z*d.below
 	}
+	t := d.location + z*d.above
+	if t > d.knee {
+		t = d.knee + d.slope*(t-d.knee)
+	}
+	if ceiling := d.top + headroom; t > ceiling {
+		t = ceiling + linalg.Log(1+t-ceiling)
+	}
+	return t
+}
+
+// rate undoes stabilize.
+func (d *distribution) rate(t float64) float64 {
 	if t < halfUnit {
 		return 0
 	}
-	e := math.Exp(t)
+	e := linalg.Exp(t)
 	return min((e+1/e-2)/4*d.resolution, limits.Magnitude)
 }
 
 // exceedance returns the probability of a rate above the given one.
 func (d distribution) exceedance(rate float64) float64 {
-	t, scale := max(stabilize(rate/d.resolution), halfUnit), d.below
+	t, scale := max(stabilize(min(rate, limits.Magnitude)/d.resolution), halfUnit), d.below
+	if ceiling := d.top + headroom; t > ceiling {
+		t = ceiling + math.Expm1(t-ceiling)
+	}
 	if t > d.knee {
 		t = d.knee + (t-d.knee)/d.slope
 	}
@@ -80,8 +107,7 @@ func (d distribution) exceedance(rate float64) float64 {
 }
 
 // meanNodes is a quadrature of the standard logistic distribution. Its last
-// node, passed once in 90 times, stands for the whole tail: that is the cap
-// without which a wide forecast would have no mean.
+// node, passed once in 90 times, stands for the whole tail.
 var meanNodes = [...]struct{ z, weight float64 }{
 	{-3, 0.0953}, {-1.5, 0.2255}, {1.5, 0.2255}, {3, 0.0723}, {4.5, 0.023},
 }
@@ -89,10 +115,12 @@ var meanNodes = [...]struct{ z, weight float64 }{
 // medianWeight is the weight of the node at zero.
 const medianWeight = 0.3584
 
+// mean integrates the quantiles. For a rare catch it leans on the expected count
+// instead, which is learned as a Poisson mean and owes nothing to the tail's shape.
 func (d *distribution) mean(median float64) float64 {
 	sum := medianWeight * median
 	for _, node := range meanNodes {
-		sum += node.weight * d.at(node.z)
+		sum += node.weight * d.rate(min(d.stabilized(node.z), d.top+meanHeadroom))
 	}
-	return min(sum, limits.Magnitude)
+	return min((sum+d.resolution*rareCount)*d.expected/(d.expected+rareCount), limits.Magnitude)
 }

@@ -1,6 +1,10 @@
 package online
 
-import "math"
+import (
+	"math"
+
+	"github.com/forecastd/forecastd/internal/linalg"
+)
 
 const (
 	// minPeriods is the number of counted periods from which the MAR is in use.
@@ -157,7 +161,7 @@ func (s *Site) fitJoint(w *workspace) {
 		}
 		for a, i := range s.joint {
 			c, left := &w.choices[a], w.whittle.Innovation()[a*n+a]
-			gain := s.species[i].effectivePeriods()*math.Log(w.unexplained[i]/left) - float64(order-len(s.equations[i].own))
+			gain := s.species[i].effectivePeriods()*linalg.Log(w.unexplained[i]/left) - float64(order-len(s.equations[i].own))
 			if merit := gain - crossPenalty*c.chance*float64(order) - crossThreshold; merit > c.merit {
 				c.merit, c.order, c.credence = merit, order, merit/gain
 				for lag := range order {

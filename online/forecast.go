@@ -30,7 +30,7 @@ func (s *Site) outlook(leads int, w *workspace) []distribution {
 			} else {
 				s.predict(i, lead, paths, p)
 			}
-			w.outlook[i*leads+lead-1] = sp.distribution(p)
+			w.outlook[i*leads+lead-1] = sp.distribution(s.now+lead, p)
 		}
 	}
 	return w.outlook
@@ -75,8 +75,16 @@ func (s *Site) message(name string, outlook []distribution, w *workspace) *Forec
 func (m *Model) summarize(d *distribution, threshold *float64, p *Prediction) {
 	median := d.at(0)
 	p.Median, p.Mean = roundRate(median), roundRate(d.mean(median))
+	lower, upper := median, median
 	for i, z := range m.logits {
-		p.Intervals[i] = Interval{Level: m.cfg.Levels[i], Lower: roundRate(d.at(-z)), Upper: roundRate(d.at(z))}
+		// Intervals must nest even where they differ by less than the arithmetic's error.
+		if bound := d.at(-z); bound < lower {
+			lower = bound
+		}
+		if bound := d.at(z); bound > upper {
+			upper = bound
+		}
+		p.Intervals[i] = Interval{Level: m.cfg.Levels[i], Lower: roundRate(lower), Upper: roundRate(upper)}
 	}
 	if threshold != nil {
 		p.Exceedance = new(roundShare(d.exceedance(*threshold)))

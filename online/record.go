@@ -1,8 +1,7 @@
 package online
 
 import (
-	"math"
-
+	"github.com/forecastd/forecastd/internal/linalg"
 	"github.com/forecastd/forecastd/internal/wire"
 )
 
@@ -49,7 +48,7 @@ func (m *Model) score(d *distribution, rate float64, covered *[maxLevels]float32
 		if quantile == rate {
 			return 0
 		}
-		miss := math.Log((1 + rate) / (1 + quantile))
+		miss := linalg.Log((1 + rate) / (1 + quantile))
 		return max(p*miss, (p-1)*miss)
 	}
 	sum := loss(0.5, d.at(0))

@@ -29,7 +29,7 @@ var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1
 // roundRate rounds x, which is not negative, to its significant digits.
 func roundRate(x float64) float64 {
 	if _, power, ok := decimals(x); ok {
-		return math.RoundToEven(x*power) / power
+		return float64(int64(x*power+0.5)) / power
 	}
 	if x == 0 {
 		return 0

@@ -215,11 +215,11 @@ func (s *Site) readCatch(seen *sighting) {
 	}
 	norm := sp.norm(d, s.now)
 	climate, nominal := sp.climatology(norm)
-	seen.expected, seen.anomaly = sp.distribution(&newest), math.Log((1+rate)/(1+sp.usualRate(norm)))
+	seen.expected, seen.anomaly = sp.distribution(s.now, &newest), math.Log((1+rate)/(1+sp.usualRate(norm)))
 	if seen.lead <= lastAnchor {
 		s.tally.check(s.model, &seen.expected, &climate, rate)
 	}
-	size, weight := relativeError(rate/climate.resolution, math.Exp(norm)/climate.resolution, nominal)
+	size, weight := relativeError(rate/climate.resolution, climate.expected, nominal)
 	sp.climate.add(size, weight, errorKeep)
 
 	count := sp.measure(seen.catch)

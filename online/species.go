@@ -6,6 +6,7 @@ import (
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/linalg"
 	"github.com/forecastd/forecastd/internal/wire"
 )
 
@@ -27,6 +28,8 @@ type species struct {
 	effort float64
 	// top is the series' highest value so far.
 	top float32
+	// resolution and record are a distribution's, as of the latest count.
+	resolution, record float64
 	// white and season are the filter's at the latest count.
 	white, season float32
 
@@ -70,9 +73,6 @@ func anchorAt(lead int) (anchor int, ok bool) {
 // keeps one stray small number from making every zero a collapse.
 func (sp *species) unit() float64 { return max(sp.least, min(1, sp.usual/100), tiny) }
 
-// resolution returns the rate at which the argument of stabilize is 1.
-func (sp *species) resolution() float64 { return sp.unit() / (countScale * sp.effort) }
-
 func (sp *species) start(d *dynamics, period int, c ingest.Catch) {
 	sp.first, sp.rate, sp.least, sp.effort = period, c.Rate(), 1, boundedEffort(c)
 	value := math.Log(max(sp.rate, tiny/sp.effort))
@@ -113,46 +113,49 @@ func (sp *species) predict(d *dynamics, period int, own, full float64, fitted bo
 
 	young := 1 / (1 + float64(f.last-sp.first)/(youngYears*max(d.perYear, 12)))
 	turn := min(math.Abs(float64((filtered.season-sp.season)*fade)), 3)
-	p.nominal = float32(math.Exp(logNominal + young*youngScale + turnScale*turn +
-		(variancePower+young*youngPower)*math.Log(float64(min(p.variance, maxVariance))) +
-		logLevelScale(math.Exp(float64(p.center))/sp.resolution())))
+	p.nominal = float32(linalg.Exp(logNominal + young*youngScale + turnScale*turn +
+		(variancePower+young*youngPower)*linalg.Log(float64(min(p.variance, maxVariance))) +
+		logLevelScale(linalg.Exp(float64(p.center))/sp.resolution)))
 }
 
 const (
 	// maxRise and maxFall bound a forecast's center around the species' record.
 	maxRise, maxFall = 1.5, 250
+	// maxTop is above the logarithm of the largest rate.
+	maxTop = 231
 	// maxVariance is the filter's variance where it knows nothing.
 	maxVariance = 16
 	// seasonInHeight is the share of the season that a forecast's height leaves out.
 	seasonInHeight = 0.65
 )
 
-// distribution returns the forecast that a prediction from the latest count stands for.
-func (sp *species) distribution(p *prediction) distribution {
-	scale := float64(p.nominal) * sp.spread.factor(int(p.period)-sp.filter.last, p.height)
+// distribution returns the forecast that the latest count's prediction of a period stands for.
+func (sp *species) distribution(period int, p *prediction) distribution {
+	scale := float64(p.nominal) * sp.spread.factor(period-sp.filter.last, p.height)
 	return sp.around(float64(p.center), scale)
 }
 
 // around returns the distribution of the species' rate with a center and a scale.
 func (sp *species) around(center, scale float64) distribution {
-	resolution := sp.resolution()
-	expected, shift := math.Exp(center)/resolution, sparseShift
+	expected, shift := linalg.Exp(center)/sp.resolution, sparseShift
 	if !sp.varied {
 		// A rate that has never changed is forecast as itself, ever more surely.
 		// Zeros earn that slowly, as every season opens with some.
 		run := float64(sp.counted) / 40
 		if sp.rate > 0 {
-			expected, shift, run = sp.rate/resolution, 0, 8*run
+			expected, shift, run = sp.rate/sp.resolution, 0, 8*run
+		} else {
+			expected /= 1 + run*run
 		}
 		scale /= 1 + run*run
 	}
-	record := stabilize(math.Exp(float64(sp.top)) / resolution)
-	return newDistribution(stabilize(expected)-shift*scale/(1+expected), scale, record, resolution)
+	scale *= margin - sparseMargin/(1+expected)
+	return newDistribution(expected, shift, scale, sp.record, sp.resolution)
 }
 
 // climatology returns the distribution of the rate given only the time of year.
 func (sp *species) climatology(norm float64) (d distribution, nominal float64) {
-	nominal = math.Exp(logNominal + youngScale + logLevelScale(math.Exp(norm)/sp.resolution()))
+	nominal = linalg.Exp(logNominal + logLevelScale(linalg.Exp(norm)/sp.resolution))
 	return sp.around(norm, nominal*float64(sp.climate.mean(1, 2))), nominal
 }
 
@@ -166,7 +169,7 @@ func (sp *species) usualRate(norm float64) float64 {
 	if !sp.varied {
 		return sp.rate
 	}
-	return min(math.Exp(norm), limits.Magnitude)
+	return min(linalg.Exp(norm), limits.Magnitude)
 }
 
 // measure notes a catch's size, and returns it in the species' unit.
@@ -204,10 +207,11 @@ func (sp *species) grade(period int, newest *prediction, seen count) {
 func (sp *species) observe(d *dynamics, period int, c ingest.Catch, seen count) {
 	u := sp.filter.observe(d, period, seen.evidence)
 	sp.note(u.anomaly, u.information)
-	sp.white, sp.season, sp.top = u.white, u.season, max(sp.top, u.value)
+	sp.white, sp.season, sp.top = u.white, u.season, min(max(sp.top, u.value), maxTop)
 	sp.effort += 0.3 * (boundedEffort(c) - sp.effort)
 	sp.varied = sp.varied || math.Abs(c.Rate()-sp.rate) > 1e-9*sp.rate
-	sp.rate = c.Rate()
+	sp.rate, sp.resolution = c.Rate(), sp.unit()/(countScale*sp.effort)
+	sp.record = stabilize(linalg.Exp(float64(sp.top)) / sp.resolution)
 }
 
 func (sp *species) layout(c *wire.Codec, d *dynamics, lags int) {
@@ -215,7 +219,7 @@ func (sp *species) layout(c *wire.Codec, d *dynamics, lags int) {
 	c.Int(&sp.first)
 	c.Int(&sp.caught)
 	c.Bool(&sp.varied)
-	for _, v := range [...]*float64{&sp.rate, &sp.least, &sp.usual, &sp.effort} {
+	for _, v := range [...]*float64{&sp.rate, &sp.least, &sp.usual, &sp.effort, &sp.resolution, &sp.record} {
 		c.Float(v)
 	}
 	for _, v := range [...]*float32{&sp.top, &sp.white, &sp.season} {

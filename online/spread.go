@@ -3,17 +3,18 @@ package online
 import (
 	"math"
 
+	"github.com/forecastd/forecastd/internal/linalg"
 	"github.com/forecastd/forecastd/internal/wire"
 )
 
 // The constants of a forecast's nominal scale: its mean absolute error, on the
 // scale of [stabilize], before any error of the species has been seen.
 const (
-	logNominal = 0.3
+	logNominal = 0.45
 	// variancePower is the power of the filter's variance.
-	variancePower = 0.2
+	variancePower = 0.15
 	// A young series adds youngScale, and youngPower to variancePower; both halve in youngYears.
-	youngScale, youngPower, youngYears = 0.5, 0.4, 0.5
+	youngScale, youngPower, youngYears = 0.25, 0.55, 0.5
 	// The scale falls toward zero counts and toward large ones.
 	sparsePower, sparseFloor, abundantPower = 0.17, 0.025, -0.1
 	// turnScale widens a forecast across a rise or fall of the season.
@@ -23,15 +24,18 @@ const (
 // logLevelScale returns the part of the log nominal scale that is due to the
 // expected count.
 func logLevelScale(expected float64) float64 {
-	return sparsePower*math.Log((expected/(1+expected)+sparseFloor)/(1+sparseFloor)) + abundantPower*min(math.Log(1+expected), 8)
+	return sparsePower*linalg.Log((expected/(1+expected)+sparseFloor)/(1+sparseFloor)) + abundantPower*min(linalg.Log(1+expected), 8)
 }
 
 // The constants of learning from errors. Weights are in counts.
 const (
-	errorKeep, recentKeep = 1 - 1.0/300, 1 - 1.0/7
+	errorKeep, recentKeep = 1 - 1.0/250, 1 - 1.0/5
 	// The weights of the nominal scale in that of all leads, of that in one
 	// lead's and in the recent errors', and of no tilt.
-	nominalWeight, pooledWeight, recentWeight, tiltWeight = 8, 25, 5, 20
+	nominalWeight, pooledWeight, recentWeight, tiltWeight = 10, 20, 5, 20
+	// margin allows for the error in the learned scale itself. A rare catch takes
+	// sparseMargin from it: its errors are learned mostly when something is caught.
+	margin, sparseMargin = 1.05, 0.15
 	// maxError, in nominal scales, bounds what one count can do to the intervals.
 	maxError = 6
 	// quietCount is the expected count below which a zero is no test of a forecast.
@@ -56,7 +60,7 @@ func relativeError(seen, expected, scale float64) (size, weight float32) {
 // learn notes the error of a prediction at an anchor. newest says that no later
 // origin had forecast the same period.
 func (s *spread) learn(anchor int, p *prediction, seen count, newest bool) {
-	expected := countScale * seen.exposure * math.Exp(float64(p.center))
+	expected := countScale * seen.exposure * linalg.Exp(float64(p.center))
 	size, weight := relativeError(countScale*seen.units, expected, float64(p.nominal))
 	excess := min(size/s.byAnchor[anchor].mean(1, nominalWeight), 4) - 1
 	s.tilt.sum = s.tilt.sum*errorKeep + weight*p.height*excess
@@ -76,10 +80,16 @@ func (s *spread) factor(lead int, height float32) float64 {
 	pooled := all.mean(1, nominalWeight)
 	lower, upper, share := anchorsAround(lead)
 	ratio := (1-share)*s.byAnchor[lower].mean(pooled, pooledWeight) + share*s.byAnchor[upper].mean(pooled, pooledWeight)
-	// Recent errors count with the power 3/8, and the tilt as e^x to second order.
+	if lead > lastAnchor {
+		// Errors that were still growing between the last two anchors grow as much
+		// again by twice the last, and at most twice as much.
+		growth := max(0, ratio/s.byAnchor[anchors-2].mean(pooled, pooledWeight)-1)
+		ratio *= 1 + 2*min(growth, 0.5)*(1-lastAnchor/float32(lead))
+	}
+	// Recent errors count with their fourth root, and the tilt as e^x to second order.
 	unrest := math.Sqrt(math.Sqrt(float64(s.recent.mean(pooled, recentWeight) / pooled)))
 	x := s.tilt.mean(0, tiltWeight) * height
-	return float64(ratio*(1+x+x*x/2)) * unrest * math.Sqrt(unrest)
+	return float64(ratio*(1+x+x*x/2)) * unrest
 }
 
 func (s *spread) layout(c *wire.Codec) {

@@ -1,4 +1,4 @@
-// Package linalg holds the matrix kernels of the forecaster's hot path. They
+// Package linalg holds the numerical kernels of the forecaster's hot path. They
 // work on small square matrices stored by rows in plain slices and never
 // allocate: at three rows, gonum's checks and workspaces cost many times the
 // arithmetic.
@@ -65,6 +65,10 @@ func Dot(x, y []float64) (sum float64) {
 
 // SubMul subtracts a·b from dst.
 func SubMul(dst, a, b []float64, n int) {
+	if n == 3 {
+		subMul3((*[9]float64)(dst), (*[9]float64)(a), (*[9]float64)(b))
+		return
+	}
 	for i := range n {
 		row := dst[i*n : i*n+n]
 		for k, v := range a[i*n : i*n+n] {
@@ -73,6 +77,15 @@ func SubMul(dst, a, b []float64, n int) {
 				row[j] -= v * from[j]
 			}
 		}
+	}
+}
+
+// subMul3 serves the commonest size, at which loops cost more than the arithmetic.
+func subMul3(dst, a, b *[9]float64) {
+	for i := 0; i < 7; i += 3 {
+		dst[i] -= a[i]*b[0] + a[i+1]*b[3] + a[i+2]*b[6]
+		dst[i+1] -= a[i]*b[1] + a[i+1]*b[4] + a[i+2]*b[7]
+		dst[i+2] -= a[i]*b[2] + a[i+1]*b[5] + a[i+2]*b[8]
 	}
 }
 
