@@ -36,6 +36,7 @@ fuzz:
 
 # A static binary and a .deb for each architecture, in dist/.
 package: build $(NFPM)
+	rm -rf dist
 	mkdir -p dist/stage
 	for shell in bash zsh fish; do ./forecastd completion $$shell > dist/stage/completion.$$shell || exit; done
 	for arch in $(ARCHES); do \
