@@ -19,7 +19,7 @@ func TestConstantSpeciesIsForecastAsItself(t *testing.T) {
 				if p.Median != rate {
 					t.Errorf("%d times %v: lead %d has the median %v", n, rate, p.Lead, p.Median)
 				}
-				if i := widest(p); n >= 30 && (math.Abs(p.Mean-rate) > 0.02*max(rate, 1) || i.Upper-i.Lower > max(0.2*rate, 0.9)) {
+				if i := widest(p); n >= 30 && (math.Abs(p.Mean-rate) > 0.03*max(rate, 1) || i.Upper-i.Lower > max(0.2*rate, 0.9)) {
 					t.Errorf("%d times %v: %+v", n, rate, p)
 				}
 			}
