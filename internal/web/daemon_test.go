@@ -1,7 +1,6 @@
 package web_test
 
 import (
-	"context"
 	"io"
 	"net/http"
 	"path/filepath"
@@ -15,13 +14,16 @@ import (
 	"github.com/forecastd/forecastd/internal/daemon"
 )
 
-// TestOnARealDaemon takes posted counts through NATS and back to the page.
-func TestOnARealDaemon(t *testing.T) {
+// A visitor has a real daemon to itself.
+type visitor struct {
+	*testing.T
+	base string
+}
+
+func visit(t *testing.T) visitor {
 	cfg := config.Default()
 	cfg.Data, cfg.Listen, cfg.HTTP = filepath.Join(t.TempDir(), "data"), "127.0.0.1:0", "127.0.0.1:0"
-	ctx, stop := context.WithCancel(t.Context())
-	defer stop()
-	d, err := daemon.Start(ctx, daemon.Options{Config: cfg, Logger: zerolog.Nop()})
+	d, err := daemon.Start(t.Context(), daemon.Options{Config: cfg, Logger: zerolog.Nop()})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -30,42 +32,50 @@ func TestOnARealDaemon(t *testing.T) {
 			t.Error(err)
 		}
 	})
-	ask := func(method, path, body string) string {
-		request, _ := http.NewRequestWithContext(ctx, method, strings.TrimSuffix(d.PageURL(), "/")+path, strings.NewReader(body))
-		response, err := http.DefaultClient.Do(request)
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer response.Body.Close()
-		text, _ := io.ReadAll(response.Body)
-		return string(text)
-	}
-	await := func(path, want string) {
-		t.Helper()
-		for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(10 * time.Millisecond) {
-			got := ask(http.MethodGet, path, "")
-			if strings.Contains(got, want) {
-				return
-			}
-			if time.Now().After(deadline) {
-				t.Fatalf("%s never held %q:\n%s", path, want, got)
-			}
-		}
-	}
+	v := visitor{t, strings.TrimSuffix(d.PageURL(), "/")}
+	v.await("/readyz", "ok")
+	return v
+}
 
-	await("/readyz", "ok")
-	await("/", "No counts yet")
-	if got := ask(http.MethodPost, "/api/v1/counts/north",
+func (v visitor) ask(method, path, body string) string {
+	v.Helper()
+	request, _ := http.NewRequestWithContext(v.Context(), method, v.base+path, strings.NewReader(body))
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		v.Fatal(err)
+	}
+	defer response.Body.Close()
+	text, _ := io.ReadAll(response.Body)
+	return string(text)
+}
+
+func (v visitor) await(path, want string) {
+	v.Helper()
+	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(10 * time.Millisecond) {
+		got := v.ask(http.MethodGet, path, "")
+		if strings.Contains(got, want) {
+			return
+		}
+		if time.Now().After(deadline) {
+			v.Fatalf("%s never held %q:\n%.2000s", path, want, got)
+		}
+	}
+}
+
+func TestPostedCountsComeBackThroughNATS(t *testing.T) {
+	v := visit(t)
+	v.await("/", "No counts yet")
+	if got := v.ask(http.MethodPost, "/api/v1/counts/north",
 		`[{"time": "2024-06-03", "site": "North", "counts": {"a": 12}}, {"time": "2024-06-03", "counts": {"b": -1}}]`,
 	); !strings.HasPrefix(got, `{"stored":1,"rejected":1,`) {
 		t.Fatal(got)
 	}
-	await("/", "<bdi>North</bdi>")
-	await("/rejections", "is negative")
+	v.await("/", "<bdi>North</bdi>")
+	v.await("/rejections", "is negative")
 
-	ask(http.MethodPost, "/api/v1/counts/north", `{"time": "2024-06-03", "counts": {"a": 34}}`)
-	await("/", "<b>34</b>")
-	await("/sites/north", "3 Jun 2024: 34")
-	await("/api/v1/sites/north/counts.csv", "effort\n2024-06-03,north,,a,34,1\n")
-	await("/metrics", "forecastd_")
+	v.ask(http.MethodPost, "/api/v1/counts/north", `{"time": "2024-06-03", "counts": {"a": 34}}`)
+	v.await("/", "<b>34</b>")
+	v.await("/sites/north", "3 Jun 2024: 34")
+	v.await("/api/v1/sites/north/counts.csv", "effort\n2024-06-03,north,,a,34,1\n")
+	v.await("/metrics", "forecastd_")
 }
