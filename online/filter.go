@@ -42,8 +42,10 @@ const (
 // phases divides the year finely enough for days, and evenly among months.
 const phases = 384
 
-// waves holds, for each phase θ, cos kθ and sin kθ and their derivatives.
-var waves = func() (table [phases]struct{ value, slope [2 * maxHarmonics]float32 }) {
+// waves holds cos kθ and sin kθ at a phase θ, and their derivatives.
+type waves struct{ value, slope [2 * maxHarmonics]float32 }
+
+var wavesByPhase = func() (table [phases]waves) {
 	for phase := range table {
 		for i := range maxHarmonics {
 			k := float64(i + 1)
@@ -107,11 +109,11 @@ func (d *dynamics) computeDecay(periods int) (left [wave]float32) {
 	return left
 }
 
-// phase returns a period's place in the year. Rounding to the nearest keeps
-// each calendar month in one place.
-func (d *dynamics) phase(period int) int {
+// waves returns those of a period's place in the year. Rounding to the nearest
+// phase keeps each calendar month in one place.
+func (d *dynamics) waves(period int) *waves {
 	years := float64(period) / d.perYear
-	return int((years-math.Floor(years))*phases+0.5) % phases
+	return &wavesByPhase[uint((years-math.Floor(years))*phases+0.5)%phases]
 }
 
 // filter is a Kalman filter that learns one series' seasonal norm. Carrying the
@@ -128,10 +130,10 @@ type filter struct {
 
 // projection is the filter's forecast of one period.
 type projection struct {
+	period           int
 	center, variance float32
 	// season is the seasonal curve's value in that period.
-	season  float32
-	loading [maxStates]float32
+	season float32
 }
 
 func (f *filter) start(d *dynamics, period int, value float64) {
@@ -142,9 +144,8 @@ func (f *filter) start(d *dynamics, period int, value float64) {
 	}
 }
 
-// season returns the seasonal curve and its slope in a period.
-func (f *filter) season(d *dynamics, period int) (value, slope float32) {
-	w := &waves[d.phase(period)]
+// season returns the seasonal curve and its slope at a phase.
+func (f *filter) season(w *waves) (value, slope float32) {
 	for i := range w.value {
 		value += f.mean[wave+i] * w.value[i]
 		slope += f.mean[wave+i] * w.slope[i]
@@ -154,7 +155,7 @@ func (f *filter) season(d *dynamics, period int) (value, slope float32) {
 
 // norm returns the usual value at the time of year of a period.
 func (f *filter) norm(d *dynamics, period int) float64 {
-	season, _ := f.season(d, period)
+	season, _ := f.season(d.waves(period))
 	return float64(f.normWith(season))
 }
 
@@ -162,23 +163,39 @@ func (f *filter) normWith(season float32) float32 {
 	return f.mean[constant] + f.level.mean(0, 1e-6) + season
 }
 
-// load sets all of p but the states' own uncertainty, for a period from last on.
-func (f *filter) load(d *dynamics, period int, p *projection) {
-	left := d.decay(period - f.last)
-	season, slope := f.season(d, period)
+// load completes p, but for the states' own uncertainty. It returns the loadings
+// of the departures and of the harmonics.
+func (f *filter) load(d *dynamics, p *projection) (departures [wave]float32, harmonics *[2 * maxHarmonics]float32) {
+	left, w := d.decay(p.period-f.last), d.waves(p.period)
+	season, slope := f.season(w)
 	p.season, p.center, p.variance = season, season, whiteVariance
-	copy(p.loading[wave:], waves[d.phase(period)].value[:])
 	for i, weight := range [wave]float32{1, 1, 1, 1, slope} {
-		p.loading[i] = weight * left[i]
-		p.center += p.loading[i] * f.mean[i]
+		departures[i] = weight * left[i]
+		p.center += departures[i] * f.mean[i]
 		p.variance += weight * weight * departureVariance[i] * (1 - left[i]*left[i])
 	}
+	return departures, &w.value
 }
 
-// project forecasts a period after last.
-func (f *filter) project(d *dynamics, period int, p *projection) {
-	f.load(d, period, p)
-	p.variance += max(0, linalg.QuadraticForm(f.covariance[:], p.loading[:d.states]))
+// batch is the number of periods that cost little more to project than one.
+const batch = 4
+
+// project completes up to batch projections, whose periods are after last.
+func (f *filter) project(d *dynamics, projections []projection) {
+	var loadings [maxStates][batch]float32
+	for k := range projections {
+		departures, harmonics := f.load(d, &projections[k])
+		for i, v := range departures {
+			loadings[i][k] = v
+		}
+		for i, v := range harmonics {
+			loadings[wave+i][k] = v
+		}
+	}
+	forms := linalg.QuadraticForms(f.covariance[:], loadings[:d.states])
+	for k := range projections {
+		projections[k].variance += max(0, forms[k])
+	}
 }
 
 // advance moves the filter on to a period.
@@ -221,13 +238,13 @@ type update struct {
 // observe learns from a period that is not before last.
 func (f *filter) observe(d *dynamics, period int, seen evidence) update {
 	f.advance(d, period)
-	var (
-		p    projection
-		room [maxStates]float32
-	)
-	f.load(d, period, &p)
+	var loading, room [maxStates]float32
+	p := projection{period: period}
+	departures, harmonics := f.load(d, &p)
+	copy(loading[:], departures[:])
+	copy(loading[wave:], harmonics[:])
 	gain := room[:d.states]
-	variance := p.variance + max(0, linalg.MulSymmetric(gain, f.covariance[:], p.loading[:d.states]))
+	variance := p.variance + max(0, linalg.MulSymmetric(gain, f.covariance[:], loading[:d.states]))
 	surprise, information := seen(float64(p.center), float64(variance))
 	step := float32(surprise) / variance
 	for i, g := range gain {
@@ -236,7 +253,7 @@ func (f *filter) observe(d *dynamics, period int, seen evidence) update {
 	linalg.SubOuter(f.covariance[:], gain, float32(information)/variance)
 
 	u := update{value: p.center + float32(surprise), white: whiteVariance * step, information: float32(information)}
-	u.season, _ = f.season(d, period)
+	u.season, _ = f.season(d.waves(period))
 	// A long run of zeros says little each time, but must still lower the level.
 	f.level.add(u.value-f.mean[constant]-u.season, u.information+0.02, d.levelKeep)
 	u.anomaly = u.value - f.normWith(u.season)

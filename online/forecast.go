@@ -1,6 +1,7 @@
 package online
 
 import (
+	"slices"
 	"strings"
 	"time"
 )
@@ -22,15 +23,20 @@ func (s *Site) outlook(leads int, w *workspace) []distribution {
 	paths := s.iterate(leads, false, w)
 	w.outlook = resize(w.outlook, leads*len(s.species))
 	for i := range s.species {
-		sp := &s.species[i]
+		sp, outlook := &s.species[i], w.outlook[i*leads:]
+		w.leads = w.leads[:0]
 		for lead := 1; lead <= leads; lead++ {
-			p := new(prediction)
 			if anchor, ok := anchorAt(lead); ok && sp.filter.last == s.now {
-				p = sp.slot(anchor, s.now+lead)
+				outlook[lead-1] = sp.distribution(s.now+lead, sp.slot(anchor, s.now+lead))
 			} else {
-				s.predict(i, lead, paths, p)
+				w.leads = append(w.leads, lead)
 			}
-			w.outlook[i*leads+lead-1] = sp.distribution(s.now+lead, p)
+		}
+		for some := range slices.Chunk(w.leads, batch) {
+			predictions := s.predict(i, some, paths)
+			for k, lead := range some {
+				outlook[lead-1] = sp.distribution(s.now+lead, &predictions[k])
+			}
 		}
 	}
 	return w.outlook

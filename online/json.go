@@ -95,8 +95,8 @@ func (t text) number(prefix string, x float64) text {
 		return append(t, '0')
 	}
 	if places, power, ok := decimals(x); ok && x >= 1e-6 {
-		if scaled := math.RoundToEven(x * power); scaled/power == x {
-			return t.decimal(uint32(scaled), places)
+		if scaled := uint32(x*power + 0.5); float64(scaled)/power == x {
+			return t.decimal(scaled, places)
 		}
 	}
 	if size := math.Abs(x); size >= 1e-6 && size < 1e21 {

@@ -211,7 +211,9 @@ func (s *Site) readCatch(seen *sighting) {
 		newest = *sp.slot(anchor, s.now)
 	} else {
 		standIn := float64(sp.history.anomaly[0])
-		sp.predict(d, s.now, standIn, standIn, s.fitted(), &newest)
+		filtered := []projection{{period: s.now}}
+		sp.filter.project(d, filtered)
+		sp.predict(d, &filtered[0], standIn, standIn, s.fitted(), &newest)
 	}
 	norm := sp.norm(d, s.now)
 	climate, nominal := sp.climatology(norm)
@@ -233,15 +235,24 @@ func (s *Site) leavePredictions(seen []sighting, w *workspace) {
 	paths := s.iterate(lastAnchor, false, w)
 	for k := range seen {
 		i := seen[k].species
-		for anchor := range anchors {
-			lead := 1 << anchor
-			s.predict(i, lead, paths, s.species[i].slot(anchor, s.now+lead))
+		for anchor, p := range s.predict(i, []int{1, 2, 4, lastAnchor}, paths) {
+			*s.species[i].slot(anchor, s.now+1<<anchor) = p
 		}
 	}
 }
 
-func (s *Site) predict(i, lead int, paths *paths, p *prediction) {
-	s.species[i].predict(s.model.dynamics, s.now+lead, paths.own(i)[lead], paths.full(i)[lead], s.fitted(), p)
+// predict returns species i's predictions at up to batch leads.
+func (s *Site) predict(i int, leads []int, paths *paths) (predictions [batch]prediction) {
+	sp, d := &s.species[i], s.model.dynamics
+	var filtered [batch]projection
+	for k, lead := range leads {
+		filtered[k].period = s.now + lead
+	}
+	sp.filter.project(d, filtered[:len(leads)])
+	for k, lead := range leads {
+		sp.predict(d, &filtered[k], paths.own(i)[lead], paths.full(i)[lead], s.fitted(), &predictions[k])
+	}
+	return predictions
 }
 
 // rollCovariances adds the latest period to every covariance.

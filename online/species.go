@@ -86,17 +86,15 @@ func (sp *species) start(d *dynamics, period int, c ingest.Catch) {
 	}
 }
 
-// predict fills p for a period after the latest count. own and full are the
-// anomalies that the species' own lags and the whole MAR forecast for it.
-func (sp *species) predict(d *dynamics, period int, own, full float64, fitted bool, p *prediction) {
-	f, lead := &sp.filter, period-sp.filter.last
-	var filtered projection
-	f.project(d, period, &filtered)
+// predict fills p for the period of a projection. own and full are the anomalies
+// that the species' own lags and the whole MAR forecast for it.
+func (sp *species) predict(d *dynamics, filtered *projection, own, full float64, fitted bool, p *prediction) {
+	f, lead := &sp.filter, filtered.period-sp.filter.last
 	left := d.decay(lead)
 	// The weights of the last anchor hold beyond it, so what they weigh must fade.
 	fade := min(1, left[medium]/d.table[lastAnchor][medium])
 	norm := f.normWith(filtered.season)
-	*p = prediction{period: int32(period), base: filtered.center, variance: filtered.variance}
+	*p = prediction{period: int32(filtered.period), base: filtered.center, variance: filtered.variance}
 	p.correction = [corrections]float32{
 		recent:     (f.mean[medium] + f.mean[fast]) * fade,
 		slowChange: (f.mean[slow] - (f.normWith(0) - f.mean[constant])) * left[slow],

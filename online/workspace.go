@@ -15,7 +15,7 @@ type workspace struct {
 	deviation, unexplained []float64
 	gamma, rows            []float64
 	choices                []choice
-	places                 []int
+	places, leads          []int
 	whittle                linalg.Whittle
 	regression             regression
 	paths                  paths

@@ -32,7 +32,13 @@ func TestKernelsAgreeWithGonum(t *testing.T) {
 		var product mat.VecDense
 		product.MulVec(&a, x)
 		got, form := make([]float32, n), mat.Dot(x, &product)
-		near("QuadraticForm", float64(QuadraticForm(packed, single)), form)
+		var multiples [][4]float32
+		for _, v := range single {
+			multiples = append(multiples, [4]float32{0, v, 2 * v, 3 * v})
+		}
+		for k, got := range QuadraticForms(packed, multiples) {
+			near("QuadraticForms", float64(got), float64(k*k)*form)
+		}
 		near("MulSymmetric's form", float64(MulSymmetric(got, packed, single)), form)
 		SubOuter(packed, single, 0.5)
 		factors := make([]float64, n*n)

@@ -120,15 +120,20 @@ func (c *Codec) Single(v *float32) {
 
 // Singles codes single-precision numbers whose count both sides know.
 func (c *Codec) Singles(v []float32) {
-	if c.reading {
-		for i := range v {
-			c.Single(&v[i])
-		}
-		return
-	}
 	buf := c.buf
-	for _, x := range v {
-		buf = binary.LittleEndian.AppendUint32(buf, math.Float32bits(x))
+	switch {
+	case !c.reading:
+		for _, x := range v {
+			buf = binary.LittleEndian.AppendUint32(buf, math.Float32bits(x))
+		}
+	case len(buf) < 4*len(v):
+		clear(v)
+		c.Fail()
+		return
+	default:
+		for i := range v {
+			v[i], buf = math.Float32frombits(binary.LittleEndian.Uint32(buf)), buf[4:]
+		}
 	}
 	c.buf = buf
 }
