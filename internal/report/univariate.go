@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/forecastd/forecastd/internal/analysis"
+	"github.com/forecastd/forecastd/internal/plain"
 )
 
 // shownLags is how much of a correlogram the summary's table has.
@@ -112,9 +113,9 @@ func bestName(u *analysis.Univariate) string {
 func widest(f analysis.Forecast) analysis.Interval { return f.Intervals[len(f.Intervals)-1] }
 
 func forecastText(f analysis.Forecast) string {
-	text := fmt.Sprintf("%s (%s to %s)", significant(f.Median), significant(widest(f).Lower), significant(widest(f).Upper))
+	text := fmt.Sprintf("%s (%s to %s)", plain.Rate(f.Median), plain.Rate(widest(f).Lower), plain.Rate(widest(f).Upper))
 	if f.Exceedance != nil {
-		text += ", " + percent(*f.Exceedance) + " over threshold"
+		text += ", " + plain.Percent(*f.Exceedance) + " over threshold"
 	}
 	return text
 }
@@ -209,7 +210,7 @@ func (s *site) fitTables(name string, f *analysis.Fit) {
 	}
 	s.table(0, []string{"root", "modulus", "pseudo-period, " + s.unit()}, roots)
 	for l, forecast := range f.Forecasts {
-		forecasts = append(forecasts, cells(strconv.Itoa(forecast.Lead), forecast.Start, fixed(f.Psi[l]), significant(forecast.Mean), forecastText(forecast)))
+		forecasts = append(forecasts, cells(strconv.Itoa(forecast.Lead), forecast.Start, fixed(f.Psi[l]), plain.Rate(forecast.Mean), forecastText(forecast)))
 	}
 	s.table(0, []string{"lead", "start", "ψ weight", "mean", "median (widest interval)"}, forecasts)
 }

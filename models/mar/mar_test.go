@@ -161,6 +161,7 @@ func TestBootstrapIntervalCoversAPersistentRadius(t *testing.T) {
 			covered++
 		}
 	}
+	t.Logf("%d of 100 intervals cover the radius", covered)
 	if covered < 85 || width > 0.4 {
 		t.Errorf("%d of 100 intervals cover the radius, at a mean width of %.2f", covered, width)
 	}
