@@ -9,6 +9,7 @@ import (
 	"github.com/forecastd/forecastd/models"
 	"github.com/forecastd/forecastd/models/mar"
 	"github.com/forecastd/forecastd/models/statespace"
+	"github.com/forecastd/forecastd/online"
 )
 
 // Stability holds every measure of an order-1 model.
@@ -25,11 +26,11 @@ type Stability struct {
 // StabilityDetail holds the order-1 model behind the measures, and their
 // bootstrap intervals under the measures' JSON names.
 type StabilityDetail struct {
-	Interactions         Matrix              `json:"interactions"`
-	Innovation           Matrix              `json:"innovation"`
-	StationaryCovariance Matrix              `json:"stationary_covariance"`
-	Replicates           int                 `json:"replicates"`
-	Intervals            map[string]Interval `json:"intervals,omitempty"`
+	Interactions         Matrix                     `json:"interactions"`
+	Innovation           Matrix                     `json:"innovation"`
+	StationaryCovariance Matrix                     `json:"stationary_covariance"`
+	Replicates           int                        `json:"replicates"`
+	Intervals            map[string]online.Interval `json:"intervals,omitempty"`
 }
 
 // StateSpace is the order-1 model with observation error.
@@ -83,6 +84,10 @@ func (s *study) stability(fits []models.MAR) {
 // confidence is the level of the bootstrap intervals.
 const confidence = 0.95
 
+func between(lower, upper float64) online.Interval {
+	return online.Interval{Level: confidence, Lower: lower, Upper: upper}
+}
+
 func (s *study) bootstrap(fits []models.MAR, work *meter) {
 	defer work.finish()
 	if s.Stability == nil || s.opt.Replicates == 0 {
@@ -119,21 +124,21 @@ func (s *study) bootstrap(fits []models.MAR, work *meter) {
 
 // intervals returns each measure's interval, for n species. A power of another
 // measure takes that measure's interval, whose errors are the less skewed.
-func intervals(estimate *Stability, drawn []*Stability, n int) map[string]Interval {
-	of := func(get func(*Stability) float64, least, most float64) Interval {
+func intervals(estimate *Stability, drawn []*Stability, n int) map[string]online.Interval {
+	of := func(get func(*Stability) float64, least, most float64) online.Interval {
 		values := make([]float64, len(drawn))
 		for i, s := range drawn {
 			values[i] = get(s)
 		}
 		lower, upper := mar.Interval(get(estimate), values, confidence)
-		return Interval{confidence, max(lower, least), min(upper, most)}
+		return between(max(lower, least), min(upper, most))
 	}
-	raised := func(i Interval, power float64) Interval {
-		return Interval{i.Level, math.Pow(i.Lower, power), math.Pow(i.Upper, power)}
+	raised := func(i online.Interval, power float64) online.Interval {
+		return between(math.Pow(i.Lower, power), math.Pow(i.Upper, power))
 	}
 	radius := of(func(s *Stability) float64 { return s.SpectralRadius }, 0, 1)
 	root := of(func(s *Stability) float64 { return math.Sqrt(s.ScaledShare) }, 0, 1)
-	all := map[string]Interval{
+	all := map[string]online.Interval{
 		"spectral_radius":          radius,
 		"variance_return_rate":     raised(radius, 2),
 		"interaction_share":        raised(root, 2*float64(n)),
@@ -144,7 +149,7 @@ func intervals(estimate *Stability, drawn []*Stability, n int) map[string]Interv
 	drawn = slices.DeleteFunc(slices.Clone(drawn), func(s *Stability) bool { return s.WithinShare == nil })
 	if estimate.WithinShare != nil && len(drawn) > 0 {
 		within := of(func(s *Stability) float64 { return *s.WithinShare }, math.Inf(-1), math.Inf(1))
-		all["within_share"], all["between_share"] = within, Interval{confidence, 1 - within.Upper, 1 - within.Lower}
+		all["within_share"], all["between_share"] = within, between(1-within.Upper, 1-within.Lower)
 	}
 	return all
 }

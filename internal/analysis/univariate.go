@@ -11,6 +11,7 @@ import (
 
 	"github.com/forecastd/forecastd/models/arma"
 	"github.com/forecastd/forecastd/models/series"
+	"github.com/forecastd/forecastd/online"
 )
 
 // Coefficients are those of x(t) = Σφ x(t−k) + a(t) − Σθ a(t−k).
@@ -25,13 +26,13 @@ type Fit struct {
 	Coefficients
 	Periods int `json:"periods"`
 	// StandardErrors and Correlations are those of the estimates, φ then θ.
-	StandardErrors []float64   `json:"standard_errors"`
-	Correlations   [][]float64 `json:"correlations"`
-	Roots          []Root      `json:"roots"`
-	MovingRoots    []Root      `json:"moving_average_roots,omitempty"`
-	Stationary     bool        `json:"stationary"`
-	Psi            []float64   `json:"psi"`
-	Forecasts      []Forecast  `json:"forecasts,omitempty"`
+	StandardErrors []float64           `json:"standard_errors"`
+	Correlations   [][]float64         `json:"correlations"`
+	Roots          []Root              `json:"roots"`
+	MovingRoots    []Root              `json:"moving_average_roots,omitempty"`
+	Stationary     bool                `json:"stationary"`
+	Psi            []float64           `json:"psi"`
+	Forecasts      []online.Prediction `json:"forecasts,omitempty"`
 
 	model arma.Model
 }
@@ -43,24 +44,6 @@ type Root struct {
 	Modulus   float64 `json:"modulus"`
 	// Period is the pseudo-period of a complex root, in periods.
 	Period float64 `json:"period,omitzero"`
-}
-
-// Forecast is a rate's distribution at one lead, as in the daemon's messages.
-type Forecast struct {
-	Lead      int        `json:"lead"`
-	Start     string     `json:"start"`
-	Median    float64    `json:"median"`
-	Mean      float64    `json:"mean"`
-	Intervals []Interval `json:"intervals"`
-	// Exceedance is the probability of passing the species' threshold, if it has one.
-	Exceedance *float64 `json:"exceedance,omitempty"`
-}
-
-// Interval holds a value with the probability Level.
-type Interval struct {
-	Level float64 `json:"level"`
-	Lower float64 `json:"lower"`
-	Upper float64 `json:"upper"`
 }
 
 // The states in which an ARMA fit can end.
@@ -269,7 +252,7 @@ func roots(c []float64) []Root {
 
 // forecast undoes the preparation of v around the forecasts of m, which
 // includes the differences.
-func (s *study) forecast(m arma.Model, v *variable) []Forecast {
+func (s *study) forecast(m arma.Model, v *variable) []online.Prediction {
 	// level is the path whose prepared form is zero throughout.
 	level := slices.Repeat([]float64{v.mean}, len(v.baseline))
 	for _, lag := range s.differences() {
@@ -289,16 +272,19 @@ func (s *study) forecast(m arma.Model, v *variable) []Forecast {
 	}
 	means, variances := m.Forecast(x[max(0, last-400-3*len(m.Phi)):], v.leads)
 
-	var forecasts []Forecast
+	var forecasts []online.Prediction
 	power := s.opt.Power
 	for l, mean := range means {
 		y := distuv.Normal{Mu: mean + level[s.length+l], Sigma: math.Sqrt(variances[l])}
-		f := Forecast{Lead: l + 1, Start: s.date(s.first + s.length + l), Median: power.Rate(y.Mu), Mean: power.MeanRate(y.Mu, y.Sigma)}
+		f := online.Prediction{
+			Species: v.name, Lead: l + 1, Start: s.date(s.first + s.length + l),
+			Median: power.Rate(y.Mu), Mean: power.MeanRate(y.Mu, y.Sigma),
+		}
 		if math.IsInf(f.Mean, 0) || math.IsNaN(f.Mean) {
 			break
 		}
-		for _, level := range s.cfg.Levels {
-			f.Intervals = append(f.Intervals, Interval{level, power.Rate(y.Quantile((1 - level) / 2)), power.Rate(y.Quantile((1 + level) / 2))})
+		for _, p := range s.cfg.Levels {
+			f.Intervals = append(f.Intervals, online.Interval{Level: p, Lower: power.Rate(y.Quantile((1 - p) / 2)), Upper: power.Rate(y.Quantile((1 + p) / 2))})
 		}
 		if threshold, ok := s.cfg.Threshold(s.Site, v.name); ok {
 			f.Exceedance = new(y.Survival(power.Apply(threshold)))

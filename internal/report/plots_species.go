@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/forecastd/forecastd/internal/analysis"
+	"github.com/forecastd/forecastd/online"
 )
 
 // day is a time's place on an axis of dates.
@@ -116,23 +117,23 @@ func (s *site) forecastFigure(u *analysis.Univariate) *figure {
 	if fit == nil || len(fit.Forecasts) == 0 {
 		return nil
 	}
-	levels := each(fit.Forecasts[0].Intervals, func(i analysis.Interval) string { return tickLabel(100 * i.Level) })
+	levels := each(fit.Forecasts[0].Intervals, func(i online.Interval) string { return tickLabel(100 * i.Level) })
 	return &figure{Title: "Forecast from " + bestName(u), y: "rate", Keys: []key{{"median; " + commas(levels) + "% intervals", blue}}, draw: func(c chart) {
-		days := apply(fit.Forecasts, func(f analysis.Forecast) float64 {
+		days := apply(fit.Forecasts, func(f online.Prediction) float64 {
 			start, _ := time.Parse(time.DateOnly, f.Start) // Only a year past 9999 fails, and is then drawn at year 1.
 			return day(start)
 		})
-		of := func(rate func(analysis.Forecast) float64) []float64 {
-			return apply(fit.Forecasts, func(f analysis.Forecast) float64 { return s.Preparation.Power.Apply(rate(f)) })
+		of := func(rate func(online.Prediction) float64) []float64 {
+			return apply(fit.Forecasts, func(f online.Prediction) float64 { return s.Preparation.Power.Apply(rate(f)) })
 		}
 		for i := range levels {
-			lower := of(func(f analysis.Forecast) float64 { return f.Intervals[i].Lower })
-			upper := of(func(f analysis.Forecast) float64 { return f.Intervals[i].Upper })
+			lower := of(func(f online.Prediction) float64 { return f.Intervals[i].Lower })
+			upper := of(func(f online.Prediction) float64 { return f.Intervals[i].Upper })
 			if c.band(days, lower, upper, faded(blue, 0.17)); len(days) == 1 {
 				c.segment(days[0], lower[0], days[0], upper[0], faded(blue, 0.17), 6)
 			}
 		}
-		c.line(days, of(func(f analysis.Forecast) float64 { return f.Median }), blue, 1.5)
+		c.line(days, of(func(f online.Prediction) float64 { return f.Median }), blue, 1.5)
 		recent := max(0, len(s.Times)-max(24, 2*len(days)))
 		c.line(apply(s.Times[recent:], day), u.Values[recent:], ink, 0.7)
 		c.dots(apply(s.Times[recent:], day), u.Values[recent:], ink, 1.3)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/forecastd/forecastd/internal/analysis"
 	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/online"
 )
 
 // shownLags is how much of a correlogram the summary's table has.
@@ -110,9 +111,9 @@ func bestName(u *analysis.Univariate) string {
 	return fmt.Sprintf("AR(%d)", len(u.Best().Phi))
 }
 
-func widest(f analysis.Forecast) analysis.Interval { return f.Intervals[len(f.Intervals)-1] }
+func widest(f online.Prediction) online.Interval { return f.Intervals[len(f.Intervals)-1] }
 
-func forecastText(f analysis.Forecast) string {
+func forecastText(f online.Prediction) string {
 	text := fmt.Sprintf("%s (%s to %s)", plain.Rate(f.Median), plain.Rate(widest(f).Lower), plain.Rate(widest(f).Upper))
 	if f.Exceedance != nil {
 		text += ", " + plain.Percent(*f.Exceedance) + " over threshold"
@@ -121,7 +122,7 @@ func forecastText(f analysis.Forecast) string {
 }
 
 func (s *site) forecasts() {
-	var longest []analysis.Forecast
+	var longest []online.Prediction
 	for _, u := range s.shown {
 		if f := u.Best(); f != nil && len(f.Forecasts) > len(longest) {
 			longest = f.Forecasts

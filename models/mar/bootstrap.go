@@ -43,12 +43,7 @@ func Bootstrap(m models.MAR, x [][]float64, rng *rand.Rand) (iter.Seq[models.MAR
 				}
 			}
 			for i, s := range x {
-				replicate[i] = append(replicate[i][:0], s...)
-				for t, v := range s {
-					if !math.IsNaN(v) {
-						replicate[i][t] = path[(order+burnIn+t)*n+i]
-					}
-				}
+				replicate[i] = withGapsOf(replicate[i][:0], s, path[(order+burnIn)*n+i:], n)
 			}
 			var fit models.MAR
 			if fits, _ := YuleWalker(replicate, 1); len(fits) == 2 {
@@ -59,6 +54,17 @@ func Bootstrap(m models.MAR, x [][]float64, rng *rand.Rand) (iter.Seq[models.MAR
 			}
 		}
 	}, nil
+}
+
+// withGapsOf appends every stride-th value of path to dst, or NaN where s has it.
+func withGapsOf(dst, s, path []float64, stride int) []float64 {
+	for t, v := range s {
+		if !math.IsNaN(v) {
+			v = path[t*stride]
+		}
+		dst = append(dst, v)
+	}
+	return dst
 }
 
 // residualRows returns m's centered residuals in the periods that have them all.

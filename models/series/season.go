@@ -2,6 +2,7 @@ package series
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -76,7 +77,7 @@ func kernel(slots int, width float64) []float64 {
 		w := 1 / (1 + u*u/7)
 		k[d] = w * w * w * w
 	}
-	return append(k, k...)
+	return slices.Repeat(k, 2)
 }
 
 func smooth(years [][]reading, kernel []float64) smoothing {
