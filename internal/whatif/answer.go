@@ -80,6 +80,8 @@ type Rule struct {
 	Control string  `json:"control"`
 	Least   float64 `json:"least"`
 	Most    float64 `json:"most"`
+	// Start is the period of the rule's next dose.
+	Start string `json:"start"`
 	*control.Rule
 }
 

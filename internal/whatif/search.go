@@ -73,7 +73,7 @@ func (s *study) findRule(levers []string) (err error) {
 	if len(levers) > 1 {
 		return fmt.Errorf("a rule sets one control; choose one of %q with --bounds", levers)
 	}
-	r := &Rule{Species: s.Species, Control: levers[0]}
+	r := &Rule{Species: s.Species, Control: levers[0], Start: s.date(s.first(levers[0]))}
 	r.Least, r.Most = s.bounds(r.Control)
 	r.Rule, err = s.model.Rule(r.Species, r.Control, r.Least, r.Most)
 	s.Rule = r
@@ -121,7 +121,7 @@ func (s *study) pose(levers []string, curves []curve) (p control.Problem, slots 
 	p.Budget, p.Response = s.Budget, make([][]float64, len(curves))
 	for _, name := range levers {
 		response := s.effect(name).Shift
-		for period := s.wait; period < len(curves); period++ {
+		for period := s.wait(name); period < len(curves); period++ {
 			d := control.Dose{Price: cmp.Or(s.Prices[name], 1)}
 			d.Least, d.Most = s.bounds(name)
 			if period == 0 {

@@ -144,7 +144,7 @@ func (a *Answer) printRule(w io.Writer) {
 		term := map[string]string{"count": "feedback from ln(1 + %s)", "covariate": "feedforward from %s", "dose": "dose of %s"}[g.Kind]
 		fmt.Fprintf(w, "  "+term+"\t%d\t%s\t%s\t%s\n", plain.Terminal(g.Name), g.Lag, amount(g.Gain), amount(g.Value), amount(g.Normal))
 	}
-	fmt.Fprintf(w, "  For the period of %s, %s = %s.\n", a.Origin, input, amount(r.Dose))
+	fmt.Fprintf(w, "  For the period of %s, %s = %s.\n", r.Start, input, amount(r.Dose))
 	fmt.Fprintf(w, "  The standard deviation of ln(1 + rate) would be %s, against %s under a constant dose.\n", amount(r.RuleSD), amount(r.SteadySD))
 	fmt.Fprintf(w, "  A bound would hold the rule back in %s of periods.\n", plain.Percent(r.AtBound))
 }

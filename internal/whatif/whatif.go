@@ -24,7 +24,7 @@ type Question struct {
 	// Plan gives inputs their values, period by period. NaN leaves one as it is.
 	Plan map[string][]float64
 	// From, if not nil, is in the first period of the plan or search. Otherwise
-	// that is the origin.
+	// that is the first whose value can still change a count.
 	From *ingest.Time
 
 	// Goal is "", "least", "most", "hold", "under" or "steady", for Species.
@@ -49,11 +49,10 @@ type study struct {
 	calendar ingest.Calendar
 	forecast *online.Forecast
 	model    *control.Model
-	// origin is the period of the last count, and wait the number of periods from
-	// it to the plan's first.
-	origin, wait int
-	// expected and values hold each input from the origin on, without and with
-	// the plan.
+	// origin is the period of the last count.
+	origin int
+	// expected and values hold each input from its first period on, without and
+	// with the plan.
 	expected, values map[string][]float64
 }
 
@@ -89,7 +88,21 @@ func Ask(cfg config.Config, forecast *online.Forecast, periods []ingest.Observat
 		s.describePlan(inputs)
 		s.compare()
 	}
+	if !s.finite() {
+		return nil, errors.New("the effects are too large to compute; give the inputs in units nearer to 1")
+	}
 	return s.Answer, nil
+}
+
+func (a *Answer) finite() bool {
+	var sum float64
+	for _, e := range a.Effects {
+		sum += floats.Sum(e.Shift) + floats.Sum(e.StdErr)
+	}
+	for _, c := range a.Forecasts {
+		sum += c.Shift + c.StdErr
+	}
+	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
 }
 
 // levers returns the inputs that a goal may set.
@@ -109,6 +122,23 @@ func (s *study) date(afterOrigin int) string {
 	return s.calendar.Start(s.origin + afterOrigin).Format(time.DateOnly)
 }
 
+// first returns how long after the origin comes the first period in which an
+// input can still change a count.
+func (s *study) first(input string) int {
+	if s.model.Prompt(input) {
+		return 1
+	}
+	return 0
+}
+
+// wait returns the number of periods from that one to the start of the plan.
+func (s *study) wait(input string) int {
+	if s.From == nil {
+		return 0
+	}
+	return s.calendar.Period(*s.From) - s.origin - s.first(input)
+}
+
 func (s *study) warn(format string, args ...any) {
 	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
 }
@@ -116,22 +146,23 @@ func (s *study) warn(format string, args ...any) {
 // layOut finds each input's values, without and with the plan.
 func (s *study) layOut(inputs []string) error {
 	leads := s.cfg.Leads
-	if s.From != nil {
-		if s.wait = s.calendar.Period(*s.From) - s.origin; s.wait < 0 || s.wait >= leads {
-			return fmt.Errorf("a plan cannot start on %s: the last count is in the period of %s, and %d leads allow a start up to that of %s", s.From, s.Origin, leads, s.date(leads-1))
-		}
-	}
 	s.expected, s.values = map[string][]float64{}, map[string][]float64{}
 	for _, name := range inputs {
-		planned := s.Question.Plan[name]
-		if need := s.wait + len(planned); need > leads {
+		planned, first, wait := s.Question.Plan[name], s.first(name), s.wait(name)
+		if wait < 0 || wait >= leads {
+			return fmt.Errorf("a plan cannot start on %s: with %d leads, %q can be set from the period of %s to that of %s", s.From, leads, name, s.date(first), s.date(first+leads-1))
+		}
+		if first > 0 {
+			s.warn("%q lowers counts in its own period, so its lead 1 is that period, and the next dose to choose is for that of %s", name, s.date(first))
+		}
+		if need := wait + len(planned); need > leads {
 			return fmt.Errorf("the plan for %q acts up to lead %d, past the %d that are forecast; use --leads %d", name, need, leads, need)
 		}
 		s.expected[name] = s.model.Expected(name, leads)
 		s.values[name] = slices.Clone(s.expected[name])
 		for i, v := range planned {
 			if !math.IsNaN(v) {
-				s.values[name][s.wait+i] = v
+				s.values[name][wait+i] = v
 			}
 		}
 	}
@@ -167,7 +198,7 @@ func (s *study) describePlan(inputs []string) {
 		least, most := s.model.Range(name)
 		outside := false
 		for i, v := range s.values[name] {
-			s.Answer.Plan = append(s.Answer.Plan, Setting{Input: name, Start: s.date(i), Value: v, Without: s.expected[name][i]})
+			s.Answer.Plan = append(s.Answer.Plan, Setting{Input: name, Start: s.date(s.first(name) + i), Value: v, Without: s.expected[name][i]})
 			outside = outside || v != s.expected[name][i] && (v < least || v > most)
 		}
 		if outside {

@@ -1,6 +1,9 @@
 package whatif
 
 import (
+	"encoding/json"
+	"errors"
+	"io"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -161,5 +164,70 @@ func TestShiftingANormalForecast(t *testing.T) {
 				t.Errorf("center %v, shift %v:\n%s", center, shift, diff)
 			}
 		}
+	}
+}
+
+// awkwardSite has gaps, zeros, twins, late species and inputs in odd units.
+func awkwardSite(random *rand.Rand) (periods []ingest.Observation) {
+	unit, gaps := []float64{1, 1, 1e-200, 1e-9, 1e90}[random.IntN(5)], 0.4*random.Float64()
+	for period := range 1 + random.IntN(120) {
+		if period > 0 && random.Float64() < gaps {
+			continue
+		}
+		count := math.Floor(math.Exp(2 * random.NormFloat64()))
+		o := ingest.Observation{Period: period, Catches: []ingest.Catch{
+			{Species: "moth", Count: count, Effort: 1}, {Species: "none", Effort: 1}, {Species: "twin", Count: count, Effort: 1},
+		}}
+		if period > 60 {
+			o.Catches = append(o.Catches, ingest.Catch{Species: "z", Count: float64(period), Effort: 1})
+		}
+		if random.Float64() > gaps/2 {
+			o.Covariates = append(o.Covariates, ingest.Value{Name: "rain", Value: unit * random.NormFloat64()})
+		}
+		if random.IntN(4) == 0 {
+			o.Covariates = append(o.Covariates, ingest.Value{Name: "spray", Value: unit})
+		}
+		periods = append(periods, o)
+	}
+	return periods
+}
+
+func TestAwkwardSitesGetFiniteAnswersOrRefusals(t *testing.T) {
+	random, cfg, answered := rand.New(rand.NewPCG(1, 1)), newOrchard(t, 1).cfg, 0
+	model, err := online.NewModel(cfg)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const runs = 120
+	for run := range runs {
+		periods, site := awkwardSite(random), model.NewSite("north")
+		for _, o := range periods {
+			site.Observe(o)
+		}
+		q := Question{Goal: []string{"", "least", "most", "hold", "under", "steady"}[run%6], Species: "moth", Probability: 0.8, Budget: 2}
+		if run%4 == 0 {
+			q.Plan = map[string][]float64{"rain": {1, 1e15}}
+		}
+		if answer, err := Ask(cfg, site.Forecast("north"), periods, q); err == nil {
+			answered++
+			_, err := json.Marshal(answer) // It refuses NaN and infinities.
+			if err := errors.Join(err, answer.Print(io.Discard)); err != nil {
+				t.Errorf("run %d: %v", run, err)
+			}
+		}
+	}
+	if answered < runs/4 {
+		t.Errorf("only %d of %d were answered", answered, runs)
+	}
+}
+
+func TestADoseWrittenDownAtTheNextVisit(t *testing.T) {
+	o := newOrchard(t, 1)
+	for i := len(o.periods) - 1; i > 0; i-- {
+		o.periods[i].Covariates = o.periods[i-1].Covariates
+	}
+	answer, forecast := o.ask(t, 0, Question{Plan: map[string][]float64{"spray": {1}}})
+	if start, next := answer.Plan[0].Start, forecast.Forecasts[0]; start != next.Start || math.Abs(answer.Forecasts[0].Shift+0.5) > 0.1 {
+		t.Errorf("a dose on %s shifts %s by %v, want -0.5 in its own period", start, next.Start, answer.Forecasts[0].Shift)
 	}
 }

@@ -47,6 +47,8 @@ type variable struct {
 	name    string
 	values  []float64 // NaN in gaps
 	control bool
+	// prompt marks a control whose values have been dated a period earlier.
+	prompt bool
 	// equation is nil for a control, and where fault says why there is none.
 	equation *equation
 	fault    error
@@ -69,12 +71,8 @@ func Fit(periods []ingest.Observation, perYear float64, controls, planned []stri
 		}
 		wanted = append(wanted, at)
 	}
-	for at, v := range m.variables {
-		if at < m.species {
-			v.equation, v.fault = m.explain(at, wanted, m.others(at, wanted))
-		} else if !v.control {
-			v.equation, v.fault = m.explain(at, nil, nil)
-		}
+	if m.explainAll(wanted); m.redatePrompt(wanted) {
+		m.explainAll(wanted)
 	}
 	m.stabilize(wanted)
 	for _, at := range wanted {
@@ -86,6 +84,16 @@ func Fit(periods []ingest.Observation, perYear float64, controls, planned []stri
 		return nil, m.Fault(m.variables[0].name)
 	}
 	return m, nil
+}
+
+func (m *Model) explainAll(wanted []int) {
+	for at, v := range m.variables {
+		if at < m.species {
+			v.equation, v.fault = m.explain(at, wanted, m.others(at, wanted))
+		} else if !v.control {
+			v.equation, v.fault = m.explain(at, nil, nil)
+		}
+	}
 }
 
 func tabulate(periods []ingest.Observation, controls []string) *Model {

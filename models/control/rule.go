@@ -35,7 +35,7 @@ type Gain struct {
 	// Kind is "count" for feedback from a species' ln(1 + rate), "covariate" for
 	// feedforward, or "dose" for an earlier dose that is still acting.
 	Kind string `json:"kind"`
-	// Lag is 0 for the period of the dose.
+	// Lag is 0 for the origin.
 	Lag  int     `json:"lag"`
 	Gain float64 `json:"gain"`
 	// Value is the latest, and Normal what is usual at its time of year under
