@@ -53,8 +53,14 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 	if err := r.reached(consumer.CachedInfo().NumPending); err != nil {
 		return err
 	}
+	var window jetstream.PullMessagesOpt = jetstream.PullMaxBytes(int(max(4<<20, 2*b.conn.MaxPayload())))
+	if r.config.DeliverPolicy == jetstream.DeliverLastPerSubjectPolicy {
+		// Under this policy the server skips for good each message that does not
+		// fit what is left of a pull's bytes. This many of the largest fit its buffer.
+		window = jetstream.PullMaxMessages(48)
+	}
 	messages, err := consumer.Messages(
-		jetstream.PullMaxBytes(int(max(4<<20, 2*b.conn.MaxPayload()))),
+		window,
 		jetstream.PullHeartbeat(requestTimeout),
 		jetstream.WithMessagesErrOnMissingHeartbeat(true))
 	if err != nil {
