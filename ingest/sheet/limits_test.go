@@ -38,6 +38,7 @@ func TestLimits(t *testing.T) {
 		refuse(t, c.make(c.most+1), config.Sheet{SkipBad: true}, c.told)
 	}
 	refuse(t, "Date,Count"+strings.Repeat(",", maxColumns)+"\n2020-01-06,1\n", config.Sheet{}, "16,384 columns")
+	refuse(t, "Date"+repeated(1000, ",Trap %d")+"\n"+strings.Repeat("2020-01-06,1\n", 11_000), config.Sheet{}, "10 million empty cells")
 
 	cfg := config.Default()
 	cfg.MaxSites = 2

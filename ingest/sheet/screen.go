@@ -205,6 +205,6 @@ func (s *screening) tell() {
 	s.noteLines(s.effortless, "gave an effort of 1 to %s with none")
 	if t := s.table; 5*s.fractional > s.counted && !t.clean && !t.asked[roleEffort] && !t.asked[roleStart] {
 		s.notef("many counts are not whole; if they are rates already, keep them from being divided by effort again: --ignore %s",
-			labels(slices.Concat(t.roles[roleEffort], t.roles[roleStart])))
+			strings.ReplaceAll(labels(slices.Concat(t.roles[roleEffort], t.roles[roleStart])), `", "`, `" --ignore "`))
 	}
 }

@@ -72,7 +72,8 @@ type loader struct {
 	kept, others   []*column
 	repeats, short lineSet
 	// beyond counts a worksheet's rows with cells to the right of its header.
-	beyond lineSet
+	beyond  lineSet
+	lacking int
 }
 
 func (r *reader) load(g *grid, l *layout) (*table, error) {
@@ -105,7 +106,9 @@ func (r *reader) load(g *grid, l *layout) (*table, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		in.add(&next)
+		if in.add(&next); in.lacking > maxLacking {
+			return nil, errors.New("the sheet is past the limit of 10 million empty cells at the ends of its rows")
+		}
 	}
 	return nil, errTooManyValues
 }
@@ -123,7 +126,9 @@ func (in *loader) add(next *row) {
 		in.broken[len(in.lines)] = fault
 	}
 	for _, c := range in.kept {
-		c.add(next.cell(c.place))
+		if c.add(next.cell(c.place)); c.place >= len(next.cells) {
+			in.lacking++
+		}
 	}
 	for _, c := range in.others {
 		if c.place >= len(next.cells) {

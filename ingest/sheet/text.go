@@ -18,10 +18,13 @@ const (
 	maxBytes = 1 << 30
 	// maxColumns is the width of a worksheet.
 	maxColumns = 1 << 14
-	// maxValues bounds rows times columns of values. Short rows under a wide
-	// header, each of whose gaps is a null, would otherwise need memory out of
-	// all proportion to the file.
-	maxValues = 50_000_000
+	// maxWorksheetRows is sixteen times the height of Excel's.
+	maxWorksheetRows = 1 << 24
+	// maxValues bounds rows times columns of values, and maxLacking the cells
+	// that short rows leave out. Each of those is a null, so a small file with
+	// a wide header could otherwise need gigabytes.
+	maxValues  = 50_000_000
+	maxLacking = 10_000_000
 )
 
 var (

@@ -85,6 +85,7 @@ func TestWorksheetXML(t *testing.T) {
 		`"true" is not a number`:                                  `<c t="b"><v>1</v></c>`,
 		"text that is not there":                                  `<c t="s"><v>4</v></c>`,
 		"16,384 columns":                                          `<c r="ZZZZZZZZZZZZZZZZ9"><v>4</v></c>`,
+		"16,777,216 rows":                                         `</row><row r="99999999999">`,
 		"limit of 1 MiB":                                          `<c><v>` + strings.Repeat("1", 4<<20) + `</v></c>`,
 		"--decimal":                                               `<c><v>3</v></c></row>` + rowStart + `<c t="str"><v>1.500</v></c>`,
 	} {

@@ -61,6 +61,9 @@ func (w *worksheet) row() (row, error) {
 	t := w.tags
 	_, line := cellPlace(t.find("r"))
 	w.line, w.cells = max(line, w.line+1), w.cells[:0]
+	if w.line > maxWorksheetRows {
+		return row{}, errors.New("the worksheet is past the limit of 16,777,216 rows")
+	}
 	for column := -1; !t.closes("row"); {
 		if !t.next() {
 			return row{}, t.failure()
