@@ -3,6 +3,8 @@ package config
 import (
 	"slices"
 	"strings"
+
+	"golang.org/x/text/encoding/htmlindex"
 )
 
 // Sheet says how to read a sheet that is not in the clean form. The zero value
@@ -23,6 +25,8 @@ type Sheet struct {
 	Weeks string `toml:"weeks"`
 	// Decimal is the decimal mark: "point" or "comma".
 	Decimal string `toml:"decimal"`
+	// Encoding is the code page of text that is not Unicode, such as "windows-1251".
+	Encoding string `toml:"encoding"`
 	// Site and Species supply the name where the sheet has no such column, and
 	// select where it has.
 	Site    string `toml:"site"`
@@ -54,4 +58,7 @@ func (s *Sheet) validate(r *report) {
 	optional("sheet.dates", s.Dates, "dmy", "mdy", "ymd", "year-week")
 	optional("sheet.weeks", s.Weeks, "iso", "cdc")
 	optional("sheet.decimal", s.Decimal, "point", "comma")
+	_, err := htmlindex.Get(s.Encoding)
+	r.require(err == nil || s.Encoding == "", "sheet.encoding",
+		"%q is not a code page; use a name such as windows-1250, macintosh, shift_jis or gbk", s.Encoding)
 }

@@ -19,7 +19,8 @@ import (
 func addReadFlags(cmd *cobra.Command) {
 	// The lists are not settingFlags, which split at commas: headers hold commas.
 	flags := cmd.Flags()
-	flags.StringArray("column", nil, "give a column its role, as `ROLE=HEADER`; may be repeated. Roles: time, start, year, month, day, week, day-of-year, site, trap, species, count, effort, covariate")
+	flags.StringArray("column", nil, "give a column its role, as `ROLE=HEADER`; may be repeated. The roles are\n"+
+		"time, start, year, month, day, week, day-of-year, site, trap, species, count, effort, covariate")
 	flags.StringArray("ignore", nil, "leave out the column with this `HEADER`, in which * stands for any text; may be repeated")
 	flags.StringArray("missing", nil, "a further `TEXT` that means not counted; may be repeated")
 	flags.Bool("skip-bad", false, "list bad rows and go on without them")
@@ -28,6 +29,7 @@ func addReadFlags(cmd *cobra.Command) {
 	addSetting(cmd, "dates", "sheet.dates", "", "the `ORDER` of a date's parts: dmy, mdy, ymd or year-week")
 	addSetting(cmd, "weeks", "sheet.weeks", "", "the numbering of weeks, `iso|cdc` (default iso)")
 	addSetting(cmd, "decimal", "sheet.decimal", "", "the decimal mark, `point|comma`")
+	addSetting(cmd, "encoding", "sheet.encoding", "", "the `CODEPAGE` of text that is not Unicode (default windows-1252)")
 	addSetting(cmd, "site", "sheet.site", "", "the site's `NAME`, or the one to select if the sheet names its sites")
 	addSetting(cmd, "species", "sheet.species", "", "the species' `NAME`, or the one to select if the sheet names its species")
 	addSetting(cmd, "worksheet", "sheet.worksheet", "", "the `NAME` or number of the worksheet of an xlsx file")

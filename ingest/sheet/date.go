@@ -47,7 +47,7 @@ var (
 	clockPattern = `(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$`
 	clockAlone   = regexp.MustCompile(`^(?i)` + clockPattern)
 	clockAtEnd   = regexp.MustCompile(`(?i)(?:t|,? (?:at )?)` + clockPattern)
-	sixDigits    = regexp.MustCompile(`^(19|20)\d\d[0-5]\d$`)
+	yearAndWeek  = regexp.MustCompile(`^(19|20)\d\d[-/_ ]?[0-5]\d$`)
 )
 
 func isClock(text string) bool { return len(text) < 40 && clockAlone.MatchString(text) }
@@ -164,7 +164,7 @@ func (s dateStyle) parseDigits(digits string) (time.Time, assumption, error) {
 		return s.parseThree(digits[:2], digits[2:4], digits[4:])
 	case n == 6 && s.order == "year-week":
 		return s.parseTwo(digits[:4], digits[4:])
-	case n == 6 && sixDigits.MatchString(digits):
+	case n == 6 && yearAndWeek.MatchString(digits):
 		return time.Time{}, 0, errYearWeek
 	case n == 8:
 		day, assumed, err := s.parseThree(digits[:4], digits[4:6], digits[6:])

@@ -19,7 +19,7 @@ var monthNames = [12]string{
 	"september septembre septiembre settembre setembro",
 	"october octobre octubre ottobre outubro oktober",
 	"november novembre noviembre novembro",
-	"december decembre diciembre dicembre dezembro dezember",
+	"december decembre diciembre dicembre dezembro dezember", //nolint:misspell // French.
 }
 
 // months numbers every name and abbreviation. One that fits two months, as jui

@@ -94,7 +94,7 @@ var (
 	labelWords  = set("id, code, cod, codice, codigo, name, nom, nome, label")
 	countWords  = set("count, counts, counted, caught, catch, captured, collected, trapped, total, number, numero, nombre, num, no, nr, nb, n, of, de, di, anzahl")
 	organisms   = set(`individuals, specimens, insects, adults, females, males, eggs, larvae, nymphs, pupae, moths, mosquitoes, mosquitos, aphids,
-		beetles, flies, ticks, midges, thrips, weevils, individus, adultes, larves, oeufs, uova, adulti, larve, huevos, adultos, larvas, ovos, eier`)
+		beetles, flies, ticks, midges, thrips, weevils, individus, adultes, larves, oeufs, uova, adulti, larve, huevos, adultos, larvas, ovos, eier`)  //nolint:misspell // French.
 	// summaryWords mark a column or row worked out from the others.
 	summaryWords = set(`total, totals, subtotal, subtotals, sum, average, averages, avg, mean, median, totale, totali, totaux, totales, somme, moyenne,
 		promedio, suma, summe, gesamt, gesamtergebnis, mittelwert, totaal`)

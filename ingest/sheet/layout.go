@@ -201,7 +201,7 @@ func (r *reader) describe(l *layout) {
 		case len(columns) == 0:
 		case role == roleCount && l.wide != "":
 			parts = append(parts, fmt.Sprintf("the counts of %s from %s", l.wide, labels(columns)))
-		case !l.asked[role] && (len(columns) > 1 || !strings.EqualFold(columns[0].header, string(role))):
+		case !l.asked[role] && (len(columns) > 1 || role == roleStart || !strings.EqualFold(columns[0].header, string(role))):
 			parts = append(parts, fmt.Sprintf("%s from %s", role, strings.ReplaceAll(labels(columns), `", "`, `" + "`)))
 		}
 	}

@@ -83,7 +83,8 @@ func (l *layout) checkWeeks() error {
 
 func (r *reader) findTimeByContent(l *layout) error {
 	dated := l.free(func(c *column) bool {
-		return !anyIn(words(c.header), officeWords) && (c.mostly(isDate) || c.role == roleWeek && c.mostly(sixDigits.MatchString))
+		weeks := (c.role == roleWeek || r.cfg.Sheet.Dates == "year-week") && c.mostly(yearAndWeek.MatchString)
+		return !anyIn(words(c.header), officeWords) && (weeks || c.mostly(isDate))
 	})
 	if len(dated) > 1 {
 		return fmt.Errorf("columns %s all hold dates; choose the day of collection with --column time=HEADER", labels(dated))

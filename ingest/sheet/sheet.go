@@ -167,9 +167,9 @@ func (r *reader) noteLines(s lineSet, format string, args ...any) {
 		return
 	}
 	slices.Sort(s.first)
-	lines := make([]string, len(s.first))
-	for i, line := range s.first {
-		lines[i] = strconv.Itoa(line)
+	var lines []string
+	for _, line := range s.first {
+		lines = append(lines, strconv.Itoa(line))
 	}
 	where := "line "
 	if len(lines) > 1 {

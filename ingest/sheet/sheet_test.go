@@ -200,6 +200,11 @@ func TestLayouts(t *testing.T) {
 			"time,site,trap,species,count,effort,'@t\n2020-01-06,'=1+1,'+a,'NA,1,1,-2\n", "",
 		},
 		{
+			"a code page", "yw,Site,Count\n2015-21,\xd1\xe0\xe4,0\n",
+			config.Sheet{Encoding: "windows-1251", Dates: "year-week", Species: "a"},
+			"2015-05-18,Сад,,a,0,1\n", `time from "yw"`,
+		},
+		{
 			"skip bad", "Date,Species,Count\n2020-01-06,\"a\nb\",1\n2020-01-13,a,-3\n",
 			config.Sheet{SkipBad: true},
 			"2020-01-06,farm,,a b,1,1\n", `farm.csv:4: column "Count": "-3" is a negative count`,

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -83,11 +84,9 @@ func (r *reader) decodeText(data string) (string, error) {
 			return "", errors.New(other.reason)
 		}
 	}
-	if wide := wideEncoding(data); wide != nil {
-		var err error
-		if data, err = wide.NewDecoder().String(data); err != nil {
-			return "", err
-		}
+	data, err := r.convert(data)
+	if err != nil {
+		return "", err
 	}
 	// Old programs end a file with Ctrl-Z or pad it with zeros.
 	text := strings.TrimRight(strings.TrimLeft(data, "\ufeff"), "\x00\x1a")
@@ -106,6 +105,22 @@ func (r *reader) decodeText(data string) (string, error) {
 		return "", errEmpty
 	}
 	return text, nil
+}
+
+// convert decodes a file by its own marks, or else by --encoding. That is not
+// applied to valid UTF-8, so that one config serves tidy's output as well.
+func (r *reader) convert(data string) (string, error) {
+	from := wideEncoding(data)
+	if from == nil && r.cfg.Sheet.Encoding != "" && !utf8.ValidString(data) {
+		var err error
+		if from, err = htmlindex.Get(r.cfg.Sheet.Encoding); err != nil {
+			return "", fmt.Errorf("encoding %s: %w", quote(r.cfg.Sheet.Encoding), err)
+		}
+	}
+	if from == nil {
+		return data, nil
+	}
+	return from.NewDecoder().String(data)
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the
@@ -146,7 +161,7 @@ func (r *reader) fromWindows1252(text string) string {
 			example = firstForeignCell(out.String()[from:])
 		}
 	}
-	r.noteLines(lines, "read %s as Windows-1252, not being UTF-8; if %s is misspelt, save the sheet as UTF-8", quote(example))
+	r.noteLines(lines, "read %s as Windows-1252, not being UTF-8; if %s is misspelt, name the code page with --encoding", quote(example))
 	return out.String()
 }
 
