@@ -122,7 +122,7 @@ func (d *securedDaemon) printed() string {
 func (d *securedDaemon) start() (stop func() error) {
 	d.Helper()
 	// A test's own directory can be too long for a socket's name.
-	dir, err := os.MkdirTemp("", "notify") //nolint:usetesting // See above.
+	dir, err := os.MkdirTemp("", "notify")
 	rig.Must(d, err)
 	d.Cleanup(func() { os.RemoveAll(dir) })
 	socket, err := net.ListenPacket("unixgram", filepath.Join(dir, "socket"))

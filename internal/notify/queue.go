@@ -57,14 +57,14 @@ func (r *receiver) sendNext(ctx context.Context, stream jetstream.Stream) error 
 		return err
 	}
 
-	finish, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
+	finish, cutOff := context.WithCancel(context.WithoutCancel(ctx))
+	defer cutOff()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cutOff) })()
 	if wait := r.attempt(finish, message.Data(), meta); wait > 0 {
 		return message.NakWithDelay(wait)
 	}
-	confirm, cancel := context.WithTimeout(finish, r.request)
-	defer cancel()
+	confirm, release := context.WithTimeout(finish, r.request)
+	defer release()
 	return message.DoubleAck(confirm)
 }
 
