@@ -13,10 +13,14 @@ const (
 	// inputThreshold is what an input's lag must add to twice the log likelihood,
 	// beyond the 2·ln(candidates) that the best of them would add by chance.
 	inputThreshold = 5
-	// inputPrior is the weight, in periods, that shrinks correlations toward zero here.
-	// It is small because sprays follow high counts: shrinking a species' own lags
-	// would hand their effect to the spray.
-	inputPrior = 1
+	// controlPrior and covariatePrior are the weights, in periods, that shrink
+	// correlations toward zero here. At a site with controls it is small because
+	// sprays follow high counts: shrinking a species' own lags would hand their
+	// effect to the spray.
+	controlPrior, covariatePrior = 1, 8
+	// leastLeft bounds the unexplained variance against which a candidate is judged.
+	// Covariances over different periods can make that seem tiny.
+	leastLeft = 0.4
 	// leastFresh is the share of a term's variance that the terms before it must leave.
 	leastFresh = 0.02
 )
@@ -39,6 +43,7 @@ type candidate struct {
 type regression struct {
 	site       *Site
 	deviation  []float64
+	prior      float32
 	candidates []candidate
 	taken      []int
 	// effects holds the target's correlations with the basis, and left its variance given them.
@@ -83,7 +88,12 @@ func (s *Site) fitInputs(i int, w *workspace) {
 
 // start lists the candidates: first species i's own lags, then the inputs'.
 func (r *regression) start(s *Site, i int, deviation []float64) {
-	r.site, r.deviation, r.left = s, deviation, 1
+	r.site, r.deviation, r.left, r.prior = s, deviation, 1, covariatePrior
+	for k := range s.inputs {
+		if in := &s.inputs[k]; in.control && in.unit != 0 {
+			r.prior = controlPrior
+		}
+	}
 	r.candidates, r.taken, r.effects = r.candidates[:0], r.taken[:0], r.effects[:0]
 	e := &s.equations[i]
 	for lag := 1; lag <= e.order; lag++ {
@@ -138,7 +148,7 @@ func (r *regression) correlation(later, earlier term) (correlation, periods floa
 	default:
 		c = s.inputs[j-n].with(i, n)[1][lag]
 	}
-	return float64(c.sum) / (r.deviation[i] * r.deviation[j] * float64(c.weight+inputPrior)), float64(c.weight)
+	return float64(c.sum) / (r.deviation[i] * r.deviation[j] * float64(c.weight+r.prior)), float64(c.weight)
 }
 
 // with returns the input's pair with an earlier series, at a site of n species.
@@ -165,7 +175,7 @@ func (r *regression) best(from int) (best int, gain float64) {
 		if !r.usable(c) || c.lag == 0 && c.link > 0 || c.periods < minPeriods {
 			continue
 		}
-		if g := c.periods * c.link * c.link / (c.fresh * r.left); g > gain {
+		if g := c.periods * c.link * c.link / (c.fresh * max(r.left, leastLeft)); g > gain {
 			best, gain = k, g
 		}
 	}

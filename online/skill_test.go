@@ -179,7 +179,7 @@ func TestControlUnderFeedback(t *testing.T) {
 			o.Catches = []ingest.Catch{{Species: "a", Count: poisson(random, math.Exp(typical.season(period)+x)), Effort: 1}}
 			s.Observe(o)
 			if period >= 400 {
-				unsprayed := typical.season(period+4) + math.Pow(0.7, 3)*(0.7*x-0.6*dose)
+				unsprayed := typical.season(period+4) + 0.7*0.7*0.7*(0.7*x-0.6*dose)
 				bias += (math.Log(s.Forecast("").Forecasts[3].Median) - unsprayed) / 500
 			}
 		}
