@@ -73,7 +73,11 @@ func (r *reader) newGrid(src source) (*grid, error) {
 			return nil, err
 		}
 		if _, n := next.filled(); n > 0 {
+			// These rows outlive the file's text, and must not hold on to it.
 			next.cells = slices.Clone(next.cells)
+			for i, cell := range next.cells {
+				next.cells[i] = strings.Clone(cell)
+			}
 			head = append(head, next)
 		}
 	}

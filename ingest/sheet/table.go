@@ -36,6 +36,7 @@ func (r *reader) readTable(g *grid, l *layout) (*logbook, error) {
 	if sheet, ok := g.source.(*worksheet); ok {
 		t.spread(sheet.merges)
 	}
+	g.source = nil // The file's text can go.
 	if r.cfg.Sheet.FillDown {
 		t.fillDown()
 	}
