@@ -198,7 +198,9 @@ func (s *screening) tell() {
 	s.noteLines(s.notes, "skipped %s of notes")
 	s.noteLines(s.undated, "skipped %s with no date and no count")
 	s.noteLines(s.emptyTraps, "read %s as visits on which nothing was caught")
-	s.noteLines(s.siteless, "put %s with no site under %s; if empty cells repeat the one above, use --fill-down", quote(s.fileSite()))
+	if s.siteless.n > 0 {
+		s.noteLines(s.siteless, "put %s with no site under %s; if empty cells repeat the one above, use --fill-down", quote(s.fileSite()))
+	}
 	if s.withEffort == 0 {
 		return
 	}

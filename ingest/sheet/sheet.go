@@ -7,6 +7,7 @@
 package sheet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -124,13 +125,16 @@ func (r *reader) open(in io.Reader) (*logbook, error) {
 	return r.readDelimited(text)
 }
 
-// fileSite is the name of the site where nothing else gives one.
+// fileSite is the name of the site where nothing else gives one. In
+// san-diego.csv it must not take the id of the sheet's own San Diego.
 func (r *reader) fileSite() string {
 	base := filepath.Base(r.File)
-	if name := cleanName(strings.TrimSuffix(base, filepath.Ext(base))); name != "" {
-		return name
+	name := cmp.Or(cleanName(strings.TrimSuffix(base, filepath.Ext(base))), "site")
+	key, id := nameKey(name), nameKey(ingest.SiteID(name))
+	if slices.ContainsFunc(r.sites.spellings, func(s spelling) bool { return nameKey(ingest.SiteID(s.text)) == id && nameKey(s.text) != key }) {
+		return name + " unnamed"
 	}
-	return "site"
+	return name
 }
 
 func (r *reader) notef(format string, args ...any) {

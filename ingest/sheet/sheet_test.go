@@ -279,6 +279,12 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestFileNameKeepsClearOfSites(t *testing.T) {
+	s, err := Read(strings.NewReader(header+"2020-01-06,Far Fen,,a,1,\n2020-01-06,,,a,2,\n"), config.Default(), Options{File: "far-fen.csv"})
+	must(t, err)
+	mentions(t, []string{written(s.Sites)}, []string{"Far Fen,,a,1", "far-fen unnamed,,a,2"})
+}
+
 func TestTimesAhead(t *testing.T) {
 	now := time.Date(2020, 1, 4, 12, 0, 0, 0, time.UTC)
 	s, err := Read(strings.NewReader(header+"2020-01-06,s,,a,1,\n2020-01-07,s,,a,1,\n"), config.Default(), Options{File: "f", Now: now})
