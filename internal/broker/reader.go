@@ -53,11 +53,12 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 	if err := r.reached(consumer.CachedInfo().NumPending); err != nil {
 		return err
 	}
-	var window jetstream.PullMessagesOpt = jetstream.PullMaxBytes(int(max(4<<20, 2*b.conn.MaxPayload())))
-	if r.config.DeliverPolicy == jetstream.DeliverLastPerSubjectPolicy {
-		// Under this policy the server skips for good each message that does not
-		// fit what is left of a pull's bytes. This many of the largest fit its buffer.
-		window = jetstream.PullMaxMessages(48)
+	// Results are pulled by count, as many as fit the client's buffer at their
+	// largest. Reading the last of each subject, the server would skip for good
+	// every message that did not fit what was left of a pull's bytes.
+	var window jetstream.PullMessagesOpt = jetstream.PullMaxMessages(48)
+	if r.stream == countsStream {
+		window = jetstream.PullMaxBytes(int(max(4<<20, 2*b.conn.MaxPayload())))
 	}
 	messages, err := consumer.Messages(
 		window,

@@ -18,9 +18,12 @@ type folded struct {
 	site  *online.Site
 }
 
+// usualBytes is room for the state or the forecast of a site with a few species.
+const usualBytes = 8 << 10
+
 func (f *folded) encode() ([]byte, error) {
-	state, err := f.site.AppendBinary(nil)
-	return wire.Append(nil, func(c *wire.Codec) {
+	state, err := f.site.AppendBinary(make([]byte, 0, usualBytes))
+	return wire.Append(make([]byte, 0, len(state)+8), func(c *wire.Codec) {
 		f.tally.Code(c)
 		c.Bytes(&state)
 	}), err

@@ -16,7 +16,7 @@ import (
 // A batch is one transaction. It grows only while the stream has more to give.
 const (
 	batchMessages = 16384
-	batchBytes    = 4 << 20
+	batchBytes    = 2 << 20
 	batchWait     = 200 * time.Millisecond
 )
 

@@ -143,7 +143,7 @@ func (j *job) fold() (*online.Site, error) {
 func (j *job) publish(ctx context.Context, state *online.Site) error {
 	var payload []byte
 	if forecast := state.Forecast(j.site.Name); forecast != nil {
-		payload = forecast.AppendJSON(make([]byte, 0, 8<<10))
+		payload = forecast.AppendJSON(make([]byte, 0, usualBytes))
 	}
 	sent, err := j.streams.SetForecast(ctx, j.site.ID, payload, &j.memo.published, j.memo.partition.fence)
 	if errors.Is(err, nats.ErrMaxPayload) {

@@ -12,7 +12,7 @@ import (
 // written once, and an entry repeats nothing that it shares with the one before.
 func (p *Period) Code(c *wire.Codec) {
 	var (
-		names    []string
+		names    = make([]string, 0, 4)
 		previous *Entry
 	)
 	wire.Slice(c, &p.Entries, func(e *Entry) {

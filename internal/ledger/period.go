@@ -57,6 +57,7 @@ func (p *Period) Add(r *ingest.Record, stamp int64, restored bool) {
 		// Adding zero turns -0 into 0.
 		p.added = append(p.added, addition{Entry{r.Time, r.Trap, kind, v.Name, v.Value + 0, effort, stamp}, restored})
 	}
+	p.added = slices.Grow(p.added, len(r.Counts)+len(r.Covariates))
 	if r.Counts != nil && len(r.Counts) == 0 {
 		add(Visit, ingest.Value{}, r.Effort)
 	}

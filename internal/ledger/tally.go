@@ -51,7 +51,7 @@ func (t *Tally) Code(c *wire.Codec) {
 
 // observe sums the next period, which must be settled.
 func (t *Tally) observe(rules *Rules, p *Period) ingest.Observation {
-	var sums sums
+	sums := sums{catches: make([]ingest.Catch, 0, min(len(p.Entries), 4))}
 	for rest := p.Entries; len(rest) > 0; {
 		n := 1
 		for n < len(rest) && compareVisit(rules.Calendar, &rest[0], &rest[n]) == 0 {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"hash/crc32"
 	"math"
 	"slices"
 
@@ -215,7 +216,7 @@ func (tx *Tx) State(site *Site, at Checkpoint) ([]byte, error) {
 // PutState saves a state and lists its checkpoint, the site's newest, in site.
 func (tx *Tx) PutState(site *Site, at Checkpoint, state []byte) error {
 	site.Checkpoints = append(site.Checkpoints, at)
-	content := append(append(make([]byte, 0, len(state)+5), format), state...)
+	content := append(append(make([]byte, 0, 1+len(state)+crc32.Size), format), state...)
 	return store(tx.checkpoints, periodKey(site.ID, at.Through), content)
 }
 

@@ -2,6 +2,8 @@ package ingest
 
 import (
 	"encoding/json"
+	"fmt"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +14,7 @@ var received = time.Date(2026, 6, 10, 12, 0, 0, 0, time.UTC)
 func TestDecodeAndEncode(t *testing.T) {
 	for message, want := range map[string]string{
 		`{"time":"2026-06-01","trap":"A1","effort":7,"counts":{"b":0.5,"a":null},"covariates":{"t":-3},"note":1}`: `{"time":"2026-06-01","trap":"A1","effort":7,"counts":{"a":null,"b":0.5},"covariates":{"t":-3}}`,
+		`{"Time":"2026-06-08","trap":null,"counts":{"\u00e9\"}":1,"a":1,"a":2}}`:                                  `{"time":"2026-06-08","counts":{"a":2,"é\"}":1}}`,
 		`{"time":"2026-06-08","start":"2026-06-03","counts":{}}`:                                                  `{"time":"2026-06-08","effort":5,"counts":{}}`,
 		`{"time":"2026-06-08","start":"2026-06-03","effort":2,"counts":{}}`:                                       `{"time":"2026-06-08","effort":2,"counts":{}}`,
 		`{"time":"2026-06-12T14:00:00+02:00","site":"Süd","covariates":{"t":1}}`:                                  `{"site":"Süd","time":"2026-06-12T12:00:00Z","covariates":{"t":1}}`,
@@ -32,16 +35,17 @@ func TestDecodeGivesTheReason(t *testing.T) {
 		``:                                  "bad JSON",
 		`[{"time":`:                         "bad JSON at byte 9",
 		`"counts"`:                          "a JSON string stands where a count object should",
-		`null`:                              `no "time"`,
+		`null`:                              "a JSON value stands where a count object should",
+		`{"counts":{}}`:                     `no "time"`,
 		`{"time":"2026-06-01"}`:             `neither "counts" nor "covariates"`,
-		`{"time":20260601,"counts":{}}`:     `"time" must be a string`,
+		`{"time":20260601,"counts":{}}`:     `"time" must be a JSON string, not the number 20260601`,
 		`{"time":"2026-02-30","counts":{}}`: "is not a date",
 		`{"time":"2026-06-12T12:00:01Z","counts":{}}`:                    "more than two days in the future",
 		`{"time":"1699-12-31","counts":{}}`:                              "years from 1700",
 		`{"time":"2026-06-01","effort":-1,"counts":{}}`:                  "effort -1",
-		`{"time":"2026-06-01","effort":1e999,"counts":{}}`:               `"effort" must be a finite number`,
+		`{"time":"2026-06-01","effort":1e999,"counts":{}}`:               "effort +Inf is not a finite number",
 		`{"time":"2026-06-01","start":"2026-06-01","counts":{}}`:         "is not before",
-		`{"time":"2026-06-01","counts":[1]}`:                             `"counts" must be an object`,
+		`{"time":"2026-06-01","counts":[1]}`:                             `"counts" must be a JSON object`,
 		`{"time":"2026-06-01","counts":{"a":"12"}}`:                      `the count of "a" is "12", not a number`,
 		`{"time":"2026-06-01","counts":{"a":1e999}}`:                     "not finite",
 		`{"time":"2026-06-01","counts":{"":1}}`:                          "name is empty",
@@ -69,4 +73,29 @@ func TestSiteID(t *testing.T) {
 			t.Errorf("SiteID(%q) = %q, want %q", name, got, want)
 		}
 	}
+}
+
+// Whatever is accepted holds the counts that encoding/json finds, and survives a round trip.
+func FuzzDecode(f *testing.F) {
+	f.Add(`{"time":"2026-06-01","trap":"A\n1","effort":7,"counts":{"b":0.5,"a":null,"\ud83d\ude00":1e3},"covariates":{"t":-3}}`)
+	f.Add(`[{"time":"2026-06-08T10:00+02:00","start":"2026-06-03","counts":{},"x":[{"}":"]"}]},1]`)
+	cal := calendarOf(f, "1w", "Europe/Berlin")
+	f.Fuzz(func(t *testing.T, message string) {
+		records, _ := Decode([]byte(message), cal, received)
+		var reference map[string]json.RawMessage
+		var counts map[string]*float64
+		if len(records) == 1 && strings.Count(strings.ToLower(message), "counts") == 1 && !strings.Contains(strings.ToLower(message), `\ud`) &&
+			json.Unmarshal([]byte(message), &reference) == nil && json.Unmarshal(reference["counts"], &counts) == nil {
+			if got := object(records[0].Counts); !reflect.DeepEqual(got, counts) {
+				t.Errorf("counts %v, want %v", records[0].Counts, string(reference["counts"]))
+			}
+		}
+		for _, record := range records {
+			text, err := json.Marshal(record)
+			again, unusable := Decode(text, cal, received)
+			if len(again) != 1 || fmt.Sprint(again[0]) != fmt.Sprint(record) {
+				t.Errorf("%v came back from %s as %v (%v, %v)", record, text, again, err, unusable)
+			}
+		}
+	})
 }

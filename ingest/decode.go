@@ -1,0 +1,186 @@
+package ingest
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/forecastd/forecastd/internal/limits"
+)
+
+// Unusable is a message, or one element of its array, that cannot be used.
+type Unusable struct {
+	// JSON is the text at fault.
+	JSON   []byte
+	Reason error
+}
+
+const maxUnusable = 1000
+
+// Decode reads a count message, which is one object or an array of them. It
+// returns the records that pass [Record.Check], in order, and the rest apart.
+// Past 1,000 unusable elements, one last entry stands for all the others.
+func Decode(payload []byte, cal Calendar, received time.Time) (records []Record, unusable []Unusable) {
+	root, err := parse(payload)
+	if err == nil && !root.IsArray() {
+		var record Record
+		if record, err = decodeRecord(root, cal, received); err == nil {
+			return []Record{record}, nil
+		}
+	}
+	if err != nil {
+		return nil, []Unusable{{payload, err}}
+	}
+	elements, unlisted := 0, 0
+	for _, element := range root.ForEach {
+		elements++
+		switch record, err := decodeRecord(element, cal, received); {
+		case err == nil:
+			records = append(records, record)
+		case len(unusable) < maxUnusable:
+			unusable = append(unusable, Unusable{[]byte(element.Raw), fmt.Errorf("element %d: %w", elements, err)})
+		default:
+			unlisted++
+		}
+	}
+	if unlisted > 0 {
+		unusable = append(unusable, Unusable{payload, fmt.Errorf("%d more elements are unusable", unlisted)})
+	}
+	return records, unusable
+}
+
+// parse has encoding/json judge the syntax, and leaves the reading to gjson,
+// which is several times quicker but forgives anything.
+func parse(payload []byte) (gjson.Result, error) {
+	if len(payload) > limits.MessageBytes {
+		return gjson.Result{}, errors.New("the message is past the limit of 1 MiB")
+	}
+	text := bytes.TrimPrefix(payload, []byte("\ufeff"))
+	if json.Valid(text) {
+		return gjson.ParseBytes(text), nil
+	}
+	err := json.Unmarshal(text, new(json.RawMessage))
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return gjson.Result{}, fmt.Errorf("bad JSON at byte %d: %w", syntax.Offset, err)
+	}
+	return gjson.Result{}, fmt.Errorf("bad JSON: %w", err)
+}
+
+// fields holds the members of a count object. One that is absent has the type Null.
+type fields struct {
+	site, time, start, trap, effort, counts, covariates gjson.Result
+}
+
+func (f *fields) read(object gjson.Result) error {
+	for key, value := range object.ForEach {
+		name, want := strings.ToLower(key.Str), "string"
+		var field *gjson.Result
+		switch name {
+		case "site":
+			field = &f.site
+		case "time":
+			field = &f.time
+		case "start":
+			field = &f.start
+		case "trap":
+			field = &f.trap
+		case "effort":
+			field, want = &f.effort, "number"
+		case "counts":
+			field, want = &f.counts, "object"
+		case "covariates":
+			field, want = &f.covariates, "object"
+		default:
+			continue
+		}
+		if *field = value; value.Type != gjson.Null && kind(value) != want {
+			return fmt.Errorf("%q must be a JSON %s, not the %s %.40s", name, want, kind(value), value.Raw)
+		}
+	}
+	return nil
+}
+
+func kind(value gjson.Result) string {
+	switch {
+	case value.IsObject():
+		return "object"
+	case value.IsArray():
+		return "array"
+	case value.Type == gjson.String:
+		return "string"
+	case value.Type == gjson.Number:
+		return "number"
+	default:
+		return "value"
+	}
+}
+
+func decodeRecord(object gjson.Result, cal Calendar, received time.Time) (r Record, err error) {
+	if !utf8.ValidString(object.Raw) {
+		return r, errors.New("bad JSON: the text is not UTF-8")
+	}
+	if !object.IsObject() {
+		return r, fmt.Errorf("a JSON %s stands where a count object should", kind(object))
+	}
+	var f fields
+	if err := f.read(object); err != nil {
+		return r, err
+	}
+	if f.time.Str == "" {
+		return r, errors.New(`it has no "time"`)
+	}
+	r.Site, r.Trap = f.site.Str, f.trap.Str
+	if r.Time, err = ParseTime(f.time.Str); err != nil {
+		return r, fmt.Errorf("time %w", err)
+	}
+	var badEffort, badCount, badCovariate error
+	r.Effort, badEffort = f.effortUntil(cal, r.Time)
+	r.Counts, badCount = sortedValues("count", f.counts)
+	r.Covariates, badCovariate = sortedValues("value", f.covariates)
+	return r, cmp.Or(badEffort, badCount, badCovariate, r.Check(cal, received))
+}
+
+func (f *fields) effortUntil(cal Calendar, stop Time) (float64, error) {
+	effort, given := 1.0, f.effort.Type == gjson.Number
+	if f.start.Str != "" {
+		start, err := ParseTime(f.start.Str)
+		if err != nil {
+			return 0, fmt.Errorf("start %w", err)
+		}
+		if effort = cal.DaysBetween(start, stop); effort <= 0 && !given {
+			return 0, fmt.Errorf("effort is not above zero: start %s is not before time %s", start, stop)
+		}
+	}
+	if given {
+		effort = f.effort.Num
+	}
+	return effort, nil
+}
+
+// sortedValues reads an object of numbers. Of a name given twice, the later value holds.
+func sortedValues(noun string, object gjson.Result) ([]Value, error) {
+	if object.Type == gjson.Null {
+		return nil, nil
+	}
+	values := make([]Value, 0, 4)
+	for name, value := range object.ForEach {
+		if value.Type == gjson.Null {
+			value.Num = math.NaN()
+		} else if value.Type != gjson.Number {
+			return nil, fmt.Errorf("the %s of %.60q is %.40s, not a number or null", noun, name.Str, value.Raw)
+		}
+		values = append(values, Value{name.Str, value.Num})
+	}
+	slices.Reverse(values)
+	slices.SortStableFunc(values, func(a, b Value) int { return strings.Compare(a.Name, b.Name) })
+	return slices.CompactFunc(values, func(a, b Value) bool { return a.Name == b.Name }), nil
+}

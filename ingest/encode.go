@@ -1,0 +1,41 @@
+package ingest
+
+import (
+	"encoding/json"
+	"math"
+)
+
+// message is a record as JSON carries it. A nil number is null.
+type message struct {
+	Site       string              `json:"site,omitempty"`
+	Time       string              `json:"time"`
+	Trap       string              `json:"trap,omitempty"`
+	Effort     *float64            `json:"effort,omitempty"`
+	Counts     map[string]*float64 `json:"counts,omitzero"`
+	Covariates map[string]*float64 `json:"covariates,omitzero"`
+}
+
+// MarshalJSON returns the record as an object of a count message.
+func (r Record) MarshalJSON() ([]byte, error) {
+	m := message{
+		Site: r.Site, Time: r.Time.String(), Trap: r.Trap,
+		Counts: object(r.Counts), Covariates: object(r.Covariates),
+	}
+	if r.Effort != 1 {
+		m.Effort = &r.Effort
+	}
+	return json.Marshal(m)
+}
+
+func object(values []Value) map[string]*float64 {
+	if values == nil {
+		return nil
+	}
+	object := make(map[string]*float64, len(values))
+	for i, v := range values {
+		if object[v.Name] = &values[i].Value; math.IsNaN(v.Value) {
+			object[v.Name] = nil
+		}
+	}
+	return object
+}
