@@ -50,6 +50,8 @@ var (
 	yearAndWeek  = regexp.MustCompile(`^(19|20)\d\d[-/_ ]?[0-5]\d$`)
 )
 
+func isYearAndWeek(text string) bool { return yearAndWeek.MatchString(text) }
+
 func isClock(text string) bool { return len(text) < 40 && clockAlone.MatchString(text) }
 
 // couldBeDate reports whether some flag would make text a date.

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -47,6 +48,9 @@ var (
 		lundi, mardi, mercredi, jeudi, vendredi, samedi, dimanche, montag, dienstag, mittwoch, donnerstag, freitag, samstag, sonntag`)
 	weekWords = set("w, wk, week, kw, cw, ew")
 	dateToken = regexp.MustCompile(`\d+|\D+`)
+	// romanDate matches 19.V.2015, as labels in insect collections have it.
+	romanDate   = regexp.MustCompile(`^(\d\d?)[-./ ]+([IVXivx]{1,4})[-./ ]+(\d\d|\d{4})$`)
+	romanMonths = strings.Fields("i ii iii iv v vi vii viii ix x xi xii")
 )
 
 // dateTokens is a date cut into its parts.
@@ -62,6 +66,10 @@ func splitDate(text string) (p dateTokens, ok bool) {
 	p.week = -1
 	if strings.ContainsAny(text, "?<>~=+*()") {
 		return p, false
+	}
+	if m := romanDate.FindStringSubmatch(text); m != nil {
+		p.numbers, p.month = []string{m[1], m[3]}, slices.Index(romanMonths, strings.ToLower(m[2]))+1
+		return p, p.month > 0
 	}
 	for _, word := range words(strings.ToLower(text)) {
 		tokens := []string{word}

@@ -39,11 +39,12 @@ var usualHeaders = map[role]string{
 		visitdate pickupdate datetime timestamp time collected stop end fecha datum data dato datereleve weekending
 		weekof weekstarting weekbeginning weekcommencing yearweek yearmonth`,
 	roleStart: `start startdate datestart setdate dateset datedeployed deploydate deploymentdate dateplaced begindate
-		starttime deployed datepose datedepose datedebut fechainicio datainizio startdatum`,
-	roleYear:      `year yr yyyy isoyear epiyear mmwryear annee anno ano jahr jaar`,
-	roleMonth:     `month mon mo monthname mois mese mes monat maand`,
-	roleDay:       `day dayofmonth jour giorno dia tag dag`,
-	roleWeek:      `week wk isoweek weeknumber weekno weeknum weekofyear calendarweek epiweek mmwrweek cdcweek diseaseweek semaine settimana semana woche kw kalenderwoche`,
+		starttime deployed set setout placed installed datepose datedepose datedebut fechainicio datainizio startdatum`,
+	roleYear:  `year yr yyyy isoyear epiyear mmwryear seasonyear sampleyear samplingyear collectionyear surveyyear annee anno ano jahr jaar`,
+	roleMonth: `month mon mo monthname samplemonth collectionmonth mois mese mes monat maand`,
+	roleDay:   `day dayofmonth jour giorno dia tag dag`,
+	roleWeek: `week wk isoweek weeknumber weekno weeknum weekofyear calendarweek epiweek mmwrweek cdcweek diseaseweek
+		sampleweek collectionweek trapweek semaine settimana semana woche kw kalenderwoche`,
 	roleDayOfYear: `dayofyear doy yday julianday julian juliandate jday ordinalday ordinaldate`,
 	roleSite: `site sitename siteid sitecode siteno sitenumber trapsite studysite samplingsite collectionsite sitio sito standort
 		location locationname locationid traplocation station stationname stationid locality localite localita localidad lieu ort locatie local
@@ -90,14 +91,18 @@ var (
 	startWords = set("start, set, setup, begin, from, deployed, deployment, placed, installed, installation, pose, debut, inicio")
 	// officeWords mark the dates of paperwork, not of the visit.
 	officeWords = set("entered, entry, created, updated, modified, tested, test, identified, received, submitted, exported, printed, planting, sowing, spray, lure")
-	trapWords   = set("trap, ovitrap, piege, trappola, ovitrappola, trampa, ovitrampa, armadilha, falle")
-	labelWords  = set("id, code, cod, codice, codigo, name, nom, nome, label")
-	countWords  = set("count, counts, counted, caught, catch, captured, collected, trapped, total, number, numero, nombre, num, no, nr, nb, n, of, de, di, anzahl")
-	organisms   = set(`individuals, specimens, insects, adults, females, males, eggs, larvae, nymphs, pupae, moths, mosquitoes, mosquitos, aphids,
+	// notCaught holds the words before "species" that make it no name of the catch.
+	notCaught  = set("other, all, host, plant, tree, crop, bait, prey")
+	trapWords  = set("trap, ovitrap, piege, trappola, ovitrappola, trampa, ovitrampa, armadilha, falle")
+	labelWords = set("id, code, cod, codice, codigo, name, nom, nome, label")
+	countWords = set("count, counts, counted, caught, catch, captured, collected, trapped, total, number, numero, nombre, num, no, nr, nb, n, of, de, di, anzahl")
+	organisms  = set(`individuals, specimens, insects, adults, females, males, eggs, larvae, nymphs, pupae, moths, mosquitoes, mosquitos, aphids,
 		beetles, flies, ticks, midges, thrips, weevils, individus, adultes, larves, oeufs, uova, adulti, larve, huevos, adultos, larvas, ovos, eier`)  //nolint:misspell // French.
 	// summaryWords mark a column or row worked out from the others.
 	summaryWords = set(`total, totals, subtotal, subtotals, sum, average, averages, avg, mean, median, totale, totali, totaux, totales, somme, moyenne,
 		promedio, suma, summe, gesamt, gesamtergebnis, mittelwert, totaal`)
+	// summaryPhrases do so only as a whole, as All Saints is a place.
+	summaryPhrases = set("all, overall, σ, all species, all taxa, all traps, all sites, no species, no of species, number of species, n species")
 	// asideWords mark a column that is neither a species nor a trap, though it
 	// holds numbers. The looser ones do so only with nothing but units beside
 	// them, as Rain garden and Rural DD are traps.
@@ -162,14 +167,14 @@ func meaningOf(header string) meaning {
 func meaningOfWords(w []string) meaning {
 	aboutCounts := !slices.ContainsFunc(w, func(word string) bool { return !countWords[word] && !organisms[word] })
 	switch last := w[len(w)-1]; {
-	case len(w) > 4:
+	case len(w) > 4, anyIn(w, dateWords) && organisms[last+"s"]: // Date moth is a species.
 	case anyIn(w, dateWords) && anyIn(w, startWords):
 		return meaning{roleStart, rankWords}
 	case anyIn(w, dateWords) && !anyIn(w, officeWords):
 		return meaning{roleTime, rankWords}
 	case anyIn(w, trapWords) && anyIn(w, labelWords):
 		return meaning{roleTrap, rankWords}
-	case len(w) == 2 && last == "species" && !countWords[w[0]] && w[0] != "other" && w[0] != "all":
+	case len(w) == 2 && last == "species" && !countWords[w[0]] && !notCaught[w[0]]:
 		return meaning{roleSpecies, rankWords}
 	case aboutCounts && len(w) > 1, len(w) == 2 && last == "count":
 		return meaning{roleCount, rankWords}
@@ -186,7 +191,7 @@ func isSummary(cell string) bool {
 		return false
 	}
 	w := words(cell)
-	return len(w) > 0 && (summaryWords[w[0]] || summaryWords[w[len(w)-1]])
+	return len(w) > 0 && (summaryWords[w[0]] || summaryWords[w[len(w)-1]] || summaryPhrases[strings.Join(w, " ")])
 }
 
 // isBareSummary is isSummary without what could be a name, such as Total aphids.
@@ -201,7 +206,8 @@ func isBareSummary(cell string) bool {
 // isAside reports whether a header's words rule out a species and a trap.
 func isAside(w []string) bool {
 	loose := anyIn(w, looseAsideWords) && !slices.ContainsFunc(w, func(word string) bool { return !looseAsideWords[word] && !unitWords[word] })
-	return loose || anyIn(w, asideWords) || anyIn(w, summaryWords) || anyIn(w, noteWords) || len(w) > 1 && w[len(w)-1] == "id" && w[0] != "no" && w[0] != "un"
+	isID := len(w) > 1 && w[len(w)-1] == "id" && w[0] != "no" && w[0] != "un"
+	return loose || isID || anyIn(w, asideWords) || anyIn(w, summaryWords) || summaryPhrases[strings.Join(w, " ")] || anyIn(w, noteWords)
 }
 
 // isBinomial reports whether a header looks like a species' Latin name. Santa

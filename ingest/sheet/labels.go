@@ -1,7 +1,6 @@
 package sheet
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -87,12 +86,44 @@ func (l *labelled) nameBlanks(name int32) {
 	}
 }
 
+// uniteAreas lets --site name the whole of a sheet whose sites were only guessed
+// from a header such as County. Its areas then tell its traps apart. A name near
+// to one of theirs is more likely a slip in selecting, and is left to be refused.
+func (r *reader) uniteAreas(l *layout) {
+	want := nameKey(r.cfg.Sheet.Site)
+	if want == "" || l.wide == "traps" || !l.has(roleSite) || l.asked[roleSite] || l.roles[roleSite][0].rank < meanings["trapregion"].rank {
+		return
+	}
+	areas := l.roles[roleSite][0]
+	if slices.ContainsFunc(areas.values[1:], func(area string) bool { return namesSite(want, area) || resembles(want, nameKey(area)) }) {
+		return
+	}
+	r.notef("column %s has no %s, so that is taken as the name of the whole sheet", areas.label(), quote(r.cfg.Sheet.Site))
+	l.roles[roleSite], l.roles[roleTrap] = nil, slices.Insert(l.roles[roleTrap], 0, areas)
+}
+
+// resembles reports whether b begins with a, or they differ only in one run of
+// at most two letters and half of a.
+func resembles(a, b string) bool {
+	whole := len(a)
+	for a != "" && b != "" && a[0] == b[0] {
+		a, b = a[1:], b[1:]
+	}
+	if a == "" {
+		return true
+	}
+	for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
+		a, b = a[:len(a)-1], b[:len(b)-1]
+	}
+	return max(len(a), len(b)) <= min(2, whole/2)
+}
+
 func (r *reader) readSites(t *table) *labelled {
 	l := r.readLabels(t, roleSite, &r.sites)
 	if l == nil && t.wide == "sites" {
 		return fixedLabel(noName)
 	} else if l == nil {
-		return fixedLabel(r.sites.add(cmp.Or(cleanName(r.cfg.Sheet.Site), r.fileSite()), 1))
+		return fixedLabel(r.sites.add(r.soleSite(), 1))
 	}
 	if slices.ContainsFunc(l.ids, func(id int32) bool { return l.blank[id] }) {
 		l.nameBlanks(r.sites.add(r.fileSite(), 0))

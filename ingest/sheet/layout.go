@@ -19,6 +19,8 @@ type layout struct {
 	// wide is what the columns of counts stand for, or empty in a long sheet.
 	wide  string
 	clean bool
+	// weekly is set if the times are weeks, so that 2015-05 is not May.
+	weekly bool
 }
 
 func (l *layout) has(r role) bool { return len(l.roles[r]) > 0 }
@@ -49,6 +51,9 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 	if len(g.sample) == 0 && g.merit >= meritOfRole {
 		return nil, errors.New("there are no rows below the header")
 	}
+	if g.merit < meritOfRole && isDatedCount(g.header) {
+		return nil, fmt.Errorf("line %d holds data; add a header above it, such as Date, Site, Species, Count", g.header.line)
+	}
 	l := &layout{columns: r.newColumns(g), roles: map[role][]*column{}, asked: map[role]bool{}, wide: r.cfg.Sheet.Wide}
 	if err := r.obeyFlags(l); err != nil {
 		return nil, err
@@ -67,11 +72,13 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 
 func (r *reader) newColumns(g *grid) []*column {
 	columns := make([]*column, len(g.header.cells))
+	// In a short sheet, a row of totals could outvote the dates.
+	sample := slices.DeleteFunc(slices.Clone(g.sample), func(r row) bool { return isBareSummary(r.cell(0)) && !slices.ContainsFunc(r.cells, isDate) })
 	for at, header := range g.header.cells {
 		c := &column{header: unguard(cleanName(header)), place: at}
 		c.meaning = meaningOf(c.header)
-		for i := range g.sample {
-			if cell := g.sample[i].cell(at); cell != "" && !r.missing.has(cell) {
+		for i := range sample {
+			if cell := sample[i].cell(at); cell != "" && !r.missing.has(cell) {
 				c.sample = append(c.sample, cell)
 			}
 		}

@@ -47,6 +47,40 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+// The last line of each sheet would be the error, if reading got that far.
+func TestLimitsStopTheReading(t *testing.T) {
+	cfg := config.Default()
+	cfg.MaxSites = 2000
+	for _, c := range []struct{ head, row, told string }{
+		{header, "2020-01-06,s,,a%d,1,\n", `site "s": line 302: past the limit of 300 species`},
+		{"Date,Trap,Count\n", "2020-01-06,t%d,1\n", `site "farm": line 1002: past the limit of 1000 traps`},
+		{header, "2020-01-06,s%d,,a,1,\n", "2000 sites"},
+		{"", `{"site":"s","time":"2020-01-06","counts":{"a%d":1}}` + "\n", `site "s": line 301: past the limit of 300 species`},
+		{"", `{"trap":"t%d","time":"2020-01-06","counts":{}}` + "\n", `site "farm": line 1001: past the limit of 1000 traps`},
+		{"", `{"site":"s%d","time":"2020-01-06","counts":{}}` + "\n", "2000 sites"},
+	} {
+		_, err := Read(strings.NewReader(c.head+repeated(5000, c.row)+"soon,s,,a,-1,\n"), cfg, Options{File: "farm"})
+		mentions(t, []string{fmt.Sprint(err)}, []string{c.told})
+	}
+	refuse(t, "Date"+repeated(301, ",s%d")+"\nsoon"+repeated(301, ",%d"), config.Sheet{Wide: "species"}, "301 columns")
+}
+
+func TestLimitsCountWhatIsKept(t *testing.T) {
+	spellings := repeated(300, "2020-01-06,s,,a%[1]d,1,\n2020-01-13,S,,A%[1]d,1,\n2020-01-06,other,,b%[1]d,1,\n")
+	for _, c := range []struct {
+		text     string
+		settings config.Sheet
+	}{
+		{text: "Date,Site,Trap,Species,Count,Days\n" + spellings + "2020-01-06,s,,Total,300,\n2020-01-20,s,,None,0,\n2020-01-27,s,,NA,0,\n"},
+		{header + repeated(999, "2020-01-06,s,,a%d,1,\n"), config.Sheet{Species: "a7"}},
+		{header + repeated(999, "2020-01-06,s,,a%d,1,\n") + "2020-01-06,n,,a,1,\n", config.Sheet{Site: "n"}},
+	} {
+		if _, err := read(c.text, c.settings); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func TestFilePastTheLimitIsNotRead(t *testing.T) {
 	file, err := os.Create(filepath.Join(t.TempDir(), "sparse.csv"))
 	must(t, err)

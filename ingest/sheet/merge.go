@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/limits"
 )
 
 // logbook is what any format comes down to: visits, in the file's order, and a
@@ -105,7 +104,7 @@ func (r *reader) merge(log *logbook) ([]Site, error) {
 			merged = append(merged, site)
 		}
 		if len(merged) > r.cfg.MaxSites {
-			return nil, fmt.Errorf("the sheet is past the limit of %d sites, which the setting max_sites raises", r.cfg.MaxSites)
+			return nil, r.tooManySites()
 		}
 	}
 	if len(merged) == 0 {
@@ -175,37 +174,6 @@ func (m *merger) site(name string, visits []visit) (Site, error) {
 	}
 	m.unlisted += seen.visits*len(seen.names[kindCount]) - seen.listed
 	return site, nil
-}
-
-// roster keeps a site within its limits.
-type roster struct {
-	traps map[int32]bool
-	names [3]map[int32]bool
-	// visits counts those with counts, and listed their species.
-	visits, listed int
-}
-
-func (r *roster) admit(trap int32, entries []entry, leads int) error {
-	r.traps[trap] = true
-	for _, e := range entries {
-		if r.names[e.kind][e.name] = true; e.kind == kindCount {
-			r.listed++
-		}
-	}
-	if entries[0].kind != kindCovariate {
-		r.visits++
-	}
-	switch species := len(r.names[kindCount]); {
-	case species > limits.Species:
-		return fmt.Errorf("past the limit of %d species a site", limits.Species)
-	case species*leads > limits.SpeciesLeads:
-		return fmt.Errorf("%d species at %d leads are past the limit of %d on species times leads", species, leads, limits.SpeciesLeads)
-	case len(r.traps) > limits.Traps:
-		return fmt.Errorf("past the limit of %d traps a site", limits.Traps)
-	case len(r.names[kindCovariate]) > limits.Covariates:
-		return fmt.Errorf("past the limit of %d covariates a site", limits.Covariates)
-	}
-	return nil
 }
 
 // settleVisit returns one entry for each identity of a visit, by kind and name.

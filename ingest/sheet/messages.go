@@ -1,7 +1,6 @@
 package sheet
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"iter"
@@ -12,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/limits"
 )
 
 var (
@@ -38,6 +38,9 @@ type messageLog struct {
 	entries []entry
 	// siteless counts the lines that name no site.
 	siteless lineSet
+	// speciesSeen and trapsSeen follow the visits before done.
+	speciesSeen, trapsSeen *census
+	done                   int
 }
 
 // readMessages reads JSON Lines of count messages.
@@ -45,11 +48,15 @@ func (r *reader) readMessages(text string) (*logbook, error) {
 	lines := strings.Count(text, "\n") + 1
 	expected := min(lines, len(text)/32)
 	log := messageLog{reader: r, visits: make([]visit, 0, expected), entries: make([]entry, 0, expected)}
+	log.speciesSeen, log.trapsSeen = newCensus(limits.Species, errTooManySpecies), newCensus(limits.Traps, errTooManyTraps)
 	batch := make([]message, 0, min(lines, 4096))
 	for line, payload := range splitMessages(text) {
 		if batch = append(batch, message{line: line, text: payload}); len(batch) == cap(batch) {
 			log.add(batch)
 			batch = batch[:0]
+			if err := log.checkLimits(); err != nil {
+				return nil, err
+			}
 		}
 	}
 	log.add(batch)
@@ -158,6 +165,37 @@ func (l *messageLog) addRecord(line int, r *ingest.Record) {
 	l.visits = append(l.visits, v)
 }
 
+// checkLimits takes the [census] of the visits added since it last did.
+func (l *messageLog) checkLimits() error {
+	switch {
+	case l.selects(len(l.sites.byKey) > 0, true):
+		return nil
+	case len(l.sites.byKey) > l.cfg.MaxSites:
+		return l.tooManySites()
+	case len(l.species.byKey) <= limits.Species && len(l.traps.byKey) <= limits.Traps:
+		return nil
+	}
+	for _, v := range l.visits[l.done:] {
+		for _, e := range l.entries[v.row : v.row+v.part] {
+			if !l.trapsSeen.admits(v.site, v.trap) {
+				return l.trapsSeen.refuse(l.siteName(v.site), e.line)
+			}
+			if e.kind == kindCount && !l.speciesSeen.admits(v.site, e.name) {
+				return l.speciesSeen.refuse(l.siteName(v.site), e.line)
+			}
+		}
+	}
+	l.done = len(l.visits)
+	return nil
+}
+
+func (l *messageLog) siteName(site int32) string {
+	if at := slices.IndexFunc(l.sites.spellings, func(s spelling) bool { return s.name == site }); at >= 0 {
+		return l.sites.spellings[at].text
+	}
+	return l.soleSite()
+}
+
 func isBlank(name string) bool {
 	return name == "" || (name[0] <= ' ' || name[0] > '~') && cleanName(name) == ""
 }
@@ -167,7 +205,7 @@ func (l *messageLog) nameSiteless() {
 	if l.siteless.n == 0 {
 		return
 	}
-	name := cmp.Or(cleanName(l.cfg.Sheet.Site), l.fileSite())
+	name := l.soleSite()
 	if len(l.sites.spellings) > 0 {
 		name = l.fileSite()
 		l.noteLines(l.siteless, "put %s with no site under %s", quote(name))

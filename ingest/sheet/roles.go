@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -13,6 +14,7 @@ var dateParts = []role{roleYear, roleMonth, roleDay, roleWeek, roleDayOfYear}
 
 // findTime looks for a column of dates, or else for a year and what goes with it.
 func (r *reader) findTime(l *layout) error {
+	l.reconcileDates()
 	partsAsked := slices.ContainsFunc(dateParts, l.has)
 	if !l.has(roleTime) && !partsAsked && (l.wide == "" || l.wide == "dates") {
 		if dated := l.free(func(c *column) bool { return isDate(c.header) }); len(dated) > 1 || l.wide == "dates" {
@@ -38,6 +40,29 @@ func (r *reader) findTime(l *layout) error {
 		return err
 	}
 	return r.findTimeByContent(l)
+}
+
+// reconcileDates follows what the flags mean where the cells are not what their
+// role expects: week=HEADER for 2015-W21, or time=HEADER for weeks beside a year.
+func (l *layout) reconcileDates() {
+	for _, part := range []role{roleDay, roleWeek, roleMonth} {
+		whole := func(cell string) bool { return isDate(cell) || part == roleWeek && isYearAndWeek(cell) }
+		if !l.has(roleTime) && len(l.roles[part]) == 1 && l.roles[part][0].mostly(whole) {
+			l.roles[roleTime], l.roles[part] = l.roles[part], nil
+			l.weekly = part == roleWeek
+		}
+	}
+	if len(l.roles[roleTime]) == 1 {
+		c := l.roles[roleTime][0]
+		isPart := func(cell string) bool { _, ok := datePart(c.role, cell); return ok && !couldBeDate(cell) }
+		if slices.Contains(dateParts[1:], c.role) && !l.has(c.role) && c.mostly(isPart) {
+			l.roles[c.role], l.roles[roleTime], l.asked[c.role] = l.roles[roleTime], nil, true
+		}
+	}
+	// A month adds nothing to a week or a day of the year.
+	if l.has(roleMonth) && (l.has(roleDayOfYear) || l.has(roleWeek) && l.roles[roleWeek][0].most() > 5) {
+		l.roles[roleMonth], l.asked[roleMonth] = nil, false
+	}
 }
 
 // findDateParts looks for the finest date that can be made with a year.
@@ -83,7 +108,7 @@ func (l *layout) checkWeeks() error {
 
 func (r *reader) findTimeByContent(l *layout) error {
 	dated := l.free(func(c *column) bool {
-		weeks := (c.role == roleWeek || r.cfg.Sheet.Dates == "year-week") && c.mostly(yearAndWeek.MatchString)
+		weeks := (c.role == roleWeek || r.cfg.Sheet.Dates == "year-week") && c.mostly(isYearAndWeek)
 		return !anyIn(words(c.header), officeWords) && (weeks || c.mostly(isDate))
 	})
 	if len(dated) > 1 {
@@ -153,7 +178,17 @@ func (l *layout) findSpecies() error {
 // Culex species may be, and so may Orchard.
 func couldCount(c *column) bool {
 	open := c.role == "" || c.role == roleCount || c.role == roleSpecies && c.rank >= rankWords || isPlace(c)
-	return c.header != "" && open && !isAside(words(c.header))
+	return c.header != "" && open && !isAside(words(c.header)) && !numbersRows(c)
+}
+
+// numbersRows reports whether a column runs 1, 2, 3 for longer than counts would.
+func numbersRows(c *column) bool {
+	for i, cell := range c.sample {
+		if cell != strconv.Itoa(i+1) {
+			return false
+		}
+	}
+	return len(c.sample) >= 20
 }
 
 // isPlace reports whether a column of numbers is headed by a kind of place,

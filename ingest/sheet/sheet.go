@@ -125,8 +125,11 @@ func (r *reader) open(in io.Reader) (*logbook, error) {
 	return r.readDelimited(text)
 }
 
+// soleSite is the name of the site of a sheet that names none.
+func (r *reader) soleSite() string { return cmp.Or(cleanName(r.cfg.Sheet.Site), r.fileSite()) }
+
 // fileSite is the name of the site where nothing else gives one. In
-// san-diego.csv it must not take the id of the sheet's own San Diego.
+// far-fen.csv it must not take the id of the sheet's own Far Fen.
 func (r *reader) fileSite() string {
 	base := filepath.Base(r.File)
 	name := cmp.Or(cleanName(strings.TrimSuffix(base, filepath.Ext(base))), "site")

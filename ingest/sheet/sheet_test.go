@@ -120,6 +120,9 @@ func TestFormsOfOneSheet(t *testing.T) {
 		"unknown date header": with("Date", "Päivä"),
 		"genus and epithet":   with("Taxon", "Genus,Specific Epithet", "Aedes ", "Aedes,"),
 		"genus and species":   with("Taxon", "Genus,Species", "Aedes ", "Aedes,"),
+		"Roman months":        with("2015-05-04", "4.V.2015", "2015-05-19", "19.v.15", "2015-05-26", "26-V-2015"),
+		"overall":             with() + "Overall,,,1234,\n",
+		"a host's species":    with("Taxon", "Host species,Moth species", "Aedes", "Malus,Aedes"),
 		"day of year":         with("Date", "Year,DOY", "2015-05-04", "2015,124", "2015-05-19", "2015,139", "2015-05-26", "2015,146"),
 		"year, month, day":    with("Date", "Year,Month,Day", "2015-05-", "2015,May,"),
 		"year beside a date":  with("Date", "Year,Date", "2015-05-", "2015,May "),
@@ -153,6 +156,26 @@ func TestLayouts(t *testing.T) {
 			"wide by site, ISO weeks", "year,week,Graz,Bari\n2020,53,1,2\n",
 			config.Sheet{Wide: "sites", Species: "egg"},
 			"2020-12-28,Bari,,egg,2,1\n2020-12-28,Graz,,egg,1,1\n", "--weeks cdc",
+		},
+		{
+			"no header is known", "Moths\n,1,2\n19-May-15,2,3\nTotal,2,3\n",
+			config.Sheet{Wide: "traps", Species: "a"},
+			"2015-05-19,farm,1,a,2,1\n2015-05-19,farm,2,a,3,1\n", "1 row (line 4) of totals",
+		},
+		{
+			"summaries are no species", "Date,Date moth,All species,No. species\n2020-01-06,2,2,1\n",
+			config.Sheet{Wide: "species"},
+			"2020-01-06,farm,,Date moth,2,1\n", `"All species", "No. species"`,
+		},
+		{
+			"a missing count's code is a trap's name", "Year,DOY,Trap,Count\n2021,99,99,99\n",
+			config.Sheet{Missing: []string{"99"}, Species: "a"},
+			"2021-04-09,farm,99,a,,1\n", "",
+		},
+		{
+			"a name for all the areas", "Date,County,Trap,Count\n2020-01-06,Kent,1,2\n2020-01-06,Essex,1,0\n",
+			config.Sheet{Site: "England", Species: "a"},
+			"2020-01-06,England,Essex 1,a,0,1\n2020-01-06,England,Kent 1,a,2,1\n", "the name of the whole sheet",
 		},
 		{
 			"wide by date", "Species,4/5/2015,19/5/2015,Total\na,1,2,3\nTotal,1,2,3\n",
@@ -230,6 +253,31 @@ func TestLayouts(t *testing.T) {
 	}
 }
 
+func TestWaysToNameAWeek(t *testing.T) {
+	for _, c := range []struct {
+		head, cells string
+		flags       []string
+	}{
+		{"Year,Week", "2015,7", []string{"time=Week"}},
+		{"Y,M,W", "2015,2,7", []string{"year=Y", "month=M", "week=W"}},
+		{"Year,W", "2015,2015-W07", []string{"year=Year", "week=W"}},
+		{"Period", "2015-07", []string{"week=Period"}},
+		{"Year week", "2015-07", nil},
+		{"Week", "2015-07", nil},
+		{"Season year,Week", "2015,7", nil},
+		{"M", "9 Feb 2015", []string{"month=M"}},
+	} {
+		t.Run(c.head, func(t *testing.T) {
+			expect(t, c.head+",Species,Count\n"+c.cells+",a,1\n", columns(c.flags...), "2015-02-09,farm,,a,1,1\n")
+		})
+	}
+}
+
+func TestRowNumbersAreNoTrap(t *testing.T) {
+	text := "X,Date,East\n" + strings.TrimPrefix(repeated(21, "%d,2020-01-06,1\n"), "0,2020-01-06,1\n")
+	expect(t, text, config.Sheet{Wide: "traps", Species: "a"}, "2020-01-06,farm,East,a,20,1\n", `no role: "X"`)
+}
+
 func TestRefusals(t *testing.T) {
 	const h = "Date,Species,Count\n"
 	for _, c := range []struct {
@@ -271,6 +319,8 @@ func TestRefusals(t *testing.T) {
 		{text: header + "2020-01-06,N,,a,1,\n", settings: config.Sheet{Site: "S"}, told: `no site "S" to select; the sheet has "N"`},
 		{text: h + "soon,a,1\n", settings: config.Sheet{SkipBad: true}, told: "every row is bad"},
 		{text: `{"time":"2020-01-06","counts":{"a":-1}}`, told: `:1: the count of "a" is negative`},
+		{text: "Date,County,Count\n2020-01-06,Essex,1\n", settings: config.Sheet{Site: "Esex"}, told: `no site "Esex"`},
+		{text: "2020-01-06;a;1\n2020-01-13;a;2\n", settings: columns("time=#1", "count=#3"), told: "line 1 holds data"},
 		{text: h, told: "no rows"},
 		{text: " \n", told: "empty"},
 		{text: "\xd0\xcf\x11\xe0\xa1", told: "xls"},

@@ -10,8 +10,6 @@ import (
 	"strings"
 )
 
-var errTooManyValues = errors.New("the sheet is past the limit of 50 million cells of counts and covariates")
-
 // table is a sheet whose columns with a role have been loaded.
 type table struct {
 	*layout
@@ -28,6 +26,9 @@ type table struct {
 
 func (r *reader) readTable(g *grid, l *layout) (*logbook, error) {
 	r.noteLines(g.titles, "skipped %s above the header")
+	if err := r.checkWidth(l); err != nil {
+		return nil, err
+	}
 	r.tellApart = l.differing(g.sample)
 	t, err := r.load(g, l)
 	if err != nil {
@@ -41,6 +42,7 @@ func (r *reader) readTable(g *grid, l *layout) (*logbook, error) {
 		t.fillDown()
 	}
 	r.dropText(l)
+	r.uniteAreas(l)
 	r.describe(l)
 	if len(t.lines) == 0 {
 		return nil, errors.New("there are no rows below the header")
@@ -97,6 +99,7 @@ func (r *reader) load(g *grid, l *layout) (*table, error) {
 		in.add(&g.sample[i])
 	}
 	g.sample = nil
+	census := r.newTableCensus(t)
 	for most := maxValues / (len(l.roles[roleCount]) + len(l.roles[roleCovariate])); len(t.lines) <= most; {
 		next, err := g.source.next()
 		if errors.Is(err, io.EOF) {
@@ -109,6 +112,9 @@ func (r *reader) load(g *grid, l *layout) (*table, error) {
 		}
 		if in.add(&next); in.lacking > maxLacking {
 			return nil, errors.New("the sheet is past the limit of 10 million empty cells at the ends of its rows")
+		}
+		if err := census.check(); err != nil {
+			return nil, err
 		}
 	}
 	return nil, errTooManyValues

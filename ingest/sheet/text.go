@@ -15,24 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-const (
-	maxBytes = 1 << 30
-	// maxColumns is the width of a worksheet.
-	maxColumns = 1 << 14
-	// maxWorksheetRows is sixteen times the height of Excel's.
-	maxWorksheetRows = 1 << 24
-	// maxValues bounds rows times columns of values, and maxLacking the cells
-	// that short rows leave out. Each of those is a null, so a small file with
-	// a wide header could otherwise need gigabytes.
-	maxValues  = 50_000_000
-	maxLacking = 10_000_000
-)
-
-var (
-	errTooLarge = errors.New("the sheet is past the limit of 1 GiB")
-	errTooWide  = errors.New("the sheet is past the limit of 16,384 columns")
-	errEmpty    = errors.New("the sheet is empty")
-)
+var errEmpty = errors.New("the sheet is empty")
 
 func readAll(in io.Reader) (string, error) {
 	if file, ok := in.(fs.File); ok {

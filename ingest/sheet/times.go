@@ -47,6 +47,12 @@ func (r *reader) set(ts *times, id int, t ingest.Time) {
 // In a sheet that is wide by date, the times are those of the columns.
 func (r *reader) readTimes(t *table) (stops, starts *times, err error) {
 	style := dateStyle{order: r.cfg.Sheet.Dates, cdc: r.cfg.Sheet.Weeks == "cdc", from1904: t.from1904}
+	if t.has(roleTime) && style.order == "" {
+		c := t.roles[roleTime][0]
+		if (t.weekly || anyIn(words(c.header), weekWords)) && c.mostly(isYearAndWeek) {
+			style.order = "year-week"
+		}
+	}
 	var columns []*column
 	switch {
 	case t.wide == "dates":
@@ -90,9 +96,10 @@ func (r *reader) dateColumn(t *table, role role) *column {
 	return joined(columns, " ", r.present)
 }
 
-// present returns a cell, or nothing if it stands for a missing value.
+// present returns a name or a part of a date, or nothing if it stands for a
+// missing value. --missing 99 is about counts, not about trap 99 or day 99.
 func (r *reader) present(cell string) string {
-	if r.missing.has(cell) {
+	if r.missing.has(cell) && !allDigits(cell) {
 		return ""
 	}
 	return cell
