@@ -14,6 +14,7 @@ import (
 
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/analysis"
+	"github.com/forecastd/forecastd/internal/plain"
 	"github.com/forecastd/forecastd/internal/progress"
 	"github.com/forecastd/forecastd/internal/report"
 	"github.com/forecastd/forecastd/online"
@@ -112,13 +113,13 @@ func (f *analyzeFlags) read(cmd *cobra.Command, s *settings, path string) (all, 
 	if f.applyTo != "" {
 		at := slices.IndexFunc(sheets, func(site sheet.Site) bool { return site.Is(f.applyTo) })
 		if at < 0 {
-			return nil, nil, fmt.Errorf("--apply-to: the sheet has no site %q; it has %s", f.applyTo, analysis.List(names))
+			return nil, nil, fmt.Errorf("--apply-to: the sheet has no site %q; it has %s", f.applyTo, plain.List(names, 6))
 		}
 		if f.ApplyTo = all[at]; len(chosen) == 1 && chosen[0] == f.ApplyTo {
 			return nil, nil, usagef("--apply-to names the site being analyzed; name another")
 		}
 	}
-	return all, chosen, f.resolveNames(chosen)
+	return all, chosen, f.ResolveNames(chosen)
 }
 
 // analyze prints each site's JSON if it is wanted, and keeps in doc what the

@@ -2,8 +2,6 @@ package main
 
 import (
 	"encoding/csv"
-	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -86,6 +84,9 @@ func (f *analyzeFlags) check(flags *pflag.FlagSet) error {
 		if err != nil || len(names) < 2 {
 			return usagef(`--set %q does not list two or more series; separate them by commas, with "quotes" round a name that holds one`, text)
 		}
+		if err := checkDistinct("--set", names); err != nil {
+			return err
+		}
 		f.Sets = append(f.Sets, names)
 	}
 	if err := f.checkTransform(flags); err != nil {
@@ -132,58 +133,16 @@ func (f *analyzeFlags) checkPaths(flags *pflag.FlagSet) error {
 		f.paths.DensityError = &f.densityError
 	}
 	f.Paths = &f.paths
-	return nil
+	return checkDistinct("--weather and --climate", append([]string{f.paths.Weather}, f.paths.Climate...))
 }
 
-// resolveNames spells each species and covariate that a flag names as the
-// sites do, and fails if none has it.
-func (f *analyzeFlags) resolveNames(sites []*analysis.Site) error {
-	species, covariates := map[string]bool{}, map[string]bool{}
-	for _, site := range sites {
-		for _, o := range site.Observations {
-			for _, c := range o.Catches {
-				species[c.Species] = true
-			}
-			for _, c := range o.Covariates {
-				covariates[c.Name] = true
-			}
-		}
-	}
-	if p := f.Paths; p != nil {
-		density, drivers := []string{p.Density}, append([]string{p.Weather}, p.Climate...)
-		if err := resolveSeries("--density", "species", density, species); err != nil {
-			return err
-		}
-		if err := resolveSeries("--weather and --climate", "covariate", drivers, covariates); err != nil {
-			return err
-		}
-		p.Density, p.Weather, p.Climate = density[0], drivers[0], drivers[1:]
-	}
-	maps.Copy(species, covariates)
-	for _, set := range f.Sets {
-		if err := resolveSeries("--set", "species or covariate", set, species); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func resolveSeries(flag, role string, names []string, known map[string]bool) error {
-	choices := slices.Sorted(maps.Keys(known))
+func checkDistinct(flag string, names []string) error {
 	for i, name := range names {
-		at := slices.Index(choices, name)
-		if at < 0 {
-			at = slices.IndexFunc(choices, func(c string) bool { return strings.EqualFold(c, strings.TrimSpace(name)) })
-		}
-		switch {
-		case len(choices) == 0:
-			return fmt.Errorf("%s: the sheet has no %s, so not %q", flag, role, name)
-		case at < 0:
-			return fmt.Errorf("%s: the sheet has no %s %q; it has %s", flag, role, name, analysis.List(choices))
-		case slices.Contains(names[:i], choices[at]):
+		if slices.ContainsFunc(names[:i], func(earlier string) bool {
+			return strings.EqualFold(strings.TrimSpace(earlier), strings.TrimSpace(name))
+		}) {
 			return usagef("%s: %q is named twice", flag, name)
 		}
-		names[i] = choices[at]
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/online"
 )
 
 // addReadFlags adds the flags of every command that reads a sheet.
@@ -61,6 +63,7 @@ func readSheet(cmd *cobra.Command, s *settings, path string) ([]sheet.Site, erro
 		return nil, err
 	}
 	adoptStep(cmd, s, read)
+	noteIdleThresholds(cmd, s, read.Sites)
 	return read.Sites, nil
 }
 
@@ -72,6 +75,7 @@ func readWholeSheet(cmd *cobra.Command, s *settings, path string) (all, chosen [
 		return nil, nil, err
 	}
 	adoptStep(cmd, s, read)
+	noteIdleThresholds(cmd, s, read.Sites)
 	if at := slices.IndexFunc(read.Sites, func(site sheet.Site) bool { return site.Is(s.Sheet.Site) }); at >= 0 {
 		return read.Sites, read.Sites[at : at+1], nil
 	}
@@ -140,7 +144,45 @@ func adoptStep(cmd *cobra.Command, s *settings, read *sheet.Sheet) {
 	tell(cmd, "notice: using a step of %s, inferred from the days between visits; --step sets another", step)
 }
 
+// noteIdleThresholds tells of a --threshold whose species is spelt as none of
+// the sheet's is. A config file's may be meant for other sheets.
+func noteIdleThresholds(cmd *cobra.Command, s *settings, sites []sheet.Site) {
+	if !cmd.Flags().Changed("threshold") {
+		return
+	}
+	species := map[string]bool{}
+	for _, site := range sites {
+		for _, record := range site.Records {
+			for _, count := range record.Counts {
+				species[count.Name] = true
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Thresholds)) {
+		if !species[name] {
+			tell(cmd, "warning: the threshold for %q has no effect; the sheet's species are %s", name, plain.List(slices.Sorted(maps.Keys(species)), 6))
+		}
+	}
+}
+
 // tell prints one line about a sheet to standard error.
 func tell(cmd *cobra.Command, format string, args ...any) {
 	cmd.PrintErrln(plain.Terminal(fmt.Sprintf(format, args...)))
+}
+
+// foldSite returns a site's state after all its periods, and those periods.
+func foldSite(cfg config.Config, site sheet.Site) (*online.Site, []ingest.Observation, error) {
+	model, err := online.NewModel(cfg)
+	if err != nil {
+		return nil, nil, err
+	}
+	periods, err := online.Observations(cfg, site.Records)
+	if err != nil {
+		return nil, nil, err
+	}
+	state := model.NewSite(site.ID)
+	for _, o := range periods {
+		state.Observe(o)
+	}
+	return state, periods, nil
 }

@@ -59,6 +59,7 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 		return nil, err
 	}
 	l.findCleanForm()
+	l.findControls(r.cfg.Controls)
 	for _, step := range []func(*layout) error{r.findTime, findLabels, findCounts} {
 		if err := step(l); err != nil {
 			return nil, err
@@ -177,6 +178,20 @@ func (l *layout) findCleanForm() {
 	for role, c := range own {
 		if !l.has(role) && !c.taken {
 			l.give(role, c)
+		}
+	}
+}
+
+// findControls makes a covariate of each control's column, in any sheet. It
+// takes the setting's spelling, by which the models know it for a control.
+func (l *layout) findControls(controls []string) {
+	for _, c := range l.columns {
+		at := slices.IndexFunc(controls, func(name string) bool { return nameKey(name) == nameKey(c.header) })
+		if at < 0 || c.taken && !slices.Contains(l.roles[roleCovariate], c) {
+			continue
+		}
+		if c.header = controls[at]; !c.taken {
+			l.give(roleCovariate, c)
 		}
 	}
 }

@@ -19,6 +19,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/plain"
 )
 
 // Site is one site's part of a sheet.
@@ -205,11 +206,4 @@ func quote(text string) string {
 	return strconv.Quote(text)
 }
 
-// list joins items for a message, and counts those past the twentieth.
-func list(items []string) string {
-	const most = 20
-	if len(items) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
-	}
-	return strings.Join(items, ", ")
-}
+func list(items []string) string { return plain.List(items, 20) }

@@ -273,6 +273,14 @@ func TestWaysToNameAWeek(t *testing.T) {
 	}
 }
 
+func TestAControlIsACovariateInAnySheet(t *testing.T) {
+	cfg := config.Default()
+	cfg.Controls, cfg.Sheet.Wide = []string{"spray"}, "species"
+	s, err := Read(strings.NewReader("Date,CM,Spray\n2020-01-06,4,1\n"), cfg, Options{File: "farm.csv"})
+	must(t, err)
+	mentions(t, []string{written(s.Sites)}, []string{"effort,spray\n2020-01-06,farm,,CM,4,1,1\n"})
+}
+
 func TestRowNumbersAreNoTrap(t *testing.T) {
 	text := "X,Date,East\n" + strings.TrimPrefix(repeated(21, "%d,2020-01-06,1\n"), "0,2020-01-06,1\n")
 	expect(t, text, config.Sheet{Wide: "traps", Species: "a"}, "2020-01-06,farm,East,a,20,1\n", `no role: "X"`)

@@ -87,6 +87,8 @@ type Result struct {
 	Structural      *Structural      `json:"structural,omitempty"`
 	Notes           []Note           `json:"notes,omitempty"`
 
+	// LongerStep is a step that suits a site visited too seldom for a model.
+	LongerStep string `json:"-"`
 	// Times holds the first day of each period of the univariate series.
 	Times []time.Time `json:"-"`
 }

@@ -291,6 +291,19 @@ func TestStructural(t *testing.T) {
 	noted(t, r, "Density is taken as exact")
 }
 
+func TestASeldomVisitedSiteIsToldItsStep(t *testing.T) {
+	x := walk(rand.New(rand.NewPCG(1, 1)), 120, 0.5, 1, nil)
+	for i := range x {
+		if i%3 != 0 {
+			x[i] = math.NaN()
+		}
+	}
+	r := full(t, 0, analysis.Options{}, site("a", columns{"moth": x}, nil))
+	if !r.Empty() || !strings.Contains(fmt.Sprint(r.Notes), "try --step 3mo") {
+		t.Errorf("notes %v", r.Notes)
+	}
+}
+
 func TestWhatCannotBeModelledIsExplained(t *testing.T) {
 	rng := rand.New(rand.NewPCG(19, 20))
 	x, gap := walk(rng, 60, 0.5, 1, nil), math.NaN()

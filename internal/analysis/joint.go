@@ -2,13 +2,13 @@ package analysis
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/forecastd/forecastd/internal/plain"
 	"github.com/forecastd/forecastd/models/series"
 )
 
@@ -42,17 +42,21 @@ func (s *study) chooseJoint() {
 		s.note("species", "The site has no counts; an analysis needs at least %d periods of them.", leastValues)
 	case len(s.joint) == 0:
 		s.note("species", "No species can be modelled: %s, the most often caught, %s.", candidates[0].name, candidates[0].lack)
+		if step, ok := s.longerStep(candidates[0].values, s.first); ok && candidates[0].scattered {
+			s.LongerStep = step.String()
+			s.note("species", "The site is visited less often than every %s; try --step %s.", s.Step, step)
+		}
 	case len(unfit) > 0:
-		s.note("species", "Too scarce or too constant to model: %s.", List(unfit))
+		s.note("species", "Too scarce or too constant to model: %s.", list(unfit))
 	}
 	if len(crowded) > 0 {
-		s.note("species", "Modelled only one by one, as the joint model takes the %d species caught most often (see --joint): %s.", s.cfg.Model.JointSpecies, List(crowded))
+		s.note("species", "Modelled only one by one, as the joint model takes the %d species caught most often (see --joint): %s.", s.cfg.Model.JointSpecies, list(crowded))
 	}
 	if len(sparse) > 0 {
-		s.note("species", "Modelled only one by one, as the joint model needs %d periods, and 3 for each species, in which all were counted: %s.", leastValues, List(sparse))
+		s.note("species", "Modelled only one by one, as the joint model needs %d periods, and 3 for each species, in which all were counted: %s.", leastValues, list(sparse))
 	}
 	if len(s.copies) > 0 {
-		s.note("species", "Left out of the joint model as a duplicate of other species, or an exact combination of them: %s.", List(namesOf(s.copies)))
+		s.note("species", "Left out of the joint model as a duplicate of other species, or an exact combination of them: %s.", list(namesOf(s.copies)))
 	}
 }
 
@@ -85,11 +89,4 @@ func dependent(x [][]float64) bool {
 	return !chol.Factorize(&correlations) || chol.Cond() > 1e8
 }
 
-// List joins names, cutting a long list short.
-func List(names []string) string {
-	const most = 6
-	if len(names) > most+1 {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}
+func list(names []string) string { return plain.List(names, 6) }

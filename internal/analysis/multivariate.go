@@ -188,7 +188,7 @@ func (s *study) regress() *Regression {
 		}
 	}
 	if len(unused) > 0 {
-		s.note("mar", "Covariates left out, as each needs to vary, to differ from the others and to cover half the periods, with periods to spare for its coefficients: %s.", List(unused))
+		s.note("mar", "Covariates left out, as each needs to vary, to differ from the others and to cover half the periods, with periods to spare for its coefficients: %s.", list(unused))
 	}
 	return finite(s, "mar", &Regression{
 		Periods: fit.N, Intercept: fit.Intercept, Coefficients: stack(fit.Coefficients), StandardErrors: stack(fit.CoefficientErrors),

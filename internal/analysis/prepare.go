@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -210,30 +209,6 @@ func (a *Analyzer) season(v *variable, x []float64, year timeOfYear) []float64 {
 		}
 	}
 	return means
-}
-
-func (v *variable) lacks(isSpecies bool) string {
-	n, size := series.Count(v.x), 0.0
-	for _, value := range v.values {
-		if !math.IsNaN(value) {
-			size = max(size, math.Abs(value))
-		}
-	}
-	c, pairs := series.Covariances(v.x, v.x, 1)
-	switch {
-	case n < leastValues && n < series.Count(v.values):
-		return fmt.Sprintf("needs at least %d periods left after differencing, and has %d", leastValues, n)
-	case n < leastValues:
-		return fmt.Sprintf("needs at least %d periods with a value, and has %d", leastValues, n)
-	case isSpecies && v.caught < leastCatches:
-		return fmt.Sprintf("needs a catch in at least %d periods, and has one in %d", leastCatches, v.caught)
-	case math.Sqrt(c[0]) <= 1e-10*size:
-		return "is constant as prepared, and needs to vary"
-	case pairs[1] < leastPairs:
-		v.scattered = true
-		return fmt.Sprintf("needs values in at least %d pairs of successive periods, and has %d; a longer --step may give them", leastPairs, pairs[1])
-	}
-	return ""
 }
 
 // minus returns x − y over x's length.

@@ -4,11 +4,11 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/forecastd/forecastd/internal/plain"
 	"github.com/forecastd/forecastd/models"
 	"github.com/forecastd/forecastd/models/mar"
 	"github.com/forecastd/forecastd/models/series"
@@ -152,7 +152,4 @@ func thin(fine []float64) (kept []float64) {
 }
 
 // short rounds to six digits, which halves the JSON of a site with many pairs.
-func short(v float64) float64 {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 5, 64), 64) // It reads what it wrote.
-	return v
-}
+func short(v float64) float64 { return plain.Round(v, 6) }

@@ -118,6 +118,9 @@ func (s *study) fitUnivariate(u *Univariate, v *variable, c []float64) {
 	if u.AR() == nil {
 		return
 	}
+	if yw, ls := u.YuleWalker, u.LeastSquares; yw != nil && ls != nil && yw.ErrorVariance < 0.8*ls.ErrorVariance && span(v.x) > u.Periods {
+		u.note("Yule-Walker's error variance is well below that of least squares, as gaps can make it; trust least squares.")
+	}
 	u.Preferred, u.ARMA = "ar", s.chooseARMA(u, v)
 	if m := u.ARMA; m.Status == Converged && m.LeastSquares.Stationary && m.Comparison != nil && m.Comparison.BICChange < 0 {
 		u.Preferred = "arma"

@@ -32,3 +32,9 @@ func Percent(share float64) string {
 		return fmt.Sprintf("%.0f%%", 100*share)
 	}
 }
+
+// Round keeps the given number of significant digits.
+func Round(x float64, digits int) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // It reads what it wrote.
+	return x
+}

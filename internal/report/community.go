@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/forecastd/forecastd/internal/analysis"
+	"github.com/forecastd/forecastd/internal/plain"
 	"github.com/forecastd/forecastd/models/structural"
 )
 
@@ -84,7 +85,7 @@ func (s *site) coherence() {
 		"Errors are by jackknife. Unrelated series of this length would give the r by chance.", d.MaxDelay)
 	var rows [][]cell
 	for _, set := range d.Sets {
-		rows = append(rows, cells(set.Name, plusMinus(set.R, set.RError), fixed(set.Chance), fmt.Sprintf("%.3f ± %.3f", set.Entropy, set.EntropyError), analysis.List(set.Series)))
+		rows = append(rows, cells(set.Name, plusMinus(set.R, set.RError), fixed(set.Chance), fmt.Sprintf("%.3f ± %.3f", set.Entropy, set.EntropyError), plain.List(set.Series, 6)))
 	}
 	s.table(1, []string{"set", "r", "by chance", "entropy", "series"}, rows).Prose = true
 	rows = nil

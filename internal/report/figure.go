@@ -192,11 +192,3 @@ func invert(f func(float64) float64, y float64) float64 {
 	}
 	return math.Pow(10, low)
 }
-
-func apply[T any](items []T, f func(T) float64) []float64 {
-	values := make([]float64, len(items))
-	for i, item := range items {
-		values[i] = f(item)
-	}
-	return values
-}

@@ -13,9 +13,9 @@ import (
 
 func explainedFigure(species string, i int, m *analysis.MAR) *figure {
 	return &figure{Title: species, x: "order", y: "% of variance explained", Keys: []key{{"joint model", green}, {"alone", grey}}, draw: func(c chart) {
-		orders := apply(m.Orders, func(o analysis.MAROrder) float64 { return float64(o.Order) })
-		alone := apply(m.Orders, func(o analysis.MAROrder) float64 { return 100 * o.Alone[i] })
-		joint := apply(m.Orders, func(o analysis.MAROrder) float64 { return 100 * o.Explained[i] })
+		orders := each(m.Orders, func(o analysis.MAROrder) float64 { return float64(o.Order) })
+		alone := each(m.Orders, func(o analysis.MAROrder) float64 { return 100 * o.Alone[i] })
+		joint := each(m.Orders, func(o analysis.MAROrder) float64 { return 100 * o.Explained[i] })
 		c.line(orders, alone, grey, 1.2)
 		c.line(orders, joint, green, 1.2)
 		c.dots(orders[m.Order:m.Order+1], joint[m.Order:m.Order+1], green, 3)
@@ -127,8 +127,8 @@ func delayFigure(pair analysis.Pair, maxDelay int) *figure {
 func hierarchyFigure(set analysis.Set) *figure {
 	keys := []key{{"r ± 2 standard errors", blue}, {"the whole set by chance", grey}}
 	return &figure{Title: "The most coherent subset of each size", x: "number of series", y: "coherence r", Keys: keys, draw: func(c chart) {
-		sizes := apply(set.Hierarchy, func(s analysis.Subset) float64 { return float64(len(s.Series)) })
-		r := apply(set.Hierarchy, func(s analysis.Subset) float64 { return s.R })
+		sizes := each(set.Hierarchy, func(s analysis.Subset) float64 { return float64(len(s.Series)) })
+		r := each(set.Hierarchy, func(s analysis.Subset) float64 { return s.R })
 		c.segment(1.7, set.Chance, sizes[0]+0.3, set.Chance, grey, 1)
 		for i, subset := range set.Hierarchy {
 			c.segment(sizes[i], max(0, r[i]-2*subset.RError), sizes[i], min(1, r[i]+2*subset.RError), blue, 0.8)

@@ -53,7 +53,7 @@ func (s *site) historyFigure(u *analysis.Univariate) *figure {
 		f.Keys = []key{{"trend", orange}}
 	}
 	f.draw = func(c chart) {
-		days := apply(s.Times, day)
+		days := each(s.Times, day)
 		c.line(days, u.Values, ink, 0.7)
 		if last := len(days) - 1; s.Preparation.Detrend {
 			c.segment(days[0], u.Line[0], days[last], u.Line[last], orange, 1.3)
@@ -91,7 +91,7 @@ func (s *site) seasonFigure(u *analysis.Univariate) *figure {
 		}
 		c.line(days, values, faded(grey, 0.65), 0.6)
 		if counted := slices.Sorted(maps.Keys(means)); u.SeasonRemoved {
-			c.line(counted, apply(counted, func(at float64) float64 { return means[at] }), orange, 1.8)
+			c.line(counted, each(counted, func(at float64) float64 { return means[at] }), orange, 1.8)
 		}
 		var months plot.ConstantTicks
 		for month := time.January; month <= time.December; month++ {
@@ -119,12 +119,12 @@ func (s *site) forecastFigure(u *analysis.Univariate) *figure {
 	}
 	levels := each(fit.Forecasts[0].Intervals, func(i online.Interval) string { return tickLabel(100 * i.Level) })
 	return &figure{Title: "Forecast from " + bestName(u), y: "rate", Keys: []key{{"median; " + commas(levels) + "% intervals", blue}}, draw: func(c chart) {
-		days := apply(fit.Forecasts, func(f online.Prediction) float64 {
+		days := each(fit.Forecasts, func(f online.Prediction) float64 {
 			start, _ := time.Parse(time.DateOnly, f.Start) // Only a year past 9999 fails, and is then drawn at year 1.
 			return day(start)
 		})
 		of := func(rate func(online.Prediction) float64) []float64 {
-			return apply(fit.Forecasts, func(f online.Prediction) float64 { return s.Preparation.Power.Apply(rate(f)) })
+			return each(fit.Forecasts, func(f online.Prediction) float64 { return s.Preparation.Power.Apply(rate(f)) })
 		}
 		for i := range levels {
 			lower := of(func(f online.Prediction) float64 { return f.Intervals[i].Lower })
@@ -135,8 +135,8 @@ func (s *site) forecastFigure(u *analysis.Univariate) *figure {
 		}
 		c.line(days, of(func(f online.Prediction) float64 { return f.Median }), blue, 1.5)
 		recent := max(0, len(s.Times)-max(24, 2*len(days)))
-		c.line(apply(s.Times[recent:], day), u.Values[recent:], ink, 0.7)
-		c.dots(apply(s.Times[recent:], day), u.Values[recent:], ink, 1.3)
+		c.line(each(s.Times[recent:], day), u.Values[recent:], ink, 0.7)
+		c.dots(each(s.Times[recent:], day), u.Values[recent:], ink, 1.3)
 		c.X.Tick.Marker = dateTicks(4)
 		s.rateAxis(c)
 	}}
@@ -149,10 +149,10 @@ func correlogramFigure(u *analysis.Univariate, partial bool) *figure {
 	}
 	f.draw = func(c chart) {
 		last := float64(len(u.Lags)) + 0.5
-		edges := apply(u.Lags, func(l analysis.Lag) float64 { return float64(l.Lag) })
+		edges := each(u.Lags, func(l analysis.Lag) float64 { return float64(l.Lag) })
 		edges[0], edges[len(edges)-1] = 0.5, last
 		bound := func(z float64) []float64 {
-			return apply(u.Lags, func(l analysis.Lag) float64 { return z / math.Sqrt(float64(l.Pairs)) })
+			return each(u.Lags, func(l analysis.Lag) float64 { return z / math.Sqrt(float64(l.Pairs)) })
 		}
 		c.band(edges, bound(-1.96), bound(1.96), pale)
 		c.segment(0.5, 0, last, 0, grey, 0.5)
@@ -195,7 +195,7 @@ func varianceFigure(u *analysis.Univariate) *figure {
 // NaN for a cycle too long for the series to show. It labels the axis to match.
 func (s *site) cycleAxis(c chart) []float64 {
 	c.X.Label.Text, c.X.Tick.Marker = "length of cycle, "+s.unit(), scaleTicks(math.Log10)
-	return apply(s.Spectra.Frequencies, func(f float64) float64 {
+	return each(s.Spectra.Frequencies, func(f float64) float64 {
 		if f < max(0.004, 1/float64(len(s.Times))) {
 			return math.NaN()
 		}
@@ -218,7 +218,7 @@ func (s *site) spectrumFigure(u *analysis.Univariate) *figure {
 	f.draw = func(c chart) {
 		cycles := s.cycleAxis(c)
 		for i, spectrum := range spectra {
-			c.line(cycles, apply(spectrum.Density, math.Log10), f.Keys[i].color, 1.3)
+			c.line(cycles, each(spectrum.Density, math.Log10), f.Keys[i].color, 1.3)
 		}
 		c.Y.Tick.Marker = scaleTicks(math.Log10)
 	}
@@ -253,9 +253,9 @@ func circleFigure(title string, keys []key, points [][]complex128) *figure {
 		}
 		c.segment(-1, 0, 1, 0, pale, 0.7)
 		c.segment(0, -1, 0, 1, pale, 0.7)
-		c.line(apply(circle, re), apply(circle, im), grey, 0.8)
+		c.line(each(circle, re), each(circle, im), grey, 0.8)
 		for i, set := range points {
-			c.dots(apply(set, re), apply(set, im), keys[i].color, 3.2-0.6*vg.Length(i))
+			c.dots(each(set, re), each(set, im), keys[i].color, 3.2-0.6*vg.Length(i))
 		}
 		reach := max(c.X.Max, -c.X.Min, c.Y.Max)
 		const aspect = 1.97 // of the area inside the axes, so that the circle is round

@@ -5,6 +5,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/forecastd/forecastd/config"
@@ -24,9 +25,11 @@ type Report struct {
 	overview, applied [][]cell
 	appliedTo         string
 	sites             []*analysis.Result
-	// empty counts the sites with no model, and lack tells of the longest of them.
+	// empty counts the sites with too little data, and lack tells of the longest of them.
 	empty, longestEmpty int
 	lack                string
+	// longerSteps counts the sites with too few successive periods, by the step that would suit them.
+	longerSteps map[string]int
 }
 
 // Add gives a site its line in the overview, and its own sections if inFull.
@@ -42,7 +45,12 @@ func (r *Report) Add(site *analysis.Result, inFull bool) {
 		row[6].Text, row[7].Text = plusMinus(c.R, c.RError), fixed(c.Chance)
 	}
 	r.overview = append(r.overview, row)
-	if len(site.Species) == 0 {
+	if site.LongerStep != "" {
+		if r.longerSteps == nil {
+			r.longerSteps = map[string]int{}
+		}
+		r.longerSteps[site.LongerStep]++
+	} else if len(site.Species) == 0 {
 		if r.empty++; site.Periods >= r.longestEmpty {
 			r.longestEmpty, r.lack = site.Periods, title(site)+": "+site.Notes[0].Text
 		}
@@ -67,8 +75,11 @@ func (r *Report) outline() *outline {
 		o.heading(1, fmt.Sprintf("%d sites", len(r.overview)))
 		o.table(1, []string{"site", "periods", "species", "order", "spectral radius", "reactivity", "coherence r", "by chance"}, r.overview)
 		if len(r.sites) < len(r.overview) {
+			for _, step := range slices.Sorted(maps.Keys(r.longerSteps)) {
+				o.note(fmt.Sprintf("Visits are too far apart for a model at %d of the sites; try --step %s.", r.longerSteps[step], step))
+			}
 			if r.empty > 0 {
-				o.note(fmt.Sprintf("No model for %d of the sites. The longest is %s", r.empty, r.lack))
+				o.note(fmt.Sprintf("Too little data for a model at %d of the sites. The longest is %s", r.empty, r.lack))
 			}
 			o.say("%s, the site with the most counts, follows in full. Use --site NAME for another, or --all for every one.", title(r.sites[0]))
 		}

@@ -31,8 +31,7 @@ func (a *Answer) Print(w io.Writer) error {
 
 // amount shows three digits of a value in any units.
 func amount(x float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64) // It reads what it wrote.
-	return strconv.FormatFloat(rounded, 'g', 6, 64)
+	return strconv.FormatFloat(plain.Round(x, 3), 'g', 6, 64)
 }
 
 // change shows a shift on the log scale as a percentage.
@@ -73,11 +72,7 @@ func (s *Search) headline() string {
 		aim = fmt.Sprintf("makes %s %s abundant", species, s.Goal)
 	}
 	if s.Missed != nil {
-		missed := strings.Join(s.Missed[:min(len(s.Missed), 4)], ", ")
-		if len(s.Missed) > 4 {
-			missed += fmt.Sprintf(" and %d more", len(s.Missed)-4)
-		}
-		return fmt.Sprintf("No plan within the bounds %s.\nThe nearest (cost %s) misses in %s", aim, amount(s.Cost), missed)
+		return fmt.Sprintf("No plan within the bounds %s.\nThe nearest (cost %s) misses in %s", aim, amount(s.Cost), plain.List(s.Missed, 4))
 	}
 	return fmt.Sprintf("%s that %s (cost %s)", start, aim, amount(s.Cost))
 }
