@@ -5,14 +5,18 @@
 
 Needs Go and statsmodels. Both sides refit 3 species at every period from 60 to
 520, choose the order, forecast 8 leads with intervals and judge stability.
-forecastd's side is BenchmarkUpdate in online/bench_test.go. The two take turns,
-and the best of each one's rounds is reported.
+forecastd is timed twice: the whole `backtest` command on the same counts, which
+also reads the sheet and scores every forecast and two baselines, and the update
+alone, which is BenchmarkUpdate in online/bench_test.go. They take turns, and the
+median of each one's rounds is reported.
 """
 import os
 import resource
+import statistics
 import subprocess
 import tempfile
 import time
+from datetime import date, timedelta
 from pathlib import Path
 
 # Idle BLAS threads spin, which would count against statsmodels.
@@ -22,7 +26,8 @@ import numpy as np
 from numpy.typing import NDArray
 from statsmodels.tsa.api import VAR
 
-ROUNDS = 3
+ROUNDS = 5
+SITES = 100
 GO_UPDATES = 46_000
 
 
@@ -51,23 +56,36 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def forecastd_seconds(benchmark: Path) -> float:
-    """Time the whole process, so that garbage collection counts too."""
+def process_seconds(*command: str | Path) -> float:
+    """Time a whole process, so that garbage collection counts too."""
     start = children_seconds()
-    subprocess.run(
-        [benchmark, "-test.run=^$", "-test.bench=Update/3species", f"-test.benchtime={GO_UPDATES}x"],
-        check=True, stdout=subprocess.DEVNULL)
-    return (children_seconds() - start) / GO_UPDATES
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    return children_seconds() - start
+
+
+def write_sheet(path: Path, y: NDArray[np.float64]) -> None:
+    with path.open("w") as sheet:
+        sheet.write("time,site,species,count\n")
+        for site in range(SITES):
+            for (week, species), value in np.ndenumerate(np.expm1(y)):
+                sheet.write(f"{date(2010, 1, 4) + timedelta(weeks=week)},site {site},species {species},{value:.0f}\n")
 
 
 def main() -> None:
-    y = community(520)
+    y, root = community(520), Path(__file__).resolve().parents[1]
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Path(scratch) / "online.test"
-        subprocess.run(["go", "test", "-c", "-o", benchmark, "./online"], check=True, cwd=Path(__file__).resolve().parents[1])
-        rounds = [(statsmodels_seconds(y), forecastd_seconds(benchmark)) for _ in range(ROUNDS)]
-    theirs, ours = (min(side) for side in zip(*rounds))
-    print(f"CPU for one update: statsmodels {theirs * 1e6:.0f} µs, forecastd {ours * 1e6:.1f} µs, {theirs / ours:.0f} times less")
+        program, benchmark, sheet = (Path(scratch) / name for name in ("forecastd", "online.test", "counts.csv"))
+        subprocess.run(["go", "build", "-o", program, "./cmd/forecastd"], check=True, cwd=root)
+        subprocess.run(["go", "test", "-c", "-o", benchmark, "./online"], check=True, cwd=root)
+        write_sheet(sheet, y)
+        rounds = [(
+            statsmodels_seconds(y),
+            process_seconds(program, "backtest", sheet, "--step", "1w", "--leads", "8") / (SITES * len(y)),
+            process_seconds(benchmark, "-test.run=^$", "-test.bench=Update/3species", f"-test.benchtime={GO_UPDATES}x") / GO_UPDATES,
+        ) for _ in range(ROUNDS)]
+    theirs, whole, alone = (statistics.median(side) for side in zip(*rounds))
+    print(f"CPU for one update: statsmodels {theirs * 1e6:.0f} µs; forecastd backtest {whole * 1e6:.1f} µs, "
+          f"{theirs / whole:.0f} times less; its update alone {alone * 1e6:.1f} µs, {theirs / alone:.0f} times less")
 
 
 if __name__ == "__main__":

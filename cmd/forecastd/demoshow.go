@@ -26,6 +26,17 @@ const (
 	demoLiveWeeks    = 60
 )
 
+// demoOrchard returns the network, and the weeks by which to move its records so
+// that they end today. It is always simulated up to this time of one fixed year,
+// so there are 53 stories, and a test sees that each has both alerts.
+func demoOrchard(today time.Time) (orchard sim.Orchard, weeks int64) {
+	// 1970 began on a Thursday.
+	week := func(t time.Time) int64 { return (t.Unix()/(24*60*60) + 3) / 7 }
+	end := today.UTC().AddDate(2026-today.UTC().Year(), 0, 0)
+	orchard = sim.Orchard{Seed: 6, Periods: demoHistoryWeeks + demoLiveWeeks, End: end, ChangeAt: demoHistoryWeeks}
+	return orchard, week(today) - week(end)
+}
+
 // demoShow feeds the demo's daemon as any client would, and prints what it publishes.
 type demoShow struct {
 	out  io.Writer
@@ -35,6 +46,7 @@ type demoShow struct {
 	broker  *broker.Broker
 	cal     ingest.Calendar
 	sites   []*sim.OrchardSite
+	shift   int64 // seconds
 	outputs chan demoOutput
 	latest  map[string]online.Forecast
 	alerts  [][]byte
@@ -87,7 +99,8 @@ func (d *demoShow) prepare(ctx context.Context, conn *nats.Conn, cfg config.Conf
 	if d.cal, err = ingest.NewCalendar(cfg); err != nil {
 		return err
 	}
-	orchard := sim.Orchard{Seed: 1, Periods: demoHistoryWeeks + demoLiveWeeks, End: time.Now(), ChangeAt: demoHistoryWeeks}
+	orchard, weeks := demoOrchard(time.Now())
+	d.shift = weeks * 7 * 24 * 60 * 60
 	for i := range demoSites {
 		d.sites = append(d.sites, orchard.Site(i))
 	}
@@ -112,6 +125,9 @@ func (d *demoShow) advance(ctx context.Context, weeks int) error {
 		var records []ingest.Record
 		for range weeks {
 			records = append(records, site.Next()...)
+		}
+		for i := range records {
+			records[i].Time.Seconds += d.shift
 		}
 		origin = d.cal.Start(d.cal.Period(records[len(records)-1].Time)).Format(time.DateOnly)
 		if err := sender.Records(ctx, ingest.SiteID(site.Name), records); err != nil {
