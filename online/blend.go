@@ -27,28 +27,37 @@ func anchorsAround(lead int) (lower, upper int, share float32) {
 
 // The corrections that are added, each with a learned weight, to the filter's forecast.
 const (
-	ownPast    = iota // the forecast from the species' own lags, less the filter's
-	otherPast         // what other species and inputs add to that in the MAR
-	recent            // the medium and fast departures at the origin
-	slowChange        // the slow departure from the level
-	lastNoise         // the white noise at the origin
-	seasonal          // the seasonal curve
+	ownPast   = iota // the forecast from the species' own lags, less the filter's
+	recent           // the medium and fast departures at the origin
+	lastNoise        // the white noise at the origin
+	seasonal         // the seasonal curve
+	detail           // the change since the origin in its harmonics above the first
+	bias             // one, which takes up a steady trend
 
 	corrections
 )
 
 var (
-	priorWeight   = [corrections]float32{ownPast: 0.4, otherPast: 1, slowChange: -0.15, lastNoise: 0.8, seasonal: -0.05}
-	priorVariance = [corrections]float32{ownPast: 0.02, otherPast: 0.05, recent: 0.1, slowChange: 0.02, lastNoise: 0.02, seasonal: 0.001}
+	priorWeight   = [corrections]float32{ownPast: 0.4, lastNoise: 0.8, seasonal: -0.05, detail: -0.05}
+	priorVariance = [corrections]float32{ownPast: 0.04, recent: 0.1, lastNoise: 0.3, seasonal: 0.001, detail: 0.02, bias: 0.001}
 )
 
-// weightDrift is the share of its prior variance that a weight gains with each count.
-const weightDrift = 1e-4
+const (
+	// weightDrift is the share of its prior variance that a weight gains with each count.
+	weightDrift = 5e-4
+	// The errors' size starts at the filter's, with the weight of missWeight counts.
+	missWeight, missKeep = 4, 0.99
+	// robustness is how soon a large error counts by its sign alone, as it does in a score.
+	robustness = 0.5
+)
 
 // blend learns the corrections' weights at one lead by recursive least squares.
 type blend struct {
 	weight     [corrections]float32
 	covariance [corrections * (corrections + 1) / 2]float32
+	// miss is the errors' size over what the filter expects. With it a steady
+	// series, whose corrections are small, learns as fast as an erratic one.
+	miss average
 }
 
 func newBlend() blend {
@@ -69,10 +78,13 @@ func (b *blend) apply(correction *[corrections]float32) (sum float32) {
 func (b *blend) learn(p *prediction, seen count) {
 	variance := float64(p.variance)
 	surprise, information := seen.evidence(float64(p.base+b.apply(&p.correction)), variance)
+	size := float64(b.miss.mean(1, missWeight))
+	// A normal error's standard deviation is 1.25 times its mean size.
+	b.miss.add(float32(min(1.25*math.Abs(surprise)/math.Sqrt(information*variance), 4*size)), float32(information), missKeep)
+	variance *= size * size
 	var gain [corrections]float32
 	total := variance + information*float64(max(0, linalg.MulSymmetric(gain[:], b.covariance[:], p.correction[:])))
-	// Forecasts are judged by absolute errors, so a large one counts by its sign.
-	step := float32(surprise / (total * math.Sqrt(1+surprise*surprise/variance)))
+	step := float32(surprise / (total * math.Sqrt(1+robustness*surprise*surprise/variance)))
 	linalg.SubOuter(b.covariance[:], gain[:], float32(information/total))
 	for i, g := range gain {
 		b.weight[i] += g * step
@@ -83,4 +95,5 @@ func (b *blend) learn(p *prediction, seen count) {
 func (b *blend) layout(c *wire.Codec) {
 	c.Singles(b.weight[:])
 	c.Singles(b.covariance[:])
+	b.miss.layout(c)
 }

@@ -14,7 +14,7 @@ const (
 	// sparseShift, in scales, is how far the median of a rare catch lies below its expectation.
 	sparseShift = 0.3
 	// skew widens the lower side and narrows the upper, for each unit of scale up to maxSkewed.
-	skew, maxSkewed = 0.1, 1.5
+	skew, maxSkewed = 0.12, 1.5
 	// From kneeMargin below the species' record, the upper side narrows by kneeBend more.
 	kneeMargin, kneeBend = 0.7, 0.13
 	// From headroom above the record, about five times it, the upper side grows
@@ -22,8 +22,14 @@ const (
 	headroom = 1.5
 	// rareCount is the expected count at which the mean is half that count itself.
 	rareCount = 0.5
-	// meanHeadroom, above the record, is the most that a rate counts for in the mean.
-	meanHeadroom = 0.7
+	// In the mean a rate counts for at most meanRoom above the record, or
+	// meanHeadroom above the median if that is more.
+	meanRoom, meanHeadroom = -0.2, 0.9
+	// A small record that is being broken is no bound. Each rise adds roomGain times
+	// itself to the room above, up to likelyRecord, which is some 1,000 insects.
+	leastRise, likelyRecord, roomGain, roomKeep = 0.3, 7.5, 3, 0.85
+	// leastError, in insects, bounds the scale of whole counts from below.
+	leastError = 0.4
 )
 
 // stabilize returns 2·asinh √x. It is like a square root for small counts and a
@@ -41,22 +47,35 @@ type distribution struct {
 	// is that argument at the center.
 	resolution, expected   float64
 	location, below, above float64
+	tails                  tails
 	// Past knee the upper side goes on with a lesser slope.
 	knee, slope float64
-	// top is the greater of the location and the species' record.
-	top float64
+	// Past ceiling it grows only as a logarithm.
+	ceiling float64
+	// most is the most that a rate counts for in the mean.
+	most float64
+}
+
+// extent is what a species' counts so far have shown of the range of its rates.
+type extent struct {
+	// resolution is a distribution's, and record the highest rate, stabilized.
+	resolution, record float64
+	// room is how far the record is likely to be passed, where it was broken lately.
+	room  float64
+	tails tails
 }
 
 // newDistribution takes the expected count as the argument of stabilize, the
-// sparseShift in use, and on the stabilized scale the mean absolute error and the
-// species' record.
-func newDistribution(expected, shift, scale, record, resolution float64) distribution {
+// sparseShift in use, and the mean absolute error on the stabilized scale.
+func newDistribution(expected, shift, scale float64, e *extent) distribution {
 	location := stabilize(expected) - shift*scale/(1+expected)
 	logistic, width := scale/(2*math.Ln2), min(scale, maxSkewed)
 	return distribution{
-		resolution: resolution, expected: expected, location: location,
-		below: logistic * (1 + skew*width), above: logistic / (1 + skew*width),
-		knee: max(record-kneeMargin, location), slope: 1 - kneeBend*width, top: max(record, location),
+		resolution: e.resolution, expected: expected, location: location,
+		below: logistic * (1 + skew*width), above: logistic / (1 + skew*width), tails: e.tails,
+		knee: max(e.record-kneeMargin, location), slope: 1 - kneeBend*width,
+		ceiling: max(e.record+e.room, location) + headroom,
+		most:    max(e.record+e.room+meanRoom, location+meanHeadroom),
 	}
 }
 
@@ -70,14 +89,14 @@ func (d *distribution) at(z float64) float64 { return d.rate(d.stabilized(z)) }
 
 func (d *distribution) stabilized(z float64) float64 {
 	if z <= 0 {
-		return d.location + z*d.below
+		return d.location - bend(-z, d.tails.low)*d.below
 	}
-	t := d.location + z*d.above
+	t := d.location + bend(z, d.tails.high)*d.above
 	if t > d.knee {
 		t = d.knee + d.slope*(t-d.knee)
 	}
-	if ceiling := d.top + headroom; t > ceiling {
-		t = ceiling + linalg.Log(1+t-ceiling)
+	if t > d.ceiling {
+		t = d.ceiling + linalg.Log(1+t-d.ceiling)
 	}
 	return t
 }
@@ -93,17 +112,17 @@ func (d *distribution) rate(t float64) float64 {
 
 // exceedance returns the probability of a rate above the given one.
 func (d distribution) exceedance(rate float64) float64 {
-	t, scale := max(stabilize(min(rate, limits.Magnitude)/d.resolution), halfUnit), d.below
-	if ceiling := d.top + headroom; t > ceiling {
-		t = ceiling + math.Expm1(t-ceiling)
+	t := max(stabilize(min(rate, limits.Magnitude)/d.resolution), halfUnit)
+	if t > d.ceiling {
+		t = d.ceiling + math.Expm1(t-d.ceiling)
 	}
 	if t > d.knee {
 		t = d.knee + (t-d.knee)/d.slope
 	}
 	if t > d.location {
-		scale = d.above
+		return 1 / (1 + math.Exp(unbend((t-d.location)/d.above, d.tails.high)))
 	}
-	return 1 / (1 + math.Exp((t-d.location)/scale))
+	return 1 / (1 + math.Exp(-unbend((d.location-t)/d.below, d.tails.low)))
 }
 
 // meanNodes is a quadrature of the standard logistic distribution. Its last
@@ -120,7 +139,7 @@ const medianWeight = 0.3584
 func (d *distribution) mean(median float64) float64 {
 	sum := medianWeight * median
 	for _, node := range meanNodes {
-		sum += node.weight * d.rate(min(d.stabilized(node.z), d.top+meanHeadroom))
+		sum += node.weight * d.rate(min(d.stabilized(node.z), d.most))
 	}
 	return min((sum+d.resolution*rareCount)*d.expected/(d.expected+rareCount), limits.Magnitude)
 }

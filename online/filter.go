@@ -132,8 +132,9 @@ type filter struct {
 type projection struct {
 	period           int
 	center, variance float32
-	// season is the seasonal curve's value in that period.
-	season float32
+	// season is the seasonal curve's value in that period, and detail the part
+	// of it above the first harmonic.
+	season, detail float32
 }
 
 func (f *filter) start(d *dynamics, period int, value float64) {
@@ -153,6 +154,10 @@ func (f *filter) season(w *waves) (value, slope float32) {
 	return value, slope
 }
 
+func (f *filter) firstHarmonic(w *waves) float32 {
+	return f.mean[wave]*w.value[0] + f.mean[wave+1]*w.value[1]
+}
+
 // norm returns the usual value at the time of year of a period.
 func (f *filter) norm(d *dynamics, period int) float64 {
 	season, _ := f.season(d.waves(period))
@@ -168,7 +173,7 @@ func (f *filter) normWith(season float32) float32 {
 func (f *filter) load(d *dynamics, p *projection) (departures [wave]float32, harmonics *[2 * maxHarmonics]float32) {
 	left, w := d.decay(p.period-f.last), d.waves(p.period)
 	season, slope := f.season(w)
-	p.season, p.center, p.variance = season, season, whiteVariance
+	p.season, p.detail, p.center, p.variance = season, season-f.firstHarmonic(w), season, whiteVariance
 	for i, weight := range [wave]float32{1, 1, 1, 1, slope} {
 		departures[i] = weight * left[i]
 		p.center += departures[i] * f.mean[i]
@@ -232,7 +237,7 @@ type update struct {
 	// value is the series' value as best known, and anomaly that less the norm.
 	value, anomaly float32
 	// white is the part of the surprise put down to white noise.
-	white, information, season float32
+	white, information, season, detail float32
 }
 
 // observe learns from a period that is not before last.
@@ -253,7 +258,9 @@ func (f *filter) observe(d *dynamics, period int, seen evidence) update {
 	linalg.SubOuter(f.covariance[:], gain, float32(information)/variance)
 
 	u := update{value: p.center + float32(surprise), white: whiteVariance * step, information: float32(information)}
-	u.season, _ = f.season(d.waves(period))
+	w := d.waves(period)
+	u.season, _ = f.season(w)
+	u.detail = u.season - f.firstHarmonic(w)
 	// A long run of zeros says little each time, but must still lower the level.
 	f.level.add(u.value-f.mean[constant]-u.season, u.information+0.02, d.levelKeep)
 	u.anomaly = u.value - f.normWith(u.season)

@@ -16,6 +16,8 @@ const (
 	// which has the weight of priorPeriods. Correlations between species are
 	// shrunk toward zero with the same weight.
 	priorFirst, priorFade, priorPeriods = 0.5, 0.6, 25
+	// ampleWeight is the weight of unbroken periods that halves the shrinkage.
+	ampleWeight = 120
 	// ownPenalty is what a species' own lag must add to twice the log likelihood.
 	// A term between species must add crossPenalty times what chance would, and
 	// all of them together crossThreshold more.
@@ -70,15 +72,27 @@ func (s *Site) refit(w *workspace) {
 	}
 }
 
+// priorWeight returns the weight, in periods, of the shrinkage of the series'
+// correlations. It fades in a long and unbroken series, where it would only damp
+// true cycles. Gaps and zeros keep it, as they make covariances disagree.
+func (x *series) priorWeight() float64 {
+	pairs := float64(x.auto[1].weight)
+	unbroken := pairs / (float64(x.auto[0].weight) + 1)
+	unbroken *= unbroken
+	unbroken *= unbroken
+	length := pairs * unbroken * unbroken / ampleWeight
+	return priorPeriods / (1 + length*length)
+}
+
 func (x *series) effectivePeriods() float64 { return float64(x.auto[0].weight) + priorPeriods }
 
 // autocorrelations fills r with the shrunk autocorrelations from lag 0 on.
 func (x *series) autocorrelations(r []float64) {
-	deviation, prior := x.deviation(), priorFirst
+	deviation, prior, weight := x.deviation(), priorFirst, x.priorWeight()
 	r[0] = 1
 	for lag := 1; lag < len(r); lag++ {
 		a := x.auto[lag]
-		r[lag] = (float64(a.sum)/(deviation*deviation) + priorPeriods*prior) / (float64(a.weight) + priorPeriods)
+		r[lag] = (float64(a.sum)/(deviation*deviation) + weight*prior) / (float64(a.weight) + weight)
 		prior *= priorFade
 	}
 }
@@ -118,11 +132,11 @@ func (s *Site) jointCorrelations(w *workspace) []float64 {
 		var own [maxLag + 1]float64
 		s.species[i].autocorrelations(own[:order+1])
 		for b, j := range s.joint {
-			scale := w.deviation[i] * w.deviation[j]
+			scale, prior := w.deviation[i]*w.deviation[j], max(s.species[i].priorWeight(), s.species[j].priorWeight())
 			for lag, r := range own[:order+1] {
 				if a != b {
 					c := s.covariance(a, b, lag)
-					r = float64(c.sum) / (scale * (float64(c.weight) + priorPeriods))
+					r = float64(c.sum) / (scale * (float64(c.weight) + prior))
 				}
 				w.gamma[(lag*n+a)*n+b] = r
 			}

@@ -124,9 +124,14 @@ func TestMessageFitsAtTheLimits(t *testing.T) {
 
 func TestExceedanceInvertsQuantile(t *testing.T) {
 	for _, d := range []distribution{
-		newDistribution(40, 0, 0.3, 9, 1), newDistribution(40, 0, 2, 4, 0.1), newDistribution(1, sparseShift, 1, 3, 7),
+		newDistribution(40, 0, 0.3, &extent{resolution: 1, record: 9, tails: tails{1, 1}}),
+		newDistribution(40, 0, 2, &extent{resolution: 0.1, record: 4, room: 1, tails: tails{1.5, 0.6}}),
+		newDistribution(1, sparseShift, 1, &extent{resolution: 7, record: 3, tails: tails{0.6, 1.5}}),
 	} {
-		for _, p := range []float64{0.4, 0.5, 0.6, 0.9, 0.999} {
+		for _, p := range []float64{0.01, 0.05, 0.4, 0.5, 0.6, 0.9, 0.95, 0.999} {
+			if p < 0.4 && d.quantile(p) == 0 {
+				continue // Zero holds all the probability below it.
+			}
 			within(t, "exceedance", d.exceedance(d.quantile(p)), 1-p-1e-8, 1-p+1e-8)
 		}
 	}
@@ -134,7 +139,7 @@ func TestExceedanceInvertsQuantile(t *testing.T) {
 
 func TestMeanIsThatOfTheQuantiles(t *testing.T) {
 	for _, scale := range []float64{0.05, 0.3, 0.6} {
-		d := newDistribution(40, 0, scale, 20, 1)
+		d := newDistribution(40, 0, scale, &extent{resolution: 1, record: 20, tails: tails{1, 1}})
 		var want float64
 		for k := range 10_000 {
 			want += d.quantile((float64(k)+0.5)/10_000) / 10_000

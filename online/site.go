@@ -220,6 +220,9 @@ func (s *Site) readCatch(seen *sighting) {
 	seen.expected, seen.anomaly = sp.distribution(s.now, &newest), math.Log((1+rate)/(1+sp.usualRate(norm)))
 	if seen.lead <= lastAnchor {
 		s.tally.check(s.model, &seen.expected, &climate, rate)
+		if sp.varied {
+			sp.tails.learn(&seen.expected, rate)
+		}
 	}
 	size, weight := relativeError(rate/climate.resolution, climate.expected, nominal)
 	sp.climate.add(size, weight, errorKeep)

@@ -20,6 +20,8 @@ type species struct {
 	// rate is its latest rate, and varied says whether that has ever changed.
 	rate   float64
 	varied bool
+	// fractional says whether any catch was not a whole number.
+	fractional bool
 	// joint says whether it is among the species modelled together.
 	joint bool
 	// least is the smallest catch above zero, up to 1; usual is the mean catch.
@@ -28,10 +30,9 @@ type species struct {
 	effort float64
 	// top is the series' highest value so far.
 	top float32
-	// resolution and record are a distribution's, as of the latest count.
-	resolution, record float64
-	// white and season are the filter's at the latest count.
-	white, season float32
+	extent
+	// white, season and detail are the filter's at the latest count.
+	white, season, detail float32
 
 	blends [anchors]blend
 	spread spread
@@ -44,7 +45,8 @@ type species struct {
 // prediction is a forecast with what is needed to learn from its error.
 type prediction struct {
 	period int32
-	// base and variance are the filter's. A zero variance marks an empty slot.
+	// base is the filter's center with all that other species and inputs add in
+	// the MAR. variance is the filter's, and zero in an empty slot.
 	base, variance float32
 	correction     [corrections]float32
 	center         float32
@@ -80,7 +82,7 @@ func (sp *species) start(d *dynamics, period int, c ingest.Catch) {
 		value = math.Log(0.3 / sp.effort) // Somewhat less than one insect.
 	}
 	sp.filter.start(d, period, value)
-	sp.top = float32(value)
+	sp.top, sp.tails = float32(value), tails{1, 1}
 	for i := range sp.blends {
 		sp.blends[i] = newBlend()
 	}
@@ -95,14 +97,17 @@ func (sp *species) predict(d *dynamics, filtered *projection, own, full float64,
 	fade := min(1, left[medium]/d.table[lastAnchor][medium])
 	norm := f.normWith(filtered.season)
 	*p = prediction{period: int32(filtered.period), base: filtered.center, variance: filtered.variance}
+	p.base -= slowReturn * (f.mean[slow] - f.level.mean(0, 1e-6)) * left[slow]
 	p.correction = [corrections]float32{
-		recent:     (f.mean[medium] + f.mean[fast]) * fade,
-		slowChange: (f.mean[slow] - (f.normWith(0) - f.mean[constant])) * left[slow],
-		lastNoise:  sp.white * fade,
-		seasonal:   filtered.season,
+		recent:    (f.mean[medium] + f.mean[fast]) * fade,
+		lastNoise: sp.white * fade,
+		seasonal:  filtered.season,
+		detail:    filtered.detail - sp.detail*left[medium],
+		bias:      1,
 	}
 	if fitted {
-		p.correction[ownPast], p.correction[otherPast] = norm+float32(own)-filtered.center, float32(full-own)
+		p.correction[ownPast] = norm + float32(own) - filtered.center
+		p.base += float32(full - own)
 	}
 	lower, upper, share := anchorsAround(lead)
 	p.center = p.base + (1-share)*sp.blends[lower].apply(&p.correction) + share*sp.blends[upper].apply(&p.correction)
@@ -123,6 +128,8 @@ const (
 	maxTop = 231
 	// maxVariance is the filter's variance where it knows nothing.
 	maxVariance = 16
+	// slowReturn is the share of the slow departure from the level that is not believed.
+	slowReturn = 0.15
 	// seasonInHeight is the share of the season that a forecast's height leaves out.
 	seasonInHeight = 0.65
 )
@@ -148,7 +155,11 @@ func (sp *species) around(center, scale float64) distribution {
 		scale /= 1 + run*run
 	}
 	scale *= margin - sparseMargin/(1+expected)
-	return newDistribution(expected, shift, scale, sp.record, sp.resolution)
+	if sp.varied && !sp.fractional {
+		// Whole counts that vary at all vary by one. The slope of stabilize is 1/√(x(1 + x)).
+		scale = max(scale, leastError*countScale/math.Sqrt((1+expected)*(2+expected)))
+	}
+	return newDistribution(expected, shift, scale, &sp.extent)
 }
 
 // climatology returns the distribution of the rate given only the time of year.
@@ -177,6 +188,7 @@ func (sp *species) measure(c ingest.Catch) count {
 		sp.least = min(sp.least, catch)
 		sp.caught++
 	}
+	sp.fractional = sp.fractional || c.Count != math.Floor(c.Count)
 	// The unit needs no more than this bound, which lets a huge count be forgotten.
 	sp.usual += (min(catch, 1e4) - sp.usual) / float64(min(sp.counted+1, 100))
 	return newCount(c, sp.unit())
@@ -203,13 +215,14 @@ func (sp *species) grade(period int, newest *prediction, seen count) {
 
 // observe moves the species on to a period in which it was counted.
 func (sp *species) observe(d *dynamics, period int, c ingest.Catch, seen count) {
-	u := sp.filter.observe(d, period, seen.evidence)
+	u, top := sp.filter.observe(d, period, seen.evidence), sp.top
 	sp.note(u.anomaly, u.information)
-	sp.white, sp.season, sp.top = u.white, u.season, min(max(sp.top, u.value), maxTop)
+	sp.white, sp.season, sp.detail, sp.top = u.white, u.season, u.detail, min(max(sp.top, u.value), maxTop)
 	sp.effort += 0.3 * (boundedEffort(c) - sp.effort)
 	sp.varied = sp.varied || math.Abs(c.Rate()-sp.rate) > 1e-9*sp.rate
 	sp.rate, sp.resolution = c.Rate(), sp.unit()/(countScale*sp.effort)
 	sp.record = stabilize(linalg.Exp(float64(sp.top)) / sp.resolution)
+	sp.room = max(0, min(roomKeep*sp.room+roomGain*max(0, float64(sp.top-top)-leastRise), likelyRecord-sp.record))
 }
 
 func (sp *species) layout(c *wire.Codec, d *dynamics, lags int) {
@@ -217,16 +230,18 @@ func (sp *species) layout(c *wire.Codec, d *dynamics, lags int) {
 	c.Int(&sp.first)
 	c.Int(&sp.caught)
 	c.Bool(&sp.varied)
-	for _, v := range [...]*float64{&sp.rate, &sp.least, &sp.usual, &sp.effort, &sp.resolution, &sp.record} {
+	c.Bool(&sp.fractional)
+	for _, v := range [...]*float64{&sp.rate, &sp.least, &sp.usual, &sp.effort, &sp.resolution, &sp.record, &sp.room} {
 		c.Float(v)
 	}
-	for _, v := range [...]*float32{&sp.top, &sp.white, &sp.season} {
+	for _, v := range [...]*float32{&sp.top, &sp.white, &sp.season, &sp.detail} {
 		c.Single(v)
 	}
 	for i := range sp.blends {
 		sp.blends[i].layout(c)
 	}
 	sp.spread.layout(c)
+	sp.tails.layout(c)
 	for i := range sp.pending {
 		sp.pending[i].layout(c)
 	}

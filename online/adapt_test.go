@@ -1,0 +1,65 @@
+package online
+
+import (
+	"math"
+	"testing"
+)
+
+func TestSteadyTrendIsFollowed(t *testing.T) {
+	for _, growth := range []float64{0.005, -0.005} {
+		random := seeded(20)
+		counts := generate(400, func(t int) float64 { return math.Exp(8 + growth*float64(t) + 0.03*random.NormFloat64()) })
+		s := fold(testModel(t), weeks(counts[:200]))
+		var bias float64
+		for k, o := range weeks(counts)[200:] {
+			s.Observe(o)
+			bias += (math.Log(s.Forecast("").Forecasts[3].Median) - 8 - growth*float64(200+k+4)) / 200
+		}
+		within(t, "bias at lead 4", bias, -0.015, 0.015)
+	}
+}
+
+// The series is a Gaussian AR(2) on ln(1 + rate), with a slowly damped cycle of 13 weeks.
+func TestSharpCycleIsForecastAsItsRecursion(t *testing.T) {
+	const level, noise = 4, 0.15
+	random := seeded(21)
+	var miss float64
+	for range 5 {
+		var x, before float64
+		s := testModel(t).NewSite("north")
+		for k, o := range weeks(make([]float64, 400)) {
+			x, before = 1.6*x-0.8*before+noise*random.NormFloat64(), x
+			o.Catches[0].Count = math.Expm1(level + x)
+			if s.Observe(o); k >= 300 {
+				miss += math.Pow(math.Log1p(s.Forecast("").Forecasts[0].Median)-level-(1.6*x-0.8*before), 2) / 500
+			}
+		}
+	}
+	within(t, "distance from the true forecast, in innovations", math.Sqrt(miss)/noise, 0, 0.45)
+}
+
+func TestWholeCountsThatVariedMayVaryByOne(t *testing.T) {
+	counts := append(generate(100, func(int) float64 { return 2 }), 3)
+	if i := widest(checked(t, fold(testModel(t), weeks(counts))).Forecasts[0]); i.Lower > 2 || i.Upper < 3 {
+		t.Errorf("a hundred twos and a three gave %+v", i)
+	}
+}
+
+func TestTailsLearnFromTheirMisses(t *testing.T) {
+	random := seeded(22)
+	bounded := fold(testModel(t), weeks(generate(600, func(int) float64 { return 500 + 500*random.Float64() })))
+	within(t, "upper tail of bounded noise", bounded.species[0].tails.high, leastSlope, 0.75)
+	spiky := fold(testModel(t), weeks(generate(600, func(int) float64 {
+		if random.Float64() < 0.05 {
+			return 5000
+		}
+		return 500 + 50*random.NormFloat64()
+	})))
+	within(t, "upper tail of spikes", spiky.species[0].tails.high, 1.3, mostSlope)
+	within(t, "their lower tail", spiky.species[0].tails.low, leastSlope, 0.9)
+}
+
+func TestFirstSurgeIsNotBoundByItsRecord(t *testing.T) {
+	p := checked(t, fold(testModel(t), weeks([]float64{0, 0, 0, 2, 15}))).Forecasts[3]
+	within(t, "upper bound four weeks on", widest(p).Upper, 500, 5000)
+}
