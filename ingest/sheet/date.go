@@ -37,6 +37,7 @@ var (
 	errNotDate   = errors.New("is not a date")
 	errNoSuchDay = errors.New("is not a day of the calendar")
 	errNoYear    = errors.New("has no year; add a column for it")
+	errRange     = errors.New("is a range of days; give the day of collection alone")
 	// errOrder is for a date whose day and month are numbers, with no order given.
 	errOrder = errors.New("does not say whether the day or the month is first")
 	// errYearWeek is for a year and a number that no month has.
@@ -47,7 +48,9 @@ var (
 	clockPattern = `(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$`
 	clockAlone   = regexp.MustCompile(`^(?i)` + clockPattern)
 	clockAtEnd   = regexp.MustCompile(`(?i)(?:t|,? (?:at )?)` + clockPattern)
-	yearAndWeek  = regexp.MustCompile(`^(19|20)\d\d[-/_ ]?[0-5]\d$`)
+	// dayRange matches June 18-24, whose 24 is no year.
+	dayRange    = regexp.MustCompile(`^\pL+\.? \d\d?[-–]\d\d?$|^\d\d?[-–]\d\d? \pL+\.?$`)
+	yearAndWeek = regexp.MustCompile(`^(19|20)\d\d[-/_ ]?[0-5]\d$`)
 )
 
 func isYearAndWeek(text string) bool { return yearAndWeek.MatchString(text) }
@@ -147,6 +150,8 @@ func (s dateStyle) parseDay(text string) (time.Time, assumption, error) {
 		return time.Time{}, 0, errNotDate
 	case p.week >= 0:
 		return s.parseWeek(p)
+	case p.month > 0 && dayRange.MatchString(text):
+		return time.Time{}, 0, errRange
 	case p.month > 0:
 		return s.parseNamed(p)
 	case len(p.numbers) == 3:

@@ -108,8 +108,8 @@ var (
 	// them, as Rain garden and Rural DD are traps.
 	asideWords = set(`latitude, longitude, easting, northing, elevation, altitude, temperature, tmin, tmax, tmean, tavg,
 		rainfall, precipitation, humidity, gdd, percent, cumulative, threshold, richness, unnamed`)
-	looseAsideWords = set("id, lat, lon, long, lng, zip, temp, rain, precip, rh, wind, weather, degree, dose, rep, replicate, index, row, traps")
-	unitWords       = set("min, max, air, soil, water, daily, speed, days, code, c, f, deg, mm, in, m, s, km, h, mph, no, n, number, of")
+	looseAsideWords = set("id, lat, lon, long, lng, zip, temp, rain, precip, rh, wind, weather, degree, dose, rep, replicate, index, row, traps, block, zone, hours, biofix, lure, moon, cum")
+	unitWords       = set("min, max, air, soil, water, daily, speed, days, code, c, f, deg, mm, in, m, s, km, h, mph, no, n, number, of, dd, trap, phase, changed")
 	noteWords       = set(`note, notes, comment, comments, remark, remarks, observation, observations, observer, collector, initials,
 		commentaire, commentaires, remarques, observaciones, bemerkung, bemerkungen`)
 	// emptyTrap holds what people write for the species when nothing was caught.
@@ -207,7 +207,7 @@ func isBareSummary(cell string) bool {
 func isAside(w []string) bool {
 	loose := anyIn(w, looseAsideWords) && !slices.ContainsFunc(w, func(word string) bool { return !looseAsideWords[word] && !unitWords[word] })
 	isID := len(w) > 1 && w[len(w)-1] == "id" && w[0] != "no" && w[0] != "un"
-	return loose || isID || anyIn(w, asideWords) || anyIn(w, summaryWords) || summaryPhrases[strings.Join(w, " ")] || anyIn(w, noteWords)
+	return loose || isID || degreeDays.MatchString(strings.Join(w, " ")) || anyIn(w, asideWords) || anyIn(w, summaryWords) || summaryPhrases[strings.Join(w, " ")] || anyIn(w, noteWords)
 }
 
 // isBinomial reports whether a header looks like a species' Latin name. Santa
@@ -221,7 +221,9 @@ func isBinomial(header string) bool {
 
 var (
 	// binomial matches Aedes vexans, Ae. vexans, Aedes_vexans and Culex spp.
-	binomial = regexp.MustCompile(`^\p{Lu}\p{Ll}*(\.? |[._])(\p{Ll}{2,}(a|ae|i|is|us|um|ns|es|x|on|os|or|er|as)|spp?\.?)$`)
+	binomial = regexp.MustCompile(`^\p{Lu}\p{Ll}*(\.? |[._])(\p{Ll}{2,}(a|ae|i|is|us|um|ns|es|x|on|os|or|er|as)|spp?\.?)( group| complex| s\.l\.)?$`)
+	// degreeDays matches the words of DD50 and Degree-days (base 10).
+	degreeDays = regexp.MustCompile(`\bdegree days?\b|^g?dd ?(10|[45]\d)$`)
 	// numberedTrap matches Trap 1, trap_A2 and Piège 3.
 	numberedTrap = regexp.MustCompile(`^(?i)(trap|pi[eè]ge|trappola|trampa|falle)([ _.#-]+[a-z]?|[a-z]?\d)\d*$`)
 )

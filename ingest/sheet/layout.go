@@ -111,6 +111,9 @@ func (r *reader) obeyFlags(l *layout) error {
 	for _, pattern := range r.cfg.Sheet.Ignore {
 		columns := l.matching(pattern)
 		if len(columns) == 0 {
+			columns, _ = l.named(pattern) // It may list several; if not, the notice tells.
+		}
+		if len(columns) == 0 {
 			r.notef("--ignore %s matches no column", quote(pattern))
 		}
 		for _, c := range columns {

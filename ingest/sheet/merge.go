@@ -303,7 +303,11 @@ func (m *merger) valuesOf(entries []entry) []ingest.Value {
 func (m *merger) tell() {
 	var hint string
 	if len(m.tellApart) > 0 {
-		hint = fmt.Sprintf("; they differ in %s, so if they are different traps, use --column trap=HEADER", labels(m.tellApart))
+		role := roleTrap
+		if m.cfg.Sheet.Wide == "traps" {
+			role = roleSite
+		}
+		hint = fmt.Sprintf("; they differ in %[1]s, so if they are different %[2]ss, use --column %[2]s=HEADER", labels(m.tellApart), role)
 	}
 	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once%s", hint)
 	m.noteLines(m.averaged, "a covariate differs from an earlier row of the same visit in %s; took the mean, or the sum for a control")

@@ -177,9 +177,13 @@ func (l *layout) findSpecies() error {
 // couldCount reports whether a column could be one of a wide sheet's counts.
 // Culex species may be, and so may Orchard.
 func couldCount(c *column) bool {
-	open := c.role == "" || c.role == roleCount || c.role == roleSpecies && c.rank >= rankWords || isPlace(c)
+	open := c.role == "" || c.role == roleCount && !isPlainCount(c) || c.role == roleSpecies && c.rank >= rankWords || isPlace(c)
 	return c.header != "" && open && !isAside(words(c.header)) && !numbersRows(c)
 }
+
+// isPlainCount reports whether a header, such as Count or Catch, can mean nothing
+// but the row's count. N may be a trap, and Number a row's.
+func isPlainCount(c *column) bool { return c.role == roleCount && c.rank < meanings["number"].rank }
 
 // numbersRows reports whether a column runs 1, 2, 3 for longer than counts would.
 func numbersRows(c *column) bool {
@@ -188,7 +192,7 @@ func numbersRows(c *column) bool {
 			return false
 		}
 	}
-	return len(c.sample) >= 20
+	return len(c.sample) >= 20 && !isPlainCount(c)
 }
 
 // isPlace reports whether a column of numbers is headed by a kind of place,
@@ -210,7 +214,7 @@ func findCounts(l *layout) error {
 	switch l.wide {
 	case "":
 		// Moths is the count only if nothing else could be.
-		if err := l.pick(roleCount, func(c *column) bool { return c.rank < rankOrganism || len(numeric) == 1 }); err != nil {
+		if err := l.pick(roleCount, func(c *column) bool { return (c.rank < rankOrganism || len(numeric) == 1) && !numbersRows(c) }); err != nil {
 			return fmt.Errorf("%w; repeat the flag to add columns up, or use --wide species", err)
 		}
 	case "dates":

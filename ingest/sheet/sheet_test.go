@@ -163,8 +163,8 @@ func TestLayouts(t *testing.T) {
 			"2015-05-19,farm,1,a,2,1\n2015-05-19,farm,2,a,3,1\n", "1 row (line 4) of totals",
 		},
 		{
-			"summaries are no species", "Date,Date moth,All species,No. species\n2020-01-06,2,2,1\n",
-			config.Sheet{Wide: "species"},
+			"summaries are no species", "Date,Date moth,All species,No. species,Count,DD50,Trap hours,X,Y\n2020-01-06,2,2,1,2,612,12,4,5\n",
+			config.Sheet{Wide: "species", Ignore: []string{"X,Y"}},
 			"2020-01-06,farm,,Date moth,2,1\n", `"All species", "No. species"`,
 		},
 		{
@@ -284,6 +284,8 @@ func TestAControlIsACovariateInAnySheet(t *testing.T) {
 func TestRowNumbersAreNoTrap(t *testing.T) {
 	text := "X,Date,East\n" + strings.TrimPrefix(repeated(21, "%d,2020-01-06,1\n"), "0,2020-01-06,1\n")
 	expect(t, text, config.Sheet{Wide: "traps", Species: "a"}, "2020-01-06,farm,East,a,20,1\n", `no role: "X"`)
+	text = strings.Replace(text, "X,Date,East", "Number,Date,Adults", 1)
+	expect(t, text, config.Sheet{}, "2020-01-06,farm,,Adults,20,1\n", `no role: "Number"`)
 }
 
 func TestRefusals(t *testing.T) {
@@ -329,6 +331,7 @@ func TestRefusals(t *testing.T) {
 		{text: `{"time":"2020-01-06","counts":{"a":-1}}`, told: `:1: the count of "a" is negative`},
 		{text: "Date,County,Count\n2020-01-06,Essex,1\n", settings: config.Sheet{Site: "Esex"}, told: `no site "Esex"`},
 		{text: "2020-01-06;a;1\n2020-01-13;a;2\n", settings: columns("time=#1", "count=#3"), told: "line 1 holds data"},
+		{text: h + "June 18-24,a,1\n", told: "is a range of days"},
 		{text: h, told: "no rows"},
 		{text: " \n", told: "empty"},
 		{text: "\xd0\xcf\x11\xe0\xa1", told: "xls"},

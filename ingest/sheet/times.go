@@ -3,6 +3,7 @@ package sheet
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -211,9 +212,15 @@ func (r *reader) parseTimes(c *column, style dateStyle) *times {
 	return ts
 }
 
+var couldLeadWithYear = regexp.MustCompile(`^\d\d[-./][01]\d[-./][0-3]\d$`)
+
 func (r *reader) noteAssumed(assumed assumption, text string, t ingest.Time) {
 	if assumed&assumedCentury != 0 {
-		r.notef("read %s as %s: a year of two digits is from 1950 to 2049", quote(text), t)
+		hint := ""
+		if r.cfg.Sheet.Dates == "" && couldLeadWithYear.MatchString(text) {
+			hint = "; if the year is first, use --dates ymd"
+		}
+		r.notef("read %s as %s: a year of two digits is from 1950 to 2049%s", quote(text), t, hint)
 	}
 	if assumed&assumedSerial != 0 {
 		r.notef("read %s as %s, a spreadsheet's count of days", quote(text), t)

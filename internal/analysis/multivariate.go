@@ -60,6 +60,7 @@ type Regression struct {
 // Applied scores a site's model on another site.
 type Applied struct {
 	Site string `json:"site"`
+	Name string `json:"-"`
 	// Species are those that both sites can model.
 	Species []string `json:"species"`
 	// Periods is the number scored, which is the same at every order.
@@ -227,7 +228,7 @@ func (s *study) apply(site *Site) *Applied {
 		s.note("applied", "Scoring on %s needs %d pairs of successive periods with all the species counted, and there are %d.", target.Name, leastPairs, n)
 		return nil
 	}
-	return finite(s, "applied", score(&Applied{Site: target.ID, Species: namesOf(here)}, fits, y))
+	return finite(s, "applied", score(&Applied{Site: target.ID, Name: target.Name, Species: namesOf(here)}, fits, y))
 }
 
 func score(a *Applied, fits []models.MAR, y [][]float64) *Applied {

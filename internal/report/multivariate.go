@@ -88,7 +88,7 @@ func column(m analysis.Matrix, j int) (values []float64) {
 
 func (s *site) applied() {
 	a := s.Applied
-	s.say("The share of variance that this site's model explains at %s, one period ahead, over %d periods. Below zero, that site's own mean does better.", a.Site, a.Periods)
+	s.say("The share of variance that this site's model explains at %s, one period ahead, over %d periods. Below zero, that site's own mean does better.", a.Name, a.Periods)
 	var rows [][]cell
 	for i, name := range a.Species {
 		rows = append(rows, cells(slices.Insert(each(a.Orders, func(o analysis.AppliedOrder) string { return percent(o.Explained[i]) }), 0, name)...))

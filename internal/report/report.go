@@ -60,7 +60,7 @@ func (r *Report) Add(site *analysis.Result, inFull bool) {
 		for i, o := range a.Orders[:min(len(a.Orders), 4)] {
 			row[i+1].Text = percent(mean(o.Explained))
 		}
-		r.applied, r.appliedTo = append(r.applied, row), a.Site
+		r.applied, r.appliedTo = append(r.applied, row), a.Name
 	}
 	if inFull {
 		r.sites = append(r.sites, site)
