@@ -34,7 +34,7 @@ func addSetting(cmd *cobra.Command, name, key, fallback, usage string) {
 // addModelFlags adds the flags of every command that runs a model.
 func addModelFlags(cmd *cobra.Command) {
 	defaults := config.Default()
-	addSetting(cmd, "step", "step", defaults.Step.String(), "the length of a period, a `STEP` such as 3d, 1w, 1mo or 1y")
+	addSetting(cmd, "step", "step", "", "the length of a period, a `STEP` such as 3d, 1w, 1mo or 1y (default: inferred from a sheet, else "+defaults.Step.String()+")")
 	addSetting(cmd, "leads", "leads", strconv.Itoa(defaults.Leads), "forecast `N` periods ahead")
 	addSetting(cmd, "threshold", "thresholds", "", "an action threshold, as `SPECIES=RATE`; may be repeated")
 }
