@@ -132,8 +132,12 @@ func SiteID(name string) string {
 // CheckSiteID returns the reason why id cannot be the last token of a count's
 // subject, or nil.
 func CheckSiteID(id string) error {
-	if id == "" || id == "*" || id == ">" || strings.ContainsAny(id, ". \t\r\n\f") {
-		return fmt.Errorf("%.60q is not a site id: it must be one subject token, with no dot, space or wildcard", id)
+	if id == "" || id == "*" || id == ">" || strings.ContainsFunc(id, unfitForSubject) {
+		return fmt.Errorf("%.60q is not a site id: it must be one subject token, with no dot, space, wildcard or control character", id)
 	}
 	return checkName("site", id)
 }
+
+// unfitForSubject includes the control characters because a server stores
+// subjects with NUL or DEL but loses them from its index.
+func unfitForSubject(r rune) bool { return r <= ' ' || r == '.' || r == '\x7f' }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -52,13 +53,19 @@ func publish(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	var counts int
+	var counts, missing int
 	for _, site := range sites {
 		if _, err := online.Observations(c.Config, site.Records); err != nil {
 			return fmt.Errorf("%s: site %s: %w", args[0], site.Name, err)
 		}
 		for _, record := range site.Records {
-			counts += len(record.Counts)
+			for _, count := range record.Counts {
+				if math.IsNaN(count.Value) {
+					missing++
+				} else {
+					counts++
+				}
+			}
 		}
 	}
 	// A sensor's credential may send counts but not list sites.
@@ -75,7 +82,11 @@ func publish(cmd *cobra.Command, args []string) error {
 	if !running {
 		tell(cmd, "warning: no daemon answered; the counts are stored, and will be forecast when one runs")
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Published %s for %s.\n", counted(counts, "count"), counted(len(sites), "site"))
+	also := ""
+	if missing > 0 {
+		also = fmt.Sprintf(", and marked %d as not counted", missing)
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Published %s for %s%s.\n", counted(counts, "count"), counted(len(sites), "site"), also)
 	return err
 }
 

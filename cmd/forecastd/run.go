@@ -51,11 +51,12 @@ func run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	started := logger.Info().Str("network", s.Network).Stringer("step", s.Step).Str("nats", d.NATSURL()).Str("page", d.PageURL())
+	addresses := map[string]any{"nats": d.NATSURL(), "page": d.PageURL()}
 	if url := d.MQTTURL(); url != "" {
-		started = started.Str("mqtt", url)
+		addresses["mqtt"] = url
 	}
-	started.Str("data", s.Data).Str("version", releaseVersion()).Msg("started")
+	logger.Info().Str("network", s.Network).Stringer("step", s.Step).Fields(addresses).
+		Str("data", s.Data).Str("version", releaseVersion()).Msg("started")
 	tellSystemd(systemd.SdNotifyReady)
 	stopping := make(chan struct{})
 	go func() {

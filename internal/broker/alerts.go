@@ -107,10 +107,10 @@ func (b *AlertBoard) Reconcile(ctx context.Context, site string, decide func(fir
 func (b *AlertBoard) publish(ctx context.Context, alert alerts.Alert, after uint64, fence Fence) error {
 	payload, err := json.Marshal(alert)
 	if err != nil {
-		return fmt.Errorf("encode an alert: %w", err)
+		return fmt.Errorf("%w: %w", ErrUnsendable, err)
 	}
 	tokens := []string{"alert", alert.Site, alert.Kind, speciesToken(alert.Species)}
-	sequence, err := b.streams.publishAfter(ctx, b.streams.names.inner(tokens...), payload, after, fence)
+	sequence, err := b.streams.publishAfter(ctx, tokens, payload, after, fence)
 	if err == nil {
 		b.note(&alert, sequence)
 	}
@@ -121,12 +121,30 @@ func (b *AlertBoard) publish(ctx context.Context, alert alerts.Alert, after uint
 	switch {
 	case err != nil:
 		return err
-	case msg == nil && after > 0:
-		return errors.New("alerts were removed from their stream")
-	case msg != nil && json.Unmarshal(msg.Data, &alert) == nil:
-		b.note(&alert, msg.Sequence)
+	case msg == nil && after > 0, msg != nil && msg.Sequence < after:
+		return errAlertsRemoved
+	case msg != nil:
+		// Whatever it holds, it is the subject's last, and a stranger's is no firing alert.
+		var found alerts.Alert
+		_ = json.Unmarshal(msg.Data, &found)
+		found.Site, found.Kind, found.Species = alert.Site, alert.Kind, alert.Species
+		b.note(&found, msg.Sequence)
 	}
 	return ErrConflict
+}
+
+var errAlertsRemoved = errors.New("alerts were removed from their stream")
+
+// Check fails if the board holds messages that a stream beginning at oldest does not.
+func (b *AlertBoard) Check(oldest Oldest) error {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	for _, list := range b.sites {
+		if slices.ContainsFunc(list, func(p posted) bool { return p.sequence < oldest.Alert }) {
+			return errAlertsRemoved
+		}
+	}
+	return nil
 }
 
 func appendFiring(firing []alerts.Alert, list []posted) []alerts.Alert {

@@ -1,11 +1,13 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -56,14 +58,15 @@ func (n names) decode(msg jetstream.Msg, meta *jetstream.MsgMetadata, cal ingest
 	for name := range msg.Headers() {
 		in.More = in.More || strings.EqualFold(name, MoreHeader)
 	}
-	verb, site, mapped := n.parseLog(in.Subject)
-	if mapped {
-		in.Partition = PartitionOf(site)
-	}
-	if mapped && verb == verbCounts {
+	partition, verb, site := n.parseLog(in.Subject)
+	in.Partition = max(partition, 0)
+	err := ingest.CheckSiteID(site)
+	if partition != PartitionOf(site) {
+		err = cmp.Or(err, errors.New("this one is forecastd's own"))
+	} else if verb == verbCounts {
 		in.Subject = n.public("counts", site)
 	}
-	if err := ingest.CheckSiteID(site); err != nil {
+	if err != nil {
 		in.Unusable = []ingest.Unusable{{JSON: msg.Data(), Reason: fmt.Errorf("the subject must be %s: %w", n.public("counts", "<site>"), err)}}
 		return in
 	}
@@ -81,15 +84,20 @@ func (n names) decode(msg jetstream.Msg, meta *jetstream.MsgMetadata, cal ingest
 	return in
 }
 
-// parseLog splits a stored subject. Of one that the server could not map, the
-// site is all that follows "counts".
-func (n names) parseLog(subject string) (verb, site string, mapped bool) {
-	rest := subject[min(len(n)+1, len(subject)):]
-	if rest, mapped = strings.CutPrefix(rest, "_.log."); mapped {
-		_, rest, _ = strings.Cut(rest, ".")
+// parseLog splits a stored subject. The partition is -1 if it names none. Of a
+// subject that the server could not map, the site is all that follows "counts".
+func (n names) parseLog(subject string) (partition int, verb, site string) {
+	partition = -1
+	rest, mapped := strings.CutPrefix(subject[min(len(n)+1, len(subject)):], "_.log.")
+	if mapped {
+		var token string
+		token, rest, _ = strings.Cut(rest, ".")
+		if p, err := strconv.Atoi(token); err == nil && p >= 0 && p < Partitions && strconv.Itoa(p) == token {
+			partition = p
+		}
 	}
 	verb, site, _ = strings.Cut(rest, ".")
-	return verb, site, mapped
+	return partition, verb, site
 }
 
 func (in *Input) decodeRestored(payload []byte, cal ingest.Calendar) {
@@ -181,6 +189,15 @@ func (s *Streams) End(ctx context.Context, partitions []int) (uint64, error) {
 		}
 	}
 	return end, nil
+}
+
+// LastSequence returns the sequence of the counts stream's newest message.
+func (b *Broker) LastSequence(ctx context.Context) (uint64, error) {
+	stream, err := b.open(ctx, countsStream)
+	if err != nil {
+		return 0, err
+	}
+	return stream.CachedInfo().State.LastSeq, nil
 }
 
 // First returns the counts stream's first sequence.

@@ -1,12 +1,14 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"hash/maphash"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/forecastd/forecastd/ingest"
@@ -18,6 +20,9 @@ var ErrNoForecast = errors.New("no forecast")
 // ErrConflict means that another worker published on the subject meanwhile.
 var ErrConflict = errors.New("another worker published first")
 
+// ErrUnsendable means that one site's result cannot be made into a message.
+var ErrUnsendable = errors.New("a result cannot be sent")
+
 // Fence fails if the worker may no longer publish for a site.
 //
 // A result is published on condition that its subject's last sequence is the
@@ -26,15 +31,20 @@ var ErrConflict = errors.New("another worker published first")
 // however long this worker is paused in between.
 type Fence func() error
 
-func (s *Streams) publishAfter(ctx context.Context, subject string, payload []byte, seen uint64, fence Fence) (uint64, error) {
+// publishAfter stores a result under the subject with these tokens, if its last sequence is seen.
+func (s *Streams) publishAfter(ctx context.Context, tokens []string, payload []byte, seen uint64, fence Fence) (uint64, error) {
 	if err := fence(); err != nil {
 		return 0, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, 3*requestTimeout)
 	defer cancel()
-	ack, err := s.js.Publish(ctx, subject, payload, jetstream.WithExpectLastSequencePerSubject(seen))
+	subject := s.names.inner(tokens...)
+	ack, err := s.js.Publish(ctx, subject, payload, jetstream.WithExpectLastSequenceForSubject(seen, s.names.public(tokens...)))
 	if isConflict(err) {
 		return 0, ErrConflict
+	}
+	if errors.Is(err, nats.ErrMaxPayload) {
+		return 0, fmt.Errorf("%w: its %d bytes are past the server's max_payload; lower leads, or list fewer levels", ErrUnsendable, len(payload))
 	}
 	if err != nil {
 		return 0, s.explainSend(subject, err)
@@ -50,10 +60,16 @@ type Published struct {
 	hash     uint64
 }
 
+// Purged reports whether the forecast is no longer in a stream that begins at oldest.
+func (p *Published) Purged(oldest Oldest) bool {
+	return p.sequence != 0 && p.sequence < oldest.Forecast
+}
+
 var payloadSeed = maphash.MakeSeed()
 
 // SetForecast makes payload the site's newest forecast unless it already is, and
-// reports whether it published. A nil payload removes the site's forecasts.
+// reports whether it published. A nil payload removes the site's forecasts, and so
+// does one that cannot be sent, lest an outdated one pass for the newest.
 func (s *Streams) SetForecast(ctx context.Context, site string, payload []byte, p *Published, fence Fence) (bool, error) {
 	if !p.known {
 		msg, err := last(ctx, s.forecasts, s.names.public("forecast", site))
@@ -71,7 +87,10 @@ func (s *Streams) SetForecast(ctx context.Context, site string, payload []byte, 
 	if p.sequence != 0 && hash == p.hash {
 		return false, nil
 	}
-	sequence, err := s.publishAfter(ctx, s.names.inner("forecast", site), payload, p.sequence, fence)
+	sequence, err := s.publishAfter(ctx, []string{"forecast", site}, payload, p.sequence, fence)
+	if errors.Is(err, ErrUnsendable) {
+		return false, cmp.Or(s.removeForecasts(ctx, site, p, fence), err)
+	}
 	*p = Published{err == nil, sequence, hash}
 	return err == nil, err
 }

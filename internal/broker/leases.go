@@ -120,7 +120,7 @@ func (l *Leases) Fence(partition int, term uint64) Fence {
 func (l *Leases) Leader() bool { return l.Fence(0, l.Terms()[0])() == nil }
 
 // Keep renews the leases and follows the comings and goings of workers until
-// ctx ends, or the bucket has been out of reach for as long as a lease lasts.
+// ctx ends, or the bucket is gone or has been out of reach for as long as a lease lasts.
 func (l *Leases) Keep(ctx context.Context) error {
 	if l.bucket == nil {
 		return nil
@@ -131,7 +131,8 @@ func (l *Leases) Keep(ctx context.Context) error {
 		switch err := l.round(ctx, renew); {
 		case err == nil && renew:
 			renewed, reached = began, began
-		case err != nil && (errors.Is(err, ErrUnsuitable) || time.Since(reached) > l.life || isNoResponders(err)):
+		case errors.Is(err, ErrUnsuitable), errors.Is(err, jetstream.ErrStreamNotFound), isNoResponders(err),
+			err != nil && time.Since(reached) > l.life:
 			return err
 		}
 	}

@@ -40,7 +40,7 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 	r.config.AckPolicy = jetstream.AckNonePolicy
 	r.config.MemoryStorage, r.config.Replicas = true, 1
 	r.config.InactiveThreshold = time.Minute
-	consumer, err := b.js.CreateConsumer(ctx, name, r.config)
+	consumer, err := b.createConsumer(ctx, name, r.config)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return b.errNoNetwork()
 	}
@@ -84,6 +84,20 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 			return err
 		}
 	}
+}
+
+// createConsumer asks again soon in a cluster, which may place a consumer on a
+// server that it does not yet know to be dead, and then never answers.
+func (b *Broker) createConsumer(ctx context.Context, stream string, config jetstream.ConsumerConfig) (jetstream.Consumer, error) {
+	const hastyTries = 4
+	for try := 0; try < hastyTries && b.conn.ConnectedClusterName() != ""; try++ {
+		hasty, cancel := context.WithTimeout(ctx, time.Second)
+		consumer, err := b.js.CreateConsumer(hasty, stream, config)
+		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+			return consumer, err
+		}
+	}
+	return b.js.CreateConsumer(ctx, stream, config)
 }
 
 func receive(messages jetstream.MessagesContext, next uint64) (jetstream.Msg, *jetstream.MsgMetadata, error) {

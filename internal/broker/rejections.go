@@ -41,16 +41,18 @@ func Reject(in *Input, unusable ingest.Unusable) Rejection {
 	return Rejection{in.Subject, in.Sequence, unusable.Reason.Error(), string(payload), time.Unix(0, in.Stamp).UTC()}
 }
 
-// RejectionPlace orders a partition's rejections: by the stamp of the message,
-// and then by their number within it.
+// RejectionPlace orders a partition's rejections: by their message, and then by
+// their number within it.
 type RejectionPlace struct {
-	Stamp  int64
-	Number int
+	Stamp    int64
+	Number   int
+	Sequence uint64
 }
 
-// After reports whether p comes after other.
+// After reports whether p may come after other. Neither measure will do alone:
+// sequences start again in a new stream, and stamps when a clock is set back.
 func (p RejectionPlace) After(other RejectionPlace) bool {
-	return cmp.Or(cmp.Compare(p.Stamp, other.Stamp), cmp.Compare(p.Number, other.Number)) > 0
+	return p.Sequence > other.Sequence || cmp.Or(cmp.Compare(p.Stamp, other.Stamp), cmp.Compare(p.Number, other.Number)) > 0
 }
 
 const placeHeader = "Forecastd-Place"
@@ -63,7 +65,7 @@ func (s *Sender) Reject(ctx context.Context, partition int, place RejectionPlace
 	}
 	return s.send(ctx, &nats.Msg{
 		Subject: s.broker.names.inner("rejected", strconv.Itoa(partition)),
-		Header:  nats.Header{placeHeader: {fmt.Sprint(place.Stamp, place.Number)}},
+		Header:  nats.Header{placeHeader: {fmt.Sprint(place.Stamp, place.Number, place.Sequence)}},
 		Data:    payload,
 	})
 }
@@ -73,7 +75,7 @@ func (s *Streams) LastRejection(ctx context.Context, partition int) (RejectionPl
 	var place RejectionPlace
 	msg, err := last(ctx, s.rejected, s.names.public("rejected", strconv.Itoa(partition)))
 	if msg != nil {
-		_, _ = fmt.Sscan(msg.Header.Get(placeHeader), &place.Stamp, &place.Number) // Without a place, none is held back.
+		_, _ = fmt.Sscan(msg.Header.Get(placeHeader), &place.Stamp, &place.Number, &place.Sequence) // Without a place, none is held back.
 	}
 	return place, err
 }

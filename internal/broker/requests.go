@@ -13,13 +13,14 @@ import (
 )
 
 // ServeLatest answers requests for sites' newest forecasts until ctx ends. Each
-// request goes to one worker.
-func (s *Streams) ServeLatest(ctx context.Context) error {
+// request goes to one worker, which calls prepare before it looks.
+func (s *Streams) ServeLatest(ctx context.Context, prepare func(context.Context)) error {
 	var answering errgroup.Group
-	answering.SetLimit(16)
+	answering.SetLimit(64)
 	prefix := s.names.public("latest", "")
 	sub, err := s.conn.QueueSubscribe(prefix+">", "forecastd", func(msg *nats.Msg) {
 		answering.Go(func() error {
+			prepare(ctx)
 			payload, err := s.latest(ctx, s.forecasts, strings.TrimPrefix(msg.Subject, prefix))
 			if err != nil {
 				payload, _ = json.Marshal(map[string]string{"error": err.Error()}) // Strings always encode.

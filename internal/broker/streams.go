@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,8 +26,14 @@ const (
 	keptRejections = 1000 // for each partition
 )
 
-// Subject transforms and consumers with several filters came in this release of the server.
-const oldestMajor, oldestMinor = 2, 10
+// The oldest releases 2.x of the server that will do.
+const (
+	// oldestMinor brought subject transforms and consumers with several filters.
+	oldestMinor = 10
+	// oldestReplicatedMinor lets a conditional publish name its subject, without
+	// which a replicated stream looks at the subject from before its transform.
+	oldestReplicatedMinor = 11
+)
 
 // Streams holds a network's streams, which exist.
 type Streams struct {
@@ -51,7 +58,8 @@ var ErrNoJetStream = errors.New("the NATS server does not offer JetStream: start
 
 // Ensure checks the server and creates the streams that are missing.
 func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
-	if err := checkVersion(b.conn.ConnectedServerVersion()); err != nil {
+	version := b.conn.ConnectedServerVersion()
+	if err := checkVersion(version, layout.Replicas); err != nil {
 		return nil, err
 	}
 	s := &Streams{Broker: b, created: map[string]time.Time{}}
@@ -62,24 +70,43 @@ func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
 		if err != nil {
 			return nil, explainSetup(cfg.Name, layout, err)
 		}
+		have := stream.CachedInfo().Config
+		if err := cmp.Or(checkVersion(version, have.Replicas), b.names.checkLimits(have)); err != nil {
+			return nil, err
+		}
 		*handles[i], s.created[cfg.Name] = stream, stream.CachedInfo().Created
 	}
-	info := s.counts.CachedInfo()
-	if c := info.Config; c.MaxAge > 0 || c.MaxMsgsPerSubject > 0 || c.Discard == jetstream.DiscardOld && (c.MaxMsgs > 0 || c.MaxBytes > 0) {
-		return nil, unsuitable("the stream %s is the record of all counts but is set to drop old ones; remove its limits on age and messages, and set it to discard new", c.Name)
-	}
-	s.first = max(info.State.FirstSeq, 1)
+	s.first = max(s.counts.CachedInfo().State.FirstSeq, 1)
 	return s, nil
 }
 
-func checkVersion(version string) error {
+// checkLimits refuses a stream that would drop what workers rely on.
+func (n names) checkLimits(c jetstream.StreamConfig) error {
+	drops := c.MaxAge > 0 || c.Discard == jetstream.DiscardOld && (c.MaxMsgs > 0 || c.MaxBytes > 0)
+	switch {
+	case c.Name == n.stream(countsStream) && (drops || c.MaxMsgsPerSubject > 0):
+		return unsuitable("the stream %s is the record of all counts but is set to drop old ones; "+
+			"remove its limits on age and messages, and set it to discard new", c.Name)
+	case c.Name != n.stream(rejectedStream) && drops:
+		return unsuitable("the stream %s is set to drop old messages, and with them the present state of quiet sites; "+
+			"limit it by messages per subject alone", c.Name)
+	default:
+		return nil
+	}
+}
+
+func checkVersion(version string, replicas int) error {
 	var major, minor int
 	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err != nil {
 		return errors.New("not connected")
 	}
-	if major < oldestMajor || major == oldestMajor && minor < oldestMinor {
-		return unsuitable("the server is version %s, and forecastd needs %d.%d or later; upgrade it, or leave out --nats to use the embedded server",
-			version, oldestMajor, oldestMinor)
+	oldest, purpose := oldestMinor, ""
+	if replicas > 1 {
+		oldest, purpose = oldestReplicatedMinor, " for replicated streams"
+	}
+	if major < 2 || major == 2 && minor < oldest {
+		return unsuitable("the server is version %s, and forecastd needs 2.%d or later%s; upgrade it, or leave out --nats to use the embedded server",
+			version, oldest, purpose)
 	}
 	return nil
 }
@@ -129,14 +156,17 @@ func explainSetup(name string, layout Layout, err error) error {
 //
 // A publish that a stream refuses still reaches the subscribers of its subject.
 // So results are sent to inner subjects, and the stream itself delivers those
-// that it accepts on the public ones.
+// that it accepts on the public ones. It may not listen on those, so it also
+// lists a longer subject, by which clients find it from a filter such as
+// traps.alert.> and on which nothing is sent.
 func (n names) configs(layout Layout) []jetstream.StreamConfig {
-	output := func(kind, topic string, kept int64, from, to string) jetstream.StreamConfig {
+	output := func(kind, topic string, kept int64, stored, public, listed string) jetstream.StreamConfig {
 		cfg := jetstream.StreamConfig{
 			Name:              n.stream(kind),
-			Subjects:          []string{n.inner(topic, ">")},
+			Description:       "What forecastd published on " + n.public(topic),
+			Subjects:          []string{n.inner(topic, ">"), n.public(topic) + listed},
 			SubjectTransform:  &jetstream.SubjectTransformConfig{Source: n.inner(topic, ">"), Destination: n.public(topic, ">")},
-			RePublish:         &jetstream.RePublish{Source: from, Destination: to},
+			RePublish:         &jetstream.RePublish{Source: n.public(topic) + stored, Destination: n.public(topic) + public},
 			MaxMsgsPerSubject: kept,
 			Replicas:          layout.Replicas,
 		}
@@ -147,8 +177,9 @@ func (n names) configs(layout Layout) []jetstream.StreamConfig {
 	}
 	return []jetstream.StreamConfig{
 		{
-			Name:     n.stream(countsStream),
-			Subjects: []string{n.public("counts", ">"), n.public("counts"), n.inner("log", ">")},
+			Name:        n.stream(countsStream),
+			Description: "forecastd's record of all counts: do not limit it",
+			Subjects:    []string{n.public("counts", ">"), n.public("counts"), n.inner("log", ">")},
 			SubjectTransform: &jetstream.SubjectTransformConfig{
 				Source:      n.public("counts", "*"),
 				Destination: n.inner("log", fmt.Sprintf("{{partition(%d,1)}}", Partitions), verbCounts, "{{wildcard(1)}}"),
@@ -158,21 +189,33 @@ func (n names) configs(layout Layout) []jetstream.StreamConfig {
 			DenyPurge:  true,
 			Replicas:   layout.Replicas,
 		},
-		output(forecastsStream, "forecast", keptForecasts, n.public("forecast", ">"), n.public("forecast", ">")),
-		output(alertsStream, "alert", keptAlerts, n.public("alert", "*", "*", "*"), n.public("alert", "{{wildcard(1)}}", "{{wildcard(2)}}")),
-		output(rejectedStream, "rejected", keptRejections, n.public("rejected", "*"), n.public("rejected")),
+		output(forecastsStream, "forecast", keptForecasts, ".*", ".{{wildcard(1)}}", ".*._"),
+		output(alertsStream, "alert", keptAlerts, ".*.*.*", ".{{wildcard(1)}}.{{wildcard(2)}}", ".*.*._"),
+		output(rejectedStream, "rejected", keptRejections, ".*", "", "._"),
 	}
 }
 
-// Unchanged fails if a stream has been deleted or replaced since [Broker.Ensure].
-func (s *Streams) Unchanged(ctx context.Context) error {
+// Oldest holds the first sequences of the streams of results. Zero is unknown.
+type Oldest struct{ Forecast, Alert uint64 }
+
+// Inspect fails if, since [Broker.Ensure], a stream has been deleted, replaced or
+// given limits that it must not have. One that does not answer passes.
+func (s *Streams) Inspect(ctx context.Context) (Oldest, error) {
+	first := map[string]uint64{}
 	for name, created := range s.created {
 		stream, err := s.js.Stream(ctx, name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) || err == nil && !stream.CachedInfo().Created.Equal(created) {
-			return fmt.Errorf("the stream %s was deleted or replaced", name)
+			return Oldest{}, fmt.Errorf("the stream %s was deleted or replaced", name)
 		}
+		if err != nil {
+			continue
+		}
+		if err := s.names.checkLimits(stream.CachedInfo().Config); err != nil {
+			return Oldest{}, err
+		}
+		first[name] = stream.CachedInfo().State.FirstSeq
 	}
-	return nil
+	return Oldest{first[s.names.stream(forecastsStream)], first[s.names.stream(alertsStream)]}, nil
 }
 
 // AlertStream returns the stream of alert messages.

@@ -22,6 +22,8 @@ type memo struct {
 	// checked says that its records have been verified, and its results compared
 	// with those published, in this term.
 	checked bool
+	// conflicts counts its jobs in a row that another publisher got in the way of.
+	conflicts uint8
 }
 
 func (p *partition) memo(id string) *memo {
@@ -127,16 +129,25 @@ func (s *session) review() {
 		return
 	}
 	s.agenda.review = 0
+	for m := range s.memos {
+		if m.review != 0 && m.review <= now {
+			m.review = 0
+			s.agenda.hurry(m)
+		}
+		s.agenda.schedule(m)
+	}
+}
+
+// memos yields every site that the session owns.
+func (s *session) memos(yield func(*memo) bool) {
 	for _, owned := range s.partitions {
 		if owned == nil {
 			continue
 		}
 		for _, m := range owned.sites {
-			if m.review != 0 && m.review <= now {
-				m.review = 0
-				s.agenda.hurry(m)
+			if !yield(m) {
+				return
 			}
-			s.agenda.schedule(m)
 		}
 	}
 }

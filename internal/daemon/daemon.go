@@ -139,7 +139,7 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	}
 	d.view = d.broker.NewView(d.rules, d.localPeriods)
 	return web.New(web.Options{
-		Config: cfg, Model: d.model, Network: d.view, Ready: d.Ready,
+		Config: cfg, Model: d.model, Network: freshView{d.view, d}, Ready: d.Ready,
 		Metrics: http.HandlerFunc(d.serveMetrics), Logger: d.Logger, NATSURL: d.NATSURL(),
 	})
 }
@@ -188,6 +188,17 @@ func (d *Daemon) replaceStore(damage error) error {
 		d.store.Store(s)
 	}
 	return err
+}
+
+// freshView is a view whose forecasts wait a moment for the counts just stored.
+type freshView struct {
+	*broker.View
+	daemon *Daemon
+}
+
+func (v freshView) Latest(ctx context.Context, site string) ([]byte, error) {
+	v.daemon.awaitResults(ctx)
+	return v.View.Latest(ctx, site)
 }
 
 // localPeriods reads a site from the store, if the store is up to date with it.

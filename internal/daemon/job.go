@@ -8,8 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go"
-
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/ledger"
@@ -146,10 +144,7 @@ func (j *job) publish(ctx context.Context, state *online.Site) error {
 		payload = forecast.AppendJSON(make([]byte, 0, usualBytes))
 	}
 	sent, err := j.streams.SetForecast(ctx, j.site.ID, payload, &j.memo.published, j.memo.partition.fence)
-	if errors.Is(err, nats.ErrMaxPayload) {
-		j.Logger.Error().Str("site", j.site.ID).Int("bytes", len(payload)).
-			Msg("no forecast: it is larger than the server's max_payload; lower leads, or list fewer levels")
-	} else if err != nil {
+	if err := j.excuse(err, "no forecast"); err != nil {
 		return err
 	}
 	if sent {
@@ -178,7 +173,16 @@ func (j *job) publishAlerts(ctx context.Context, state *online.Site) error {
 		j.metrics.AlertsPublished.WithLabelValues(alert.Kind, alert.State).Inc()
 		j.Logger.Info().Str("site", alert.Site).Str("kind", alert.Kind).Str("state", alert.State).Str("summary", alert.Summary).Msg("alert")
 	}
-	return err
+	return j.excuse(err, "no alert")
+}
+
+// excuse logs an error that is this site's alone, and returns any other.
+func (j *job) excuse(err error, effect string) error {
+	if !errors.Is(err, broker.ErrUnsendable) {
+		return err
+	}
+	j.Logger.Error().Str("site", j.site.ID).Err(err).Msg(effect)
+	return nil
 }
 
 // save writes the job's checkpoints, and thins the older ones.

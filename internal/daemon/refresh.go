@@ -13,6 +13,9 @@ import (
 // jobsAtOnce is more than the cores of a small machine, because a job also waits for NATS.
 const jobsAtOnce = 16
 
+// promptRetries is how often in a row a job that met a conflict is repeated at once.
+const promptRetries = 5
+
 // refresh runs a job for each site, and then stores their checkpoints.
 func (s *session) refresh(ctx context.Context, sites []*memo) error {
 	jobs := make([]*job, len(sites))
@@ -60,8 +63,17 @@ func (s *session) finish(j *job) {
 		s.cache.put(j.memo.id, j.closed, j.site.Series())
 	}
 	j.memo.checked, j.memo.changed = true, 0
-	s.agenda.schedule(j.memo)
-	if j.again {
+	switch {
+	case !j.again:
+		j.memo.conflicts = 0
+	case j.memo.conflicts < promptRetries:
+		j.memo.conflicts++
 		s.agenda.hurry(j.memo)
+	default:
+		j.memo.review = s.Now().Unix() + 1
+		s.logConflict.Do(func() {
+			s.Logger.Warn().Str("site", j.memo.id).Msg("a stream keeps refusing the site's results, as if another program were publishing them")
+		})
 	}
+	s.agenda.schedule(j.memo)
 }

@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -34,7 +35,7 @@ func newRejections(d *Daemon) *rejections {
 
 func (r *rejections) send(ctx context.Context, owned *partition, in *broker.Input) error {
 	for number, unusable := range in.Unusable {
-		place := broker.RejectionPlace{Stamp: in.Stamp, Number: number}
+		place := broker.RejectionPlace{Stamp: in.Stamp, Number: number, Sequence: in.Sequence}
 		if in.Sequence <= owned.end && !place.After(owned.lastRejection) {
 			continue
 		}
@@ -60,4 +61,13 @@ func (r *rejections) send(ctx context.Context, owned *partition, in *broker.Inpu
 	return nil
 }
 
-func (r *rejections) wait(ctx context.Context) error { return r.sender.Wait(ctx) }
+// wait returns once the rejections sent are stored. One sent during an election
+// is never answered, and the counts behind it wait too, so it gives up early.
+func (r *rejections) wait(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, 9*time.Second)
+	defer cancel()
+	if err := r.sender.Wait(ctx); err != nil {
+		return fmt.Errorf("publish rejections: %w", err)
+	}
+	return nil
+}

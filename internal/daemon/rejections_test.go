@@ -24,8 +24,12 @@ func TestUnusableMessagesAreRejectedOnceAndHoldNothingUp(t *testing.T) {
 		{"traps.counts.3.a", good, "not a site id"},
 		{"traps.counts.*", good, "not a site id"},
 		{"traps.counts.>", good, "not a site id"},
+		{"traps.counts.a\x00b", good, "control character"},
+		{"traps.counts.a\x7fb", good, "control character"},
 		{"traps.counts", good, "not a site id"},
 		{"traps.counts." + strings.Repeat("x", 201), good, "200 bytes"},
+		{"traps._.log.5.counts.north", good, "forecastd's own"},
+		{"traps._.log.x", good, "not a site id"},
 		{"traps.counts.second", good, "limit of 1 sites"},
 	}
 	cfg := testConfig(t)

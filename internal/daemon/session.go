@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"golang.org/x/sync/semaphore"
+	"golang.org/x/time/rate"
 
 	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/notify"
@@ -31,19 +32,25 @@ type session struct {
 	// inbox holds messages read and decoded ahead, as far as room allows.
 	inbox chan delivery
 	room  *semaphore.Weighted
+	// oldest tells the loop that the streams of results begin at new sequences.
+	oldest chan broker.Oldest
+	// settled says that the session has had nothing left to do at some time.
+	settled bool
 
-	partitions [broker.Partitions]*partition
-	feeds      []*feed
-	agenda     agenda
-	cache      *cache
-	rejections *rejections
+	partitions  [broker.Partitions]*partition
+	feeds       []*feed
+	agenda      agenda
+	cache       *cache
+	rejections  *rejections
+	logConflict rate.Sometimes
 }
 
 func newSession(d *Daemon) *session {
 	return &session{
 		Daemon: d, began: time.Now(), db: d.store.Load(),
 		inbox: make(chan delivery, batchMessages), room: semaphore.NewWeighted(batchBytes),
-		cache: newCache(), rejections: newRejections(d),
+		oldest: make(chan broker.Oldest, 1), cache: newCache(), rejections: newRejections(d),
+		logConflict: rate.Sometimes{Interval: time.Minute},
 	}
 }
 
@@ -93,13 +100,14 @@ func (s *session) open(ctx context.Context) (err error) {
 		return err
 	}
 	s.spawn(deliver)
-	if err := s.streams.ServeLatest(ctx); err != nil {
+	if err := s.streams.ServeLatest(ctx, s.awaitResults); err != nil {
 		return err
 	}
 	return s.checkMarks(ctx)
 }
 
 func (s *session) watchStreams(ctx context.Context) error {
+	var before broker.Oldest
 	for {
 		select {
 		case <-time.After(2 * time.Second):
@@ -109,10 +117,30 @@ func (s *session) watchStreams(ctx context.Context) error {
 		if s.server != nil && s.server.Fault() != nil {
 			return s.server.Fault()
 		}
-		if err := s.streams.Unchanged(ctx); err != nil {
+		oldest, err := s.streams.Inspect(ctx)
+		if err != nil {
 			return err
 		}
+		if oldest == before {
+			continue
+		}
+		select {
+		case s.oldest <- oldest:
+			before = oldest
+		default:
+		}
 	}
+}
+
+// replacePurged has results published again that an operator purged from their streams.
+func (s *session) replacePurged(oldest broker.Oldest) error {
+	for m := range s.memos {
+		if m.published.Purged(oldest) {
+			m.published, m.checked = broker.Published{}, false
+			s.agenda.add(m)
+		}
+	}
+	return s.board.Check(oldest)
 }
 
 // prepareNotifications makes sure that a new receiver misses none of the
@@ -177,6 +205,8 @@ func (s *session) loop(ctx context.Context) error {
 			err = s.reassign(ctx)
 		case site := <-news:
 			s.touch(site, 0)
+		case oldest := <-s.oldest:
+			err = s.replacePurged(oldest)
 		case <-tick.C:
 			s.review()
 		case first := <-s.inbox:

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"context"
 	"errors"
 	"net/http"
 	"time"
@@ -17,8 +18,10 @@ type state struct {
 	current           [broker.Partitions]bool
 	partitions, sites int
 	sequence, backlog uint64
-	stale             int
-	board             *broker.AlertBoard
+	// published is the sequence up to which every message has had its results published.
+	published uint64
+	stale     int
+	board     *broker.AlertBoard
 }
 
 // checkedBeforeReady is the size of network up to which being ready also means
@@ -41,6 +44,10 @@ func (s *session) report() {
 		}
 	}
 	before := s.state.Load()
+	if now.published = before.published; now.waiting == "" && now.backlog == 0 && len(s.agenda.changed) == 0 {
+		now.published = now.sequence
+		s.settled = s.settled || now.stale == 0
+	}
 	if now.waiting == "" && before.waiting != "" && now.stale > 0 && now.sites <= checkedBeforeReady && time.Since(s.began) < time.Minute {
 		now.waiting = "checking the published forecasts"
 	}
@@ -51,6 +58,25 @@ func (s *session) report() {
 		s.Logger.Info().Int("sites", now.sites).Msg("ready")
 	}
 	s.state.Store(&now)
+}
+
+// resultsWait is well within the time that clients allow for an answer.
+const resultsWait = 500 * time.Millisecond
+
+// awaitResults gives the counts acknowledged so far a moment to reach their
+// forecasts, so that a client which sends one and then asks sees its effect. A
+// worker among others cannot tell how far they are.
+func (d *Daemon) awaitResults(ctx context.Context) {
+	if d.state.Load().partitions < broker.Partitions {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, resultsWait)
+	defer cancel()
+	end, err := d.broker.LastSequence(ctx)
+	for wait := 200 * time.Microsecond; err == nil && d.state.Load().published < end; err = ctx.Err() {
+		time.Sleep(wait)
+		wait = min(2*wait, 10*time.Millisecond)
+	}
 }
 
 // Ready returns why the worker cannot serve, or nil.

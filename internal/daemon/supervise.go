@@ -72,7 +72,7 @@ func (d *Daemon) supervise(ctx context.Context) error {
 			return nil //nolint:nilerr // Being told to stop is no failure.
 		}
 		d.state.Store(&state{waiting: err.Error()})
-		history.note(err, s.streams != nil, time.Since(s.began))
+		history.note(err, s)
 		if fatal := d.recoverFrom(err, &history); fatal != nil {
 			return fatal
 		}
@@ -144,8 +144,9 @@ type failures struct {
 	logged                    time.Time
 }
 
-func (f *failures) note(err error, served bool, lasted time.Duration) {
-	if lasted > 30*time.Second {
+func (f *failures) note(err error, s *session) {
+	served, lasted := s.streams != nil, time.Since(s.began)
+	if lasted > 30*time.Second || s.settled && lasted > time.Second {
 		f.inARow = 0
 	}
 	if lasted > time.Hour {

@@ -97,10 +97,44 @@ func TestSingleMachineMovesToAClusterThatLosesAWorkerAndAServer(t *testing.T) {
 	c.Expect(want)
 	for _, w := range workers[1:] {
 		for site := range want {
-			w.answers("/api/v1/sites", http.StatusOK, site)
+			w.answers("/api/v1/sites?per_page=1000", http.StatusOK, site)
 			w.answers("/sites/"+site, http.StatusOK, "Grapholita molesta")
 		}
 	}
+}
+
+func TestClusterRestartedWholeAndThenRobbedOfEachStream(t *testing.T) {
+	t.Parallel()
+	scenario := rig.NewScenario(t, 13, size(6, 30), size(15, 60))
+	parts := slices.Collect(slices.Chunk(scenario.Messy, len(scenario.Messy)/3+1))
+	servers, urls := startCluster(t)
+	c := rig.Dial(t, urls)
+	shortenLeases(t, c, 3)
+	for range 2 {
+		newWorker(t, urls, "--replicas", "3").start()
+	}
+	awaitShares(t, c, 2)
+	c.Send(parts[0]...)
+	for _, s := range servers {
+		s.kill()
+	}
+	for _, s := range servers {
+		s.start()
+	}
+	for i, part := range slices.Collect(slices.Chunk(parts[1], len(parts[1])/4+1)) {
+		c.Send(part...)
+		c.Settle()
+		name := []string{"TRAPS_COUNTS", "KV_TRAPS_LEASES", "TRAPS_ALERTS", "TRAPS_FORECASTS"}[i]
+		rig.Eventually(t, func() error { return c.JS.DeleteStream(t.Context(), name) })
+	}
+	c.Send(parts[2]...)
+	want := offline(t, scenario)
+	c.Expect(want)
+
+	// A newcomer has only the stream to go by.
+	newWorker(t, urls, "--replicas", "3").start()
+	awaitShares(t, c, 3)
+	c.Expect(want)
 }
 
 func TestPausedWorkerOverwritesNothing(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -181,4 +182,19 @@ func TestEveryLimitUnderAMemoryCap(t *testing.T) {
 		}
 		w.stop()
 	}
+}
+
+func TestForecastPastTheServersMaxPayloadLeavesNoOutdatedOne(t *testing.T) {
+	t.Parallel()
+	server := newNATS(t, "max_payload: 16KB")
+	server.start()
+	w := newWorker(t, server.url)
+	w.start()
+	c := rig.Dial(t, server.url)
+	c.Send(message(t, "wide", record{Time: "2020-01-06", Counts: values(1, 0)}))
+	w.answers("/api/v1/sites/wide/forecast", http.StatusOK, "2020-01-06")
+	c.Send(message(t, "wide", record{Time: "2020-01-13", Counts: values(24, 0)}), message(t, "north", record{Time: "2020-01-13", Counts: values(1, 0)}))
+	w.says("max_payload")
+	w.answers("/api/v1/sites/wide/forecast", http.StatusNotFound, "error")
+	w.answers("/api/v1/sites/north/forecast", http.StatusOK, "2020-01-13")
 }

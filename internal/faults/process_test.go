@@ -26,6 +26,8 @@ import (
 
 var long = flag.Bool("long", false, "run the fault tests at full length")
 
+var natsBinary = flag.String("nats-server", "", "use this program as the outside server, in place of the version that is embedded")
+
 // binary is the built program.
 var binary string
 
@@ -258,6 +260,9 @@ func newNATS(t *testing.T, more string) *natsServer {
 func newPlainNATS(t *testing.T, config string) *natsServer {
 	address, file := freeAddress(t), filepath.Join(t.TempDir(), "nats.conf")
 	rig.Must(t, os.WriteFile(file, fmt.Appendf(nil, "listen: %q\n%s", address, config), 0o600))
+	if *natsBinary != "" {
+		return &natsServer{newProcess(t, *natsBinary, "-c", file), "nats://" + address}
+	}
 	self, err := os.Executable()
 	rig.Must(t, err)
 	s := &natsServer{newProcess(t, self), "nats://" + address}
