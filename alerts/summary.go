@@ -35,6 +35,15 @@ func usually(e evidence, level string) string {
 	return ", where " + level + " is usual"
 }
 
+// whyMoot says why an alert ends with no measure to end it. A retired site's
+// state is that of a site with no counts.
+func (s *State) whyMoot() string {
+	if s.visits.counted == 0 {
+		return "the site was retired, or all its counts were withdrawn"
+	}
+	return "its settings or its counts have changed"
+}
+
 // resolved returns the message that ends the firing alert a, whose latch is now l.
 // Where no newer measure ended it, it keeps its last value and limit.
 func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
@@ -45,7 +54,7 @@ func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
 	subject := cmp.Or(a.Species, "the site")
 	switch {
 	case l == nil || *l == latch{}:
-		a.Summary = fmt.Sprintf("The %s alert for %s no longer applies: its settings or its counts have changed", a.Kind, subject)
+		a.Summary = fmt.Sprintf("The %s alert for %s no longer applies: %s", a.Kind, subject, s.whyMoot())
 	case l.firing || l.run == 0 && l.value > l.limit:
 		a.Summary = fmt.Sprintf("The %s alert for %s has lapsed for want of recent counts", a.Kind, subject)
 	default:
@@ -93,7 +102,7 @@ func (s *State) silent(r *Rules, site string, now time.Time) Alert {
 
 // reporting returns the message that ends the firing silent alert a.
 func (s *State) reporting(r *Rules, a Alert) Alert {
-	a.Summary = "The silent alert for the site no longer applies: its settings or its counts have changed"
+	a.Summary = "The silent alert for the site no longer applies: " + s.whyMoot()
 	if origin := r.date(s.visits.origin); s.visits.counted > 0 && origin > a.Period {
 		a.Period, a.Value = origin, 0
 		a.Summary = "Counts are coming in again, the latest from " + r.name(s.visits.origin)

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"runtime"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -127,6 +128,10 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	d.maker = d.model.Fingerprint() + " " + runtime.GOARCH
 	if d.dir, err = lockDataDir(cfg.Data); err != nil {
 		return nil, err
+	}
+	// Starting takes less room than the first count does.
+	if err = d.dir.probe(); errors.Is(err, syscall.ENOSPC) {
+		return nil, explainDisk(err)
 	}
 	if err = d.openStore(); err != nil {
 		return nil, err

@@ -129,6 +129,9 @@ func TestRetiredSiteComesBackOnlyWithALaterCount(t *testing.T) {
 	if latest, err := r.Latest("north"); !strings.HasPrefix(latest, `{"error"`) {
 		t.Errorf("latest of a retired site: %s, %v", latest, err)
 	}
+	if list := r.Alerts(); !strings.Contains(list[len(list)-1].Summary, "retired") {
+		t.Errorf("the last alert says %q", list[len(list)-1].Summary)
+	}
 
 	r.Send(weeks("north", 0, 50)...)
 	r.Settle()

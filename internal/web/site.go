@@ -32,7 +32,7 @@ type siteDetail struct {
 }
 
 func noSite(id string) error {
-	return refuse(http.StatusNotFound, "no counts have arrived for a site with the id %.60q", id)
+	return refuse(http.StatusNotFound, "the site with the id %.60q has no counts, or is retired", id)
 }
 
 // siteID returns the request's site, which is safe to put in a subject.
