@@ -43,6 +43,10 @@ func Write(ctx context.Context, w io.Writer, b *broker.Broker, network string, c
 	latest := map[string]int64{}
 	var records int
 	err := b.ScanCounts(ctx, cal, "", func(in *broker.Input) error {
+		if in.Unreadable > 0 {
+			return fmt.Errorf("the server cannot read message %d of the counts stream, so the backup would lack counts; check its disk, "+
+				"then delete that stream while the daemon runs, which writes its own copy of the counts back", in.Sequence-1)
+		}
 		for _, item := range in.Items {
 			if !item.Restored {
 				item.Stamp = max(item.Stamp, latest[in.Site])

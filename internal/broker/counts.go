@@ -1,116 +1,27 @@
 package broker
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/ledger"
 )
 
-// Input is a message of the counts stream, decoded.
-type Input struct {
-	// Subject is the one that the sender used.
-	Subject string
-	// Site is empty if the subject names none.
-	Site      string
-	Partition int
-	Sequence  uint64
-	// Stamp is when the server stored it, in Unix nanoseconds.
-	Stamp int64
-	// Pending is the number of messages behind it.
-	Pending  uint64
-	Bytes    int
-	More     bool
-	Items    []ledger.Item
-	Unusable []ingest.Unusable
-}
-
-// mostUnusable bounds what one message can add to the rejections.
-const mostUnusable = 2000
-
-// Refuse adds one of the message's items to its unusable parts.
-func (in *Input) Refuse(item ledger.Item, reason error) {
-	if len(in.Unusable) >= mostUnusable {
-		return
-	}
-	var text []byte
-	if item.Record != nil {
-		text, _ = item.Record.MarshalJSON() // It was decoded from JSON.
-	}
-	in.Unusable = append(in.Unusable, ingest.Unusable{JSON: text, Reason: reason})
-}
-
-func (n names) decode(msg jetstream.Msg, meta *jetstream.MsgMetadata, cal ingest.Calendar) *Input {
-	in := &Input{
-		Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Stamp: meta.Timestamp.UnixNano(),
-		Pending: meta.NumPending, Bytes: len(msg.Data()),
-	}
-	for name := range msg.Headers() {
-		in.More = in.More || strings.EqualFold(name, MoreHeader)
-	}
-	partition, verb, site := n.parseLog(in.Subject)
-	in.Partition = max(partition, 0)
-	err := ingest.CheckSiteID(site)
-	if partition != PartitionOf(site) {
-		err = cmp.Or(err, errors.New("this one is forecastd's own"))
-	} else if verb == verbCounts {
-		in.Subject = n.public("counts", site)
-	}
-	if err != nil {
-		in.Unusable = []ingest.Unusable{{JSON: msg.Data(), Reason: fmt.Errorf("the subject must be %s: %w", n.public("counts", "<site>"), err)}}
-		return in
-	}
-	in.Site = site
-	if verb == verbRestore {
-		in.decodeRestored(msg.Data(), cal)
-		return in
-	}
-	var records []ingest.Record
-	records, in.Unusable = ingest.Decode(msg.Data(), cal, meta.Timestamp)
-	in.Items = make([]ledger.Item, len(records))
-	for i := range records {
-		in.Items[i] = ledger.Item{Stamp: in.Stamp, Record: &records[i]}
-	}
-	return in
-}
-
-// parseLog splits a stored subject. The partition is -1 if it names none. Of a
-// subject that the server could not map, the site is all that follows "counts".
-func (n names) parseLog(subject string) (partition int, verb, site string) {
-	partition = -1
-	rest, mapped := strings.CutPrefix(subject[min(len(n)+1, len(subject)):], "_.log.")
-	if mapped {
-		var token string
-		token, rest, _ = strings.Cut(rest, ".")
-		if p, err := strconv.Atoi(token); err == nil && p >= 0 && p < Partitions && strconv.Itoa(p) == token {
-			partition = p
-		}
-	}
-	verb, site, _ = strings.Cut(rest, ".")
-	return partition, verb, site
-}
-
-func (in *Input) decodeRestored(payload []byte, cal ingest.Calendar) {
-	var elements []json.RawMessage
-	if err := json.Unmarshal(payload, &elements); err != nil {
-		in.Unusable = []ingest.Unusable{{JSON: payload, Reason: fmt.Errorf("bad JSON: %w", err)}}
-	}
-	for _, element := range elements {
-		if _, item, err := ledger.DecodeItem(element, cal); err != nil {
-			in.Unusable = append(in.Unusable, ingest.Unusable{JSON: element, Reason: err})
-		} else {
-			in.Items = append(in.Items, item)
-		}
+// noteGaps has a reading of the whole stream set [Input.Unreadable]. The server says
+// nothing of damaged messages until it next checks its files, and then counts them as deleted.
+func noteGaps(stream jetstream.Stream, after uint64, each func(*Input) error) func(*Input) error {
+	state := stream.CachedInfo().State
+	next, deleted := max(after+1, state.FirstSeq), uint64(max(state.NumDeleted, 0))
+	return func(in *Input) error {
+		missing := in.Sequence - min(next, in.Sequence)
+		known := min(missing, deleted)
+		next, deleted, in.Unreadable = in.Sequence+1, deleted-known, missing-known
+		return each(in)
 	}
 }
 
@@ -129,6 +40,9 @@ func (n names) filters(partitions []int) []string {
 // FollowCounts delivers the messages of some partitions that come after a
 // sequence, until ctx ends or the reading breaks.
 func (s *Streams) FollowCounts(ctx context.Context, cal ingest.Calendar, partitions []int, after uint64, each func(*Input) error) error {
+	if len(partitions) == Partitions {
+		each = noteGaps(s.counts, after, each)
+	}
 	return s.follow(ctx, reading{
 		stream: countsStream,
 		config: jetstream.ConsumerConfig{
@@ -150,6 +64,8 @@ func (b *Broker) ScanCounts(ctx context.Context, cal ingest.Calendar, site strin
 	filter := ">"
 	if site != "" {
 		filter = b.names.log("*", site)
+	} else {
+		each = noteGaps(stream, 0, each)
 	}
 	// The end is fixed now, so that a busy stream or a lagging replica changes nothing.
 	end, err := last(ctx, stream, filter)
@@ -200,8 +116,8 @@ func (b *Broker) LastSequence(ctx context.Context) (uint64, error) {
 	return stream.CachedInfo().State.LastSeq, nil
 }
 
-// First returns the counts stream's first sequence.
-func (s *Streams) First() uint64 { return s.first }
+// Lost returns the number of messages that the counts stream once held and holds no more.
+func (s *Streams) Lost() uint64 { return s.lost }
 
 // Holds reports whether the counts stream has a message with this sequence and stamp.
 func (s *Streams) Holds(ctx context.Context, sequence uint64, stamp int64) (bool, error) {

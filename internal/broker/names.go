@@ -12,8 +12,8 @@ import (
 // part of the stored subjects, so it never changes.
 const Partitions = 32
 
-// MoreHeader marks a count message that is followed by others for its site.
-const MoreHeader = "Forecastd-More"
+// moreHeader marks a count message that is followed by others for its site.
+const moreHeader = "Forecastd-More"
 
 // PartitionOf returns a site's partition, as the server's partition() mapping does.
 func PartitionOf(site string) int {

@@ -94,7 +94,7 @@ func (s *Sender) arrays(ctx context.Context, subject string, n int, more bool, e
 	flush := func(more bool) error {
 		msg := &nats.Msg{Subject: subject, Data: append(array, ']')}
 		if array = []byte{'['}; more {
-			msg.Header = nats.Header{MoreHeader: {"true"}}
+			msg.Header = nats.Header{moreHeader: {"true"}}
 		}
 		return s.send(ctx, msg)
 	}

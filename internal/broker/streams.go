@@ -39,8 +39,8 @@ const (
 type Streams struct {
 	*Broker
 	counts, forecasts, alerts, rejected jetstream.Stream
-	// first is the counts stream's first sequence when it was opened.
-	first uint64
+	// lost is the number of messages gone from the counts stream when it was opened.
+	lost uint64
 	// created tells each stream from a later one of the same name.
 	created map[string]time.Time
 }
@@ -76,7 +76,8 @@ func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
 		}
 		*handles[i], s.created[cfg.Name] = stream, stream.CachedInfo().Created
 	}
-	s.first = max(s.counts.CachedInfo().State.FirstSeq, 1)
+	state := s.counts.CachedInfo().State
+	s.lost = state.LastSeq - min(state.Msgs, state.LastSeq)
 	return s, nil
 }
 

@@ -22,16 +22,16 @@ import (
 type View struct {
 	*Broker
 	rules *ledger.Rules
-	local LocalPeriods
+	local localPeriods
 	board atomic.Pointer[AlertBoard]
 }
 
-// LocalPeriods returns a site's periods if this worker's store is up to date
+// localPeriods returns a site's periods if this worker's store is up to date
 // with them, which spares reading the stream.
-type LocalPeriods func(site string) (periods []*ledger.Period, ok bool)
+type localPeriods func(site string) (periods []*ledger.Period, ok bool)
 
 // NewView returns a view that shows no alerts until it is given a board.
-func (b *Broker) NewView(rules *ledger.Rules, local LocalPeriods) *View {
+func (b *Broker) NewView(rules *ledger.Rules, local localPeriods) *View {
 	return &View{Broker: b, rules: rules, local: local}
 }
 

@@ -77,6 +77,6 @@ func (d *dataDir) unlock() error { return d.lock.Close() }
 // probe fails if the directory's disk takes no more data.
 func (d *dataDir) probe() error {
 	file := filepath.Join(d.path, "probe")
-	defer os.Remove(file) //nolint:errcheck // The next probe overwrites it.
+	defer os.Remove(file) // If this fails, the next probe overwrites it.
 	return os.WriteFile(file, make([]byte, 1<<20), 0o600)
 }

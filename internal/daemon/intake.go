@@ -67,6 +67,10 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 			if d.Sequence <= s.meta.Marks[d.Partition].Sequence {
 				continue
 			}
+			if d.Unreadable > 0 {
+				s.Logger.Error().Uint64("messages", d.Unreadable).Uint64("before_sequence", d.Sequence).
+					Msg("the server cannot read some counts; check its disk, and restore a backup")
+			}
 			n, err := s.post(tx, postings, d.Input)
 			if err == nil {
 				err = s.rejections.send(ctx, s.partitions[d.Partition], d.Input)
@@ -174,10 +178,10 @@ func (s *session) advance(batch []delivery) {
 		if seen[d.feed] {
 			continue
 		}
-		seen[d.feed], d.feed.backlog = true, d.Pending
+		seen[d.feed], d.feed.backlog, d.feed.heard = true, d.Pending, time.Now()
 		for _, p := range d.feed.partitions {
 			if d.Sequence > s.meta.Marks[p].Sequence {
-				s.meta.Marks[p] = store.Mark{Sequence: d.Sequence, Stamp: d.Stamp, First: s.streams.First()}
+				s.meta.Marks[p] = store.Mark{Sequence: d.Sequence, Stamp: d.Stamp, Lost: s.streams.Lost()}
 			}
 		}
 	}

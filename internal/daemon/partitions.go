@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/store"
@@ -30,6 +31,8 @@ type feed struct {
 	stop       context.CancelFunc
 	stopped    bool
 	backlog    uint64
+	// heard is when it last delivered.
+	heard time.Time
 }
 
 type delivery struct {
@@ -126,7 +129,7 @@ func (s *session) startFeed(ctx context.Context, partitions []int) error {
 		after = min(after, s.meta.Marks[p].Sequence)
 	}
 	ctx, stop := context.WithCancel(ctx)
-	f := &feed{partitions: partitions, stop: stop, backlog: end - min(after, end)}
+	f := &feed{partitions: partitions, stop: stop, backlog: end - min(after, end), heard: time.Now()}
 	s.feeds = append(s.feeds, f)
 	s.spawn(func() error {
 		err := s.streams.FollowCounts(ctx, s.rules.Calendar, partitions, after, func(in *broker.Input) error {
@@ -164,6 +167,16 @@ func (s *session) noteCaughtUp() {
 	slices.SortFunc(sites, func(a, b *memo) int { return cmp.Compare(b.stamp, a.stamp) })
 	for _, m := range sites {
 		s.agenda.add(m)
+	}
+}
+
+// doubtBacklog clears the backlog of a feed that has caught up and fallen quiet.
+// The server counts as pending the messages that it cannot read.
+func (s *session) doubtBacklog() {
+	for _, f := range s.feeds {
+		if len(s.inbox) == 0 && s.partitions[f.partitions[0]].current && time.Since(f.heard) > patience {
+			f.backlog = 0
+		}
 	}
 }
 

@@ -3,6 +3,9 @@ package daemon_test
 import (
 	"bytes"
 	"context"
+	"errors"
+	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -33,7 +36,7 @@ func rebuild(t *testing.T, r *running, cfg config.Config) *running {
 func TestDamagedStoreIsSetAsideAndRebuilt(t *testing.T) {
 	for name, damage := range map[string]func([]byte) []byte{
 		"truncated":   func(file []byte) []byte { return file[:3*os.Getpagesize()] },
-		"overwritten": func(file []byte) []byte { return bytes.Repeat([]byte("junk"), 5000) },
+		"overwritten": func([]byte) []byte { return bytes.Repeat([]byte("junk"), 5000) },
 		"one bit flipped in each copy of a record": func(file []byte) []byte {
 			return bytes.ReplaceAll(file, []byte("Alder Creek"), []byte("Alder Creej"))
 		},
@@ -104,6 +107,38 @@ func TestStreamRestoredFromAnOlderCopy(t *testing.T) {
 	r = start(t, older)
 	r.Expect(scenario.Forecasts(t, cfg))
 	rebuild(t, r, older).Expect(scenario.Forecasts(t, cfg))
+}
+
+func TestDamagedCountMessageIsNotLeftOutOfABackup(t *testing.T) {
+	t.Parallel()
+	cfg := testConfig(t)
+	cal, err := ingest.NewCalendar(cfg)
+	rig.Must(t, err)
+	r := start(t, cfg)
+	r.Send(weeks("north", 0, 1, 2, 777777, 4, 5)...)
+	r.Settle()
+	want, err := r.Latest("north")
+	rig.Must(t, err)
+	r.stop()
+	blocks, _ := filepath.Glob(filepath.Join(cfg.Data, "nats/jetstream/*/streams/TRAPS_COUNTS/msgs/*.blk"))
+	block, err := os.ReadFile(blocks[0])
+	rig.Must(t, err)
+	rig.Must(t, os.WriteFile(blocks[0], bytes.Replace(block, []byte("777777"), []byte("777776"), 1), 0o600))
+
+	r = start(t, cfg)
+	r.Settle()
+	if _, err := backup.Write(t.Context(), io.Discard, r.Broker, "traps", cal); err == nil || !strings.Contains(err.Error(), "delete that stream") {
+		t.Fatalf("backup: %v", err)
+	}
+	rig.Must(t, r.JS.DeleteStream(t.Context(), "TRAPS_COUNTS"))
+	rig.Eventually(t, func() error {
+		size, err := backup.Write(t.Context(), io.Discard, r.Broker, "traps", cal)
+		if size.Records != 5 {
+			return errors.Join(err, fmt.Errorf("%d records", size.Records))
+		}
+		return nil
+	})
+	rebuild(t, r, cfg).Expect(map[string]string{"north": want})
 }
 
 func TestBackupRestoresOntoAnEmptyMachineWithoutUndoingLaterCounts(t *testing.T) {

@@ -209,6 +209,7 @@ func (s *session) loop(ctx context.Context) error {
 			err = s.replacePurged(oldest)
 		case <-tick.C:
 			s.review()
+			s.doubtBacklog()
 		case first := <-s.inbox:
 			err = s.intake(ctx, s.gather(first))
 		case <-work:

@@ -69,7 +69,7 @@ func (d *Daemon) supervise(ctx context.Context) error {
 		err := s.run(ctx)
 		leases = cmp.Or(s.leases, leases)
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // Being told to stop is no failure.
+			return nil // Being told to stop is no failure.
 		}
 		d.state.Store(&state{waiting: err.Error()})
 		history.note(err, s)

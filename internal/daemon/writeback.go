@@ -22,9 +22,9 @@ func (s *session) checkMarks(ctx context.Context) error {
 	}
 	if len(s.meta.Marks) == 0 {
 		s.meta.Marks = make([]store.Mark, broker.Partitions)
-		if first := s.streams.First(); first > 1 {
-			s.Logger.Warn().Uint64("first_sequence", first).
-				Msg("the counts stream has lost its oldest messages; unless they were written back, restore a backup")
+		if lost := s.streams.Lost(); lost > 0 {
+			s.Logger.Warn().Uint64("messages", lost).
+				Msg("the counts stream has lost messages; unless they were written back, restore a backup")
 		}
 	}
 	held := map[store.Mark]bool{{}: true}
@@ -35,7 +35,7 @@ func (s *session) checkMarks(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			held[mark] = holds && mark.First == s.streams.First()
+			held[mark] = holds && mark.Lost == s.streams.Lost()
 		}
 		if lost[p] = !held[mark]; lost[p] {
 			s.meta.Marks[p] = store.Mark{}

@@ -15,10 +15,10 @@ import (
 	"github.com/forecastd/forecastd/internal/rig"
 )
 
-// sendThroughKills sends messages, and after each share of them calls crash on a
+// sendThroughKills sends messages, and after each share of them kills the victim on a
 // timer, so that it strikes at any point of the work. Only a message that was
 // not acknowledged is sent again.
-func sendThroughKills(t *testing.T, c *rig.Client, messages []rig.Message, kills int, victim *process) {
+func sendThroughKills(c *rig.Client, messages []rig.Message, kills int, victim *process) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for share := range slices.Chunk(messages, len(messages)/kills) {
 		early := rng.IntN(len(share))
@@ -49,7 +49,7 @@ func TestKillsUnderLoad(t *testing.T) {
 	c := rig.Dial(t, w.nats)
 	bad := rig.Message{Site: "Alder-Creek", Payload: []byte("{")}
 	c.Send(bad)
-	sendThroughKills(t, c, scenario.Messy, size(8, 200), w.process)
+	sendThroughKills(c, scenario.Messy, size(8, 200), w.process)
 	c.Expect(offline(t, scenario))
 	if len(c.Alerts()) == 0 || len(c.Rejections()) != 1 {
 		t.Errorf("%d alerts and %d rejections; want some and one", len(c.Alerts()), len(c.Rejections()))
@@ -65,7 +65,7 @@ func TestKillsOfAWorkerOnAnOutsideServer(t *testing.T) {
 	w := newWorker(t, server.url)
 	w.start()
 	c := rig.Dial(t, server.url)
-	sendThroughKills(t, c, scenario.Messy, size(4, 50), w.process)
+	sendThroughKills(c, scenario.Messy, size(4, 50), w.process)
 	c.Expect(offline(t, scenario))
 }
 
@@ -82,7 +82,7 @@ func TestNATSAbsentAtStartAndRestarted(t *testing.T) {
 	w.answers("/readyz", http.StatusOK, "")
 
 	c := rig.Dial(t, server.url)
-	sendThroughKills(t, c, scenario.Messy[:half], size(2, 20), server.process)
+	sendThroughKills(c, scenario.Messy[:half], size(2, 20), server.process)
 	c.Settle()
 	server.kill()
 	w.answers("/readyz", http.StatusServiceUnavailable, "NATS")

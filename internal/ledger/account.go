@@ -74,7 +74,7 @@ type Account struct {
 
 	nameStamp      int64
 	newest         int64 // the time of that count, in seconds
-	roster         Roster
+	roster         roster
 	retired        bool
 	retiredThrough ingest.Time
 }
@@ -100,7 +100,7 @@ func (a *Account) Post(rules *Rules, book Book, item Item) error {
 		}
 		return nil
 	}
-	if err := a.roster.Admit(rules, r); err != nil {
+	if err := a.roster.admit(rules, r); err != nil {
 		return err
 	}
 	if r.Site != "" && (!item.Restored || item.Stamp >= a.nameStamp) {

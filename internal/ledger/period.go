@@ -91,7 +91,8 @@ func (p *Period) Settle(cal ingest.Calendar) (changed bool) {
 			*last = a.Entry
 		}
 	}
-	p.Entries, p.added = append(merged, old...), nil
+	merged = append(merged, old...)
+	p.Entries, p.added = merged, nil
 	return changed
 }
 

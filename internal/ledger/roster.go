@@ -9,22 +9,22 @@ import (
 	"github.com/forecastd/forecastd/internal/wire"
 )
 
-// Roster holds the names that a site has used, sorted, to keep it within its limits.
-type Roster struct {
+// roster holds the names that a site has used, sorted, to keep it within its limits.
+type roster struct {
 	species, traps, covariates []string
 }
 
 // Code describes the roster's stored layout.
-func (r *Roster) Code(c *wire.Codec) {
+func (r *roster) Code(c *wire.Codec) {
 	wire.Slice(c, &r.species, c.String)
 	wire.Slice(c, &r.traps, c.String)
 	wire.Slice(c, &r.covariates, c.String)
 }
 
-// Admit adds a record's names, or returns the limit that they would pass and
+// admit adds a record's names, or returns the limit that they would pass and
 // adds none.
-func (r *Roster) Admit(rules *Rules, record *ingest.Record) error {
-	next := Roster{r.species, with(r.traps, record.Trap), r.covariates}
+func (r *roster) admit(rules *Rules, record *ingest.Record) error {
+	next := roster{r.species, with(r.traps, record.Trap), r.covariates}
 	for _, v := range record.Counts {
 		next.species = with(next.species, v.Name)
 	}

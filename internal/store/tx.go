@@ -12,8 +12,8 @@ import (
 	"github.com/forecastd/forecastd/internal/wire"
 )
 
-// Beginning is a period number before any other.
-const Beginning = math.MinInt32
+// beginning is a period number before any other.
+const beginning = math.MinInt32
 
 // Tx is a transaction.
 type Tx struct {
@@ -44,8 +44,8 @@ type Meta struct {
 type Mark struct {
 	Sequence uint64
 	Stamp    int64
-	// First is the stream's first sequence at the time.
-	First uint64
+	// Lost is the number of messages that the stream had lost by then.
+	Lost uint64
 }
 
 var metaKey = []byte("meta")
@@ -56,7 +56,7 @@ func (m *Meta) code(c *wire.Codec) {
 	wire.Slice(c, &m.Marks, func(mark *Mark) {
 		c.Uint64(&mark.Sequence)
 		wire.Int(c, &mark.Stamp)
-		c.Uint64(&mark.First)
+		c.Uint64(&mark.Lost)
 	})
 }
 
@@ -165,7 +165,7 @@ func (tx *Tx) DeletePeriod(site *Site, period int) error {
 }
 
 // Start is the checkpoint of a site with nothing folded.
-var Start = Checkpoint{Through: Beginning}
+var Start = Checkpoint{Through: beginning}
 
 // EachPeriod visits a site's periods after a checkpoint, oldest first.
 func (tx *Tx) EachPeriod(site *Site, after Checkpoint, visit func(*ledger.Period)) error {
