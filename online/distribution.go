@@ -29,7 +29,7 @@ const (
 	// itself to the room above, up to likelyRecord, which is some 1,000 insects.
 	leastRise, likelyRecord, roomGain, roomKeep = 0.3, 7.5, 3, 0.85
 	// leastError, in insects, bounds the scale of whole counts from below.
-	leastError = 0.4
+	leastError = 0.35
 )
 
 // stabilize returns 2·asinh √x. It is like a square root for small counts and a

@@ -147,9 +147,11 @@ func (f *filter) start(d *dynamics, period int, value float64) {
 
 // season returns the seasonal curve and its slope at a phase.
 func (f *filter) season(w *waves) (value, slope float32) {
-	for i := range w.value {
-		value += f.mean[wave+i] * w.value[i]
-		slope += f.mean[wave+i] * w.slope[i]
+	// Summing each harmonic first halves the chain of additions that wait for each other.
+	for i := 0; i < len(w.value)-1; i += 2 {
+		cos, sin := f.mean[wave+i], f.mean[wave+i+1]
+		value += cos*w.value[i] + sin*w.value[i+1]
+		slope += cos*w.slope[i] + sin*w.slope[i+1]
 	}
 	return value, slope
 }

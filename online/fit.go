@@ -14,14 +14,20 @@ const (
 
 	// A species' autocorrelations are shrunk toward priorFirst·priorFade^(lag−1),
 	// which has the weight of priorPeriods. Correlations between species are
-	// shrunk toward zero with the same weight.
+	// shrunk with the same weight.
 	priorFirst, priorFade, priorPeriods = 0.5, 0.6, 25
+	// sizeWeight holds the prior at its full size until the data speak against it.
+	sizeWeight = 3
 	// ampleWeight is the weight of unbroken periods that halves the shrinkage.
-	ampleWeight = 120
+	ampleWeight = 80
 	// ownPenalty is what a species' own lag must add to twice the log likelihood.
 	// A term between species must add crossPenalty times what chance would, and
 	// all of them together crossThreshold more.
-	ownPenalty, crossPenalty, crossThreshold = 1, 1.5, 4
+	ownPenalty, crossPenalty, crossThreshold = 2, 1.3, 4
+	// A row with more than fullCredence replaces the own lags outright.
+	fullCredence = 0.6
+	// gapRidge is added to the variance of a species with no two good counts in a row.
+	gapRidge = 0.25
 )
 
 // equation forecasts one series' anomaly one period ahead.
@@ -47,16 +53,17 @@ func (s *Site) refit(w *workspace) {
 	s.equations = make([]equation, n)
 	coefficients := make([]float64, n*order)
 	w.deviation, w.unexplained = resize(w.deviation, n), resize(w.unexplained, n)
+	w.prior, w.autocorrelations = resize(w.prior, n), resize(w.autocorrelations, n*(order+1))
 	for i := range s.equations {
 		x, e := s.series(i), &s.equations[i]
-		w.deviation[i] = x.deviation()
-		var r [maxLag + 1]float64
-		x.autocorrelations(r[:order+1])
+		w.deviation[i], w.prior[i] = x.deviation(), x.priorWeight()
+		r := w.autocorrelations[i*(order+1):][:order+1]
+		x.autocorrelations(r, w.deviation[i], w.prior[i])
 		penalty := float64(ownPenalty)
 		if i < len(s.species) && s.model.cfg.Model.Order > 0 {
 			penalty = math.Inf(-1)
 		}
-		e.own, w.unexplained[i] = durbin(coefficients[i*order:][:order], r[:order+1], x.effectivePeriods(), penalty)
+		e.own, w.unexplained[i] = durbin(coefficients[i*order:][:order], r, x.effectivePeriods(), penalty)
 		e.order = len(e.own)
 	}
 	if !s.fitted() {
@@ -86,9 +93,17 @@ func (x *series) priorWeight() float64 {
 
 func (x *series) effectivePeriods() float64 { return float64(x.auto[0].weight) + priorPeriods }
 
-// autocorrelations fills r with the shrunk autocorrelations from lag 0 on.
-func (x *series) autocorrelations(r []float64) {
-	deviation, prior, weight := x.deviation(), priorFirst, x.priorWeight()
+// autocorrelations fills r with the shrunk autocorrelations from lag 0 on, given
+// the series' deviation and the weight of the shrinkage.
+func (x *series) autocorrelations(r []float64, deviation, weight float64) {
+	// The prior's size is itself fitted, so that a lag with no pairs agrees with the others.
+	prior, shown, expected := priorFirst, float64(sizeWeight), float64(sizeWeight)
+	for _, a := range x.auto[1:len(r)] {
+		shown += prior * float64(a.sum) / (deviation * deviation)
+		expected += prior * prior * float64(a.weight)
+		prior *= priorFade
+	}
+	prior = priorFirst * min(max(shown/expected, 0), 1)
 	r[0] = 1
 	for lag := 1; lag < len(r); lag++ {
 		a := x.auto[lag]
@@ -124,23 +139,35 @@ func durbin(dst, r []float64, periods, penalty float64) (coefficients []float64,
 }
 
 // jointCorrelations returns the shrunk correlation matrices of the joint species
-// from lag 0 to the highest order.
+// from lag 0 to the highest order. Between two species, a lag is shrunk toward
+// what it would be if neither acted on the other: their correlation at lag 0
+// times the later one's autocorrelation. Toward zero, species that merely move
+// together would seem to drive each other.
 func (s *Site) jointCorrelations(w *workspace) []float64 {
 	n, order := len(s.joint), s.model.order
 	w.gamma = resize(w.gamma, (order+1)*n*n)
+	fullest := float32(1)
+	for _, i := range s.joint {
+		fullest = max(fullest, s.species[i].auto[0].weight)
+	}
 	for a, i := range s.joint {
-		var own [maxLag + 1]float64
-		s.species[i].autocorrelations(own[:order+1])
+		own := w.autocorrelations[i*(order+1):][:order+1]
 		for b, j := range s.joint {
-			scale, prior := w.deviation[i]*w.deviation[j], max(s.species[i].priorWeight(), s.species[j].priorWeight())
-			for lag, r := range own[:order+1] {
+			scale, prior := w.deviation[i]*w.deviation[j], max(w.prior[i], w.prior[j])
+			var together float64
+			for lag, r := range own {
 				if a != b {
 					c := s.covariance(a, b, lag)
-					r = float64(c.sum) / (scale * (float64(c.weight) + prior))
+					r = (float64(c.sum)/scale + prior*together*r) / (float64(c.weight) + prior)
+				}
+				if lag == 0 {
+					together = r
 				}
 				w.gamma[(lag*n+a)*n+b] = r
 			}
 		}
+		// Covariances over different periods disagree, and a fit would make much of it.
+		w.gamma[a*n+a] += gapRidge * float64(max(0, 1-s.species[i].auto[1].weight/fullest))
 	}
 	return w.gamma
 }
@@ -194,7 +221,7 @@ func (s *Site) fitJoint(w *workspace) {
 func (s *Site) chance(a int) (sum float64) {
 	periods := s.species[s.joint[a]].effectivePeriods()
 	for b := range s.joint {
-		if pairs := float64(s.covariance(a, b, 1).weight); b != a {
+		if pairs := float64(s.covariance(a, b, 0).weight); b != a {
 			sum += periods * pairs / ((pairs + priorPeriods) * (pairs + priorPeriods))
 		}
 	}
@@ -205,6 +232,9 @@ func (s *Site) chance(a int) (sum float64) {
 func (s *Site) adoptRow(a int, c choice, row, deviation []float64) {
 	i, n := s.joint[a], len(s.joint)
 	e := &s.equations[i]
+	if c.credence > fullCredence {
+		c.credence, e.order = 1, s.model.cfg.Model.Order
+	}
 	e.order = max(e.order, c.order)
 	e.terms = make([]term, 0, c.order*n+e.order)
 	for lag := range e.order {

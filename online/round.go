@@ -18,9 +18,8 @@ func decimals(x float64) (places int, power float64, ok bool) {
 	}
 	// 1233/4096 is log₁₀ 2, so the binary exponent gives the decimal one or one less.
 	places = digits - 1 - (int(math.Float64bits(x)>>52)-1023)*1233>>12
-	if x*powersOfTen[places] >= 1e6 {
-		places--
-	}
+	// One less where that reaches 1e6. A branch here would be mispredicted a third of the time.
+	places -= int((math.Float64bits(1e6) - 1 - math.Float64bits(x*powersOfTen[places])) >> 63)
 	return places, powersOfTen[places], true
 }
 

@@ -155,9 +155,9 @@ func (sp *species) around(center, scale float64) distribution {
 		scale /= 1 + run*run
 	}
 	scale *= margin - sparseMargin/(1+expected)
-	if sp.varied && !sp.fractional {
-		// Whole counts that vary at all vary by one. The slope of stabilize is 1/√(x(1 + x)).
-		scale = max(scale, leastError*countScale/math.Sqrt((1+expected)*(2+expected)))
+	if sp.varied && !sp.fractional && scale*(1+expected) < leastError*countScale {
+		// Whole counts that vary at all vary by one. The slope of stabilize is about 1/(1 + x).
+		scale = leastError * countScale / (1 + expected)
 	}
 	return newDistribution(expected, shift, scale, &sp.extent)
 }

@@ -53,8 +53,10 @@ type spread struct {
 // relativeError returns a count's absolute error in units of a scale, and the weight
 // that it deserves. Both counts are on the scale of [stabilize]'s argument.
 func relativeError(seen, expected, scale float64) (size, weight float32) {
+	// The difference of the two stabilized counts takes one logarithm.
+	miss := 2 * linalg.Log((math.Sqrt(seen)+math.Sqrt(1+seen))/(math.Sqrt(expected)+math.Sqrt(1+expected)))
 	larger := max(seen, expected)
-	return float32(min(math.Abs(stabilize(seen)-stabilize(expected))/scale, maxError)), float32(larger / (quietCount + larger))
+	return float32(min(math.Abs(miss)/scale, maxError)), float32(larger / (quietCount + larger))
 }
 
 // learn notes the error of a prediction at an anchor. newest says that no later

@@ -13,14 +13,16 @@ type workspace struct {
 	// deviation and unexplained hold, for each series, its standard deviation and
 	// the share of its variance that its own lags leave.
 	deviation, unexplained []float64
-	gamma, rows            []float64
-	choices                []choice
-	places, leads          []int
-	whittle                linalg.Whittle
-	regression             regression
-	paths                  paths
-	outlook                []distribution
-	text                   []byte
+	// prior and autocorrelations hold each series' shrinkage and its result.
+	prior, autocorrelations []float64
+	gamma, rows             []float64
+	choices                 []choice
+	places, leads           []int
+	whittle                 linalg.Whittle
+	regression              regression
+	paths                   paths
+	outlook                 []distribution
+	text                    []byte
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
