@@ -75,9 +75,9 @@ func (b *blend) apply(correction *[corrections]float32) (sum float32) {
 	return sum
 }
 
-func (b *blend) learn(p *prediction, seen count) {
+// learn takes the evidence of a count about a prediction, under the present weights.
+func (b *blend) learn(p *prediction, surprise, information float64) {
 	variance := float64(p.variance)
-	surprise, information := seen.evidence(float64(p.base+b.apply(&p.correction)), variance)
 	size := float64(b.miss.mean(1, missWeight))
 	// A normal error's standard deviation is 1.25 times its mean size.
 	b.miss.add(float32(min(1.25*math.Abs(surprise)/math.Sqrt(information*variance), 4*size)), float32(information), missKeep)

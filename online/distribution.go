@@ -85,7 +85,11 @@ func (d distribution) quantile(p float64) float64 { return d.at(logit(p)) }
 func logit(p float64) float64 { return math.Log(p / (1 - p)) }
 
 // at returns the quantile whose probability has the given logit.
-func (d *distribution) at(z float64) float64 { return d.rate(d.stabilized(z)) }
+func (d *distribution) at(z float64) float64 {
+	value := [1]float64{d.stabilized(z)}
+	d.rates(value[:])
+	return value[0]
+}
 
 func (d *distribution) stabilized(z float64) float64 {
 	if z <= 0 {
@@ -101,13 +105,14 @@ func (d *distribution) stabilized(z float64) float64 {
 	return t
 }
 
-// rate undoes stabilize.
-func (d *distribution) rate(t float64) float64 {
-	if t < halfUnit {
-		return 0
+// rates undoes stabilize, in place.
+func (d *distribution) rates(values []float64) {
+	for i, t := range values {
+		e := linalg.Exp(t)
+		if values[i] = min((e+1/e-2)/4*d.resolution, limits.Magnitude); t < halfUnit {
+			values[i] = 0
+		}
 	}
-	e := linalg.Exp(t)
-	return min((e+1/e-2)/4*d.resolution, limits.Magnitude)
 }
 
 // exceedance returns the probability of a rate above the given one.
@@ -134,12 +139,37 @@ var meanNodes = [...]struct{ z, weight float64 }{
 // medianWeight is the weight of the node at zero.
 const medianWeight = 0.3584
 
-// mean integrates the quantiles. For a rare catch it leans on the expected count
-// instead, which is learned as a Poisson mean and owes nothing to the tail's shape.
-func (d *distribution) mean(median float64) float64 {
-	sum := medianWeight * median
+// quantileLogits returns the logits of the mean's nodes, of the median, and of
+// the lower and upper bound of each level.
+func quantileLogits(levels []float64) (logits []float64) {
 	for _, node := range meanNodes {
-		sum += node.weight * d.rate(min(d.stabilized(node.z), d.most))
+		logits = append(logits, node.z)
+	}
+	logits = append(logits, 0)
+	for _, level := range levels {
+		z := logit((1 + level) / 2)
+		logits = append(logits, -z, z)
+	}
+	return logits
+}
+
+// quantiles writes into dst the rates at the result of [quantileLogits].
+func (d *distribution) quantiles(dst, logits []float64) {
+	for i, z := range logits {
+		dst[i] = d.stabilized(z)
+	}
+	for i := range meanNodes {
+		dst[i] = min(dst[i], d.most)
+	}
+	d.rates(dst)
+}
+
+// mean integrates the result of quantiles. For a rare catch it leans on the expected
+// count instead, which is learned as a Poisson mean and owes nothing to the tail's shape.
+func (d *distribution) mean(quantiles []float64) float64 {
+	sum := medianWeight * quantiles[len(meanNodes)]
+	for i, node := range meanNodes {
+		sum += node.weight * quantiles[i]
 	}
 	return min((sum+d.resolution*rareCount)*d.expected/(d.expected+rareCount), limits.Magnitude)
 }

@@ -46,7 +46,7 @@ func (s *Site) layoutModel(c *wire.Codec) {
 	wire.Slice(c, &s.species, func(sp *species) { sp.layout(c, m.dynamics, s.lags()) })
 	wire.Slice(c, &s.joint, c.Int)
 	wire.Slice(c, &s.between, func(p *pair) { p.layout(c, m.order) })
-	s.tally.layout(c, len(m.logits))
+	s.tally.layout(c, len(m.cfg.Levels))
 }
 
 // restore derives what is not stored, and reports whether the rest fits together.

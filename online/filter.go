@@ -99,6 +99,15 @@ func (d *dynamics) decay(periods int) *[wave]float32 {
 	return new(d.computeDecay(periods))
 }
 
+// fade returns what is left at a lead of the origin's corrections. The weights
+// of the last anchor hold beyond it, so what they weigh must fade.
+func (d *dynamics) fade(lead int) float32 {
+	if lead <= lastAnchor {
+		return 1
+	}
+	return d.decay(lead)[medium] / d.table[lastAnchor][medium]
+}
+
 func (d *dynamics) computeDecay(periods int) (left [wave]float32) {
 	for i, rate := range d.rate {
 		// Denormal numbers, which are slow, are kept out of the state.

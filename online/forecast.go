@@ -22,12 +22,13 @@ func (s *Site) Forecast(name string) *Forecast {
 func (s *Site) outlook(leads int, w *workspace) []distribution {
 	paths := s.iterate(leads, false, w)
 	w.outlook = resize(w.outlook, leads*len(s.species))
+	w.predictions = resize(w.predictions, leads)
 	for i := range s.species {
-		sp, outlook := &s.species[i], w.outlook[i*leads:]
+		sp := &s.species[i]
 		w.leads = w.leads[:0]
 		for lead := 1; lead <= leads; lead++ {
 			if anchor, ok := anchorAt(lead); ok && sp.filter.last == s.now {
-				outlook[lead-1] = sp.distribution(s.now+lead, sp.slot(anchor, s.now+lead))
+				w.predictions[lead-1] = *sp.slot(anchor, s.now+lead)
 			} else {
 				w.leads = append(w.leads, lead)
 			}
@@ -35,9 +36,10 @@ func (s *Site) outlook(leads int, w *workspace) []distribution {
 		for some := range slices.Chunk(w.leads, batch) {
 			predictions := s.predict(i, some, paths)
 			for k, lead := range some {
-				outlook[lead-1] = sp.distribution(s.now+lead, &predictions[k])
+				w.predictions[lead-1] = predictions[k]
 			}
 		}
+		sp.distributions(w.outlook[i*leads:], s.now+1, w.predictions)
 	}
 	return w.outlook
 }
@@ -45,7 +47,7 @@ func (s *Site) outlook(leads int, w *workspace) []distribution {
 // message writes out an outlook of the configured leads.
 func (s *Site) message(name string, outlook []distribution, w *workspace) *Forecast {
 	m, n := s.model, len(s.species)
-	leads, levels := m.cfg.Leads, len(m.logits)
+	leads, levels := m.cfg.Leads, len(m.cfg.Levels)
 	dates := m.dates(s.origin, leads+1, w)
 	f := &Forecast{
 		Schema: 1, Site: s.id, Origin: dates[0], Step: m.step, Model: s.describe(),
@@ -78,19 +80,23 @@ func (s *Site) message(name string, outlook []distribution, w *workspace) *Forec
 	return f
 }
 
+// summarize takes all the quantiles through each stage together, so that their
+// exponentials and divisions do not wait for each other.
 func (m *Model) summarize(d *distribution, threshold *float64, p *Prediction) {
-	median := d.at(0)
-	p.Median, p.Mean = roundRate(median), roundRate(d.mean(median))
-	lower, upper := median, median
-	for i, z := range m.logits {
+	var room [len(meanNodes) + 1 + 2*maxLevels]float64
+	all := room[:len(m.quantiles)]
+	d.quantiles(all, m.quantiles)
+	published := all[len(meanNodes):]
+	p.Mean = roundRate(d.mean(all))
+	for i, rate := range published {
+		published[i] = roundRate(rate)
+	}
+	p.Median = published[0]
+	lower, upper := p.Median, p.Median
+	for i, level := range m.cfg.Levels {
 		// Intervals must nest even where they differ by less than the arithmetic's error.
-		if bound := d.at(-z); bound < lower {
-			lower = bound
-		}
-		if bound := d.at(z); bound > upper {
-			upper = bound
-		}
-		p.Intervals[i] = Interval{Level: m.cfg.Levels[i], Lower: roundRate(lower), Upper: roundRate(upper)}
+		lower, upper = min(lower, published[1+2*i]), max(upper, published[2+2*i])
+		p.Intervals[i] = Interval{Level: level, Lower: lower, Upper: upper}
 	}
 	if threshold != nil {
 		p.Exceedance = new(roundShare(d.exceedance(*threshold)))

@@ -144,7 +144,10 @@ func TestMeanIsThatOfTheQuantiles(t *testing.T) {
 		for k := range 10_000 {
 			want += d.quantile((float64(k)+0.5)/10_000) / 10_000
 		}
-		within(t, "mean over the integral", d.mean(d.at(0))/want, 0.98, 1.02)
+		var p Prediction
+		p.Intervals = make([]Interval, 3)
+		testModel(t).summarize(&d, nil, &p)
+		within(t, "mean over the integral", p.Mean/want, 0.98, 1.02)
 	}
 }
 

@@ -27,9 +27,9 @@ type Model struct {
 	dynamics    *dynamics
 	// order is the highest autoregressive order that is fitted.
 	order int
-	// logits holds that of each interval's upper bound.
-	logits []float64
-	step   string
+	// quantiles holds the logits of all that a prediction is read from.
+	quantiles []float64
+	step      string
 }
 
 // NewModel returns the forecaster for the settings, whose maps and slices must
@@ -44,9 +44,7 @@ func NewModel(cfg config.Config) (*Model, error) {
 	}
 	m := &Model{cfg: cfg, calendar: calendar, rules: alerts.NewRules(cfg, calendar)}
 	m.dynamics, m.order, m.step = newDynamics(calendar.PerYear()), cmp.Or(cfg.Model.Order, autoOrder), cfg.Step.String()
-	for _, level := range cfg.Levels {
-		m.logits = append(m.logits, logit((1+level)/2))
-	}
+	m.quantiles = quantileLogits(cfg.Levels)
 	if m.fingerprint, err = fingerprint(&cfg); err != nil {
 		return nil, err
 	}

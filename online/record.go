@@ -26,7 +26,7 @@ type tally struct {
 func (t *tally) age(m *Model) {
 	keep := float32(1 - 1/max(recordYears*m.dynamics.perYear, 30))
 	t.weight, t.loss, t.climateLoss = t.weight*keep, t.loss*keep, t.climateLoss*keep
-	for i := range m.logits {
+	for i := range m.cfg.Levels {
 		t.covered[i] *= keep
 	}
 }
@@ -44,16 +44,21 @@ func (t *tally) check(m *Model, forecast, climate *distribution, rate float64) {
 // bounds on ln(1 + rate), which is the weighted interval score but for a factor.
 // It adds one to covered for each interval that holds the rate.
 func (m *Model) score(d *distribution, rate float64, covered *[maxLevels]float32) float32 {
+	var room [1 + 2*maxLevels]float64
+	logits := m.quantiles[len(meanNodes):]
+	quantiles := room[:len(logits)]
+	for i, z := range logits {
+		quantiles[i] = d.stabilized(z)
+	}
+	d.rates(quantiles)
+	seen := linalg.Log(1 + rate)
 	loss := func(p, quantile float64) float64 {
-		if quantile == rate {
-			return 0
-		}
-		miss := linalg.Log((1 + rate) / (1 + quantile))
+		miss := seen - linalg.Log(1+quantile)
 		return max(p*miss, (p-1)*miss)
 	}
-	sum := loss(0.5, d.at(0))
-	for i, z := range m.logits {
-		lower, upper, tail := d.at(-z), d.at(z), (1-m.cfg.Levels[i])/2
+	sum := loss(0.5, quantiles[0])
+	for i, level := range m.cfg.Levels {
+		lower, upper, tail := quantiles[1+2*i], quantiles[2+2*i], (1-level)/2
 		sum += loss(tail, lower) + loss(1-tail, upper)
 		if lower <= rate && rate <= upper {
 			covered[i]++

@@ -213,7 +213,10 @@ func (s *Site) readCatch(seen *sighting) {
 		standIn := float64(sp.history.anomaly[0])
 		filtered := []projection{{period: s.now}}
 		sp.filter.project(d, filtered)
-		sp.predict(d, &filtered[0], standIn, standIn, s.fitted(), &newest)
+		var made [1]prediction
+		sp.predict(d, &filtered[0], standIn, standIn, s.fitted(), &made[0])
+		sp.size(d, filtered, made[:])
+		newest = made[0]
 	}
 	norm := sp.norm(d, s.now)
 	climate, nominal := sp.climatology(norm)
@@ -255,6 +258,7 @@ func (s *Site) predict(i int, leads []int, paths *paths) (predictions [batch]pre
 	for k, lead := range leads {
 		sp.predict(d, &filtered[k], paths.own(i)[lead], paths.full(i)[lead], s.fitted(), &predictions[k])
 	}
+	sp.size(d, filtered[:], predictions[:len(leads)])
 	return predictions
 }
 

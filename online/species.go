@@ -88,13 +88,11 @@ func (sp *species) start(d *dynamics, period int, c ingest.Catch) {
 	}
 }
 
-// predict fills p for the period of a projection. own and full are the anomalies
+// predict fills p, but for its nominal scale, for the period of a projection. own and full are the anomalies
 // that the species' own lags and the whole MAR forecast for it.
 func (sp *species) predict(d *dynamics, filtered *projection, own, full float64, fitted bool, p *prediction) {
 	f, lead := &sp.filter, filtered.period-sp.filter.last
-	left := d.decay(lead)
-	// The weights of the last anchor hold beyond it, so what they weigh must fade.
-	fade := min(1, left[medium]/d.table[lastAnchor][medium])
+	left, fade := d.decay(lead), d.fade(lead)
 	norm := f.normWith(filtered.season)
 	*p = prediction{period: int32(filtered.period), base: filtered.center, variance: filtered.variance}
 	p.base -= slowReturn * (f.mean[slow] - f.level.mean(0, 1e-6)) * left[slow]
@@ -113,12 +111,27 @@ func (sp *species) predict(d *dynamics, filtered *projection, own, full float64,
 	p.center = p.base + (1-share)*sp.blends[lower].apply(&p.correction) + share*sp.blends[upper].apply(&p.correction)
 	p.center = min(max(p.center, sp.top-maxFall), sp.top+maxRise)
 	p.height = min(max(p.center-norm+(1-seasonInHeight)*filtered.season, -2), 2) / 2
+}
 
+// size fills in the nominal scales of predictions, from the projections they were
+// made of. Each stage runs over them all, so that their logarithms overlap.
+func (sp *species) size(d *dynamics, filtered []projection, predictions []prediction) {
+	f := &sp.filter
 	young := 1 / (1 + float64(f.last-sp.first)/(youngYears*max(d.perYear, 12)))
-	turn := min(math.Abs(float64((filtered.season-sp.season)*fade)), 3)
-	p.nominal = float32(linalg.Exp(logNominal + young*youngScale + turnScale*turn +
-		(variancePower+young*youngPower)*linalg.Log(float64(min(p.variance, maxVariance))) +
-		logLevelScale(linalg.Exp(float64(p.center))/sp.resolution)))
+	var expected, logs [batch]float64
+	for k := range predictions {
+		p := &predictions[k]
+		expected[k] = sp.expected(float64(p.center))
+		turn := min(math.Abs(float64((filtered[k].season-sp.season)*d.fade(filtered[k].period-f.last))), 3)
+		logs[k] = logNominal + young*youngScale + turnScale*turn +
+			(variancePower+young*youngPower)*linalg.Log(float64(min(p.variance, maxVariance)))
+	}
+	for k := range predictions {
+		logs[k] += logLevelScale(expected[k])
+	}
+	for k := range predictions {
+		predictions[k].nominal = float32(linalg.Exp(logs[k]))
+	}
 }
 
 const (
@@ -136,13 +149,27 @@ const (
 
 // distribution returns the forecast that the latest count's prediction of a period stands for.
 func (sp *species) distribution(period int, p *prediction) distribution {
-	scale := float64(p.nominal) * sp.spread.factor(period-sp.filter.last, p.height)
-	return sp.around(float64(p.center), scale)
+	factors := sp.spread.factors()
+	return sp.around(sp.expected(float64(p.center)), factors.scale(period-sp.filter.last, p))
 }
 
-// around returns the distribution of the species' rate with a center and a scale.
-func (sp *species) around(center, scale float64) distribution {
-	expected, shift := linalg.Exp(center)/sp.resolution, sparseShift
+// distributions is distribution for the periods from first on.
+func (sp *species) distributions(dst []distribution, first int, predictions []prediction) {
+	factors := sp.spread.factors()
+	for k := range predictions {
+		dst[k].expected = sp.expected(float64(predictions[k].center))
+	}
+	for k := range predictions {
+		dst[k] = sp.around(dst[k].expected, factors.scale(first+k-sp.filter.last, &predictions[k]))
+	}
+}
+
+// expected returns the count that a value of the series stands for, as the argument of stabilize.
+func (sp *species) expected(value float64) float64 { return linalg.Exp(value) / sp.resolution }
+
+// around returns the distribution of the species' rate with an expected count and a scale.
+func (sp *species) around(expected, scale float64) distribution {
+	shift := sparseShift
 	if !sp.varied {
 		// A rate that has never changed is forecast as itself, ever more surely.
 		// Zeros earn that slowly, as every season opens with some.
@@ -164,8 +191,9 @@ func (sp *species) around(center, scale float64) distribution {
 
 // climatology returns the distribution of the rate given only the time of year.
 func (sp *species) climatology(norm float64) (d distribution, nominal float64) {
-	nominal = linalg.Exp(logNominal + logLevelScale(linalg.Exp(norm)/sp.resolution))
-	return sp.around(norm, nominal*float64(sp.climate.mean(1, 2))), nominal
+	expected := sp.expected(norm)
+	nominal = linalg.Exp(logNominal + logLevelScale(expected))
+	return sp.around(expected, nominal*float64(sp.climate.mean(1, 2))), nominal
 }
 
 // norm returns the logarithm of the usual rate at the time of year of a period.
@@ -201,13 +229,21 @@ func (sp *species) grade(period int, newest *prediction, seen count) {
 	if share >= 0.5 {
 		nearest = upper
 	}
+	var due [anchors]*prediction
+	var surprise, information [anchors]float64
 	for anchor := range anchors {
 		p, ok := sp.due(anchor, period)
 		if anchor == nearest {
 			p, ok = newest, true
 		}
 		if ok {
-			sp.blends[anchor].learn(p, seen)
+			due[anchor] = p
+			surprise[anchor], information[anchor] = seen.evidence(float64(p.base+sp.blends[anchor].apply(&p.correction)), float64(p.variance))
+		}
+	}
+	for anchor, p := range due {
+		if p != nil {
+			sp.blends[anchor].learn(p, surprise[anchor], information[anchor])
 			sp.spread.learn(anchor, p, seen, anchor == nearest)
 		}
 	}

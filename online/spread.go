@@ -73,25 +73,40 @@ func (s *spread) learn(anchor int, p *prediction, seen count, newest bool) {
 	}
 }
 
-// factor returns what multiplies the nominal scale of a forecast.
-func (s *spread) factor(lead int, height float32) float64 {
+// factors is what multiplies the nominal scales of one origin's forecasts.
+type factors struct {
+	byAnchor [anchors]float32
+	tilt     float32
+}
+
+func (s *spread) factors() (f factors) {
 	var all average
 	for _, a := range s.byAnchor {
 		all.sum, all.weight = all.sum+a.sum, all.weight+a.weight
 	}
 	pooled := all.mean(1, nominalWeight)
+	// Recent errors count with their fourth root.
+	unrest := float32(math.Sqrt(math.Sqrt(float64(s.recent.mean(pooled, recentWeight) / pooled))))
+	for i, a := range s.byAnchor {
+		f.byAnchor[i] = a.mean(pooled, pooledWeight) * unrest
+	}
+	f.tilt = s.tilt.mean(0, tiltWeight)
+	return f
+}
+
+// scale returns the mean absolute error expected of a prediction at a lead.
+func (f *factors) scale(lead int, p *prediction) float64 {
 	lower, upper, share := anchorsAround(lead)
-	ratio := (1-share)*s.byAnchor[lower].mean(pooled, pooledWeight) + share*s.byAnchor[upper].mean(pooled, pooledWeight)
+	ratio := (1-share)*f.byAnchor[lower] + share*f.byAnchor[upper]
 	if lead > lastAnchor {
 		// Errors that were still growing between the last two anchors grow as much
 		// again by twice the last, and at most twice as much.
-		growth := max(0, ratio/s.byAnchor[anchors-2].mean(pooled, pooledWeight)-1)
+		growth := max(0, ratio/f.byAnchor[anchors-2]-1)
 		ratio *= 1 + 2*min(growth, 0.5)*(1-lastAnchor/float32(lead))
 	}
-	// Recent errors count with their fourth root, and the tilt as e^x to second order.
-	unrest := math.Sqrt(math.Sqrt(float64(s.recent.mean(pooled, recentWeight) / pooled)))
-	x := s.tilt.mean(0, tiltWeight) * height
-	return float64(ratio*(1+x+x*x/2)) * unrest
+	// The tilt counts as e^x to second order.
+	x := f.tilt * p.height
+	return float64(p.nominal * ratio * (1 + x + x*x/2))
 }
 
 func (s *spread) layout(c *wire.Codec) {

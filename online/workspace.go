@@ -21,6 +21,7 @@ type workspace struct {
 	whittle                 linalg.Whittle
 	regression              regression
 	paths                   paths
+	predictions             []prediction
 	outlook                 []distribution
 	text                    []byte
 }
