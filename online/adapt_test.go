@@ -3,6 +3,8 @@ package online
 import (
 	"math"
 	"testing"
+
+	"github.com/forecastd/forecastd/config"
 )
 
 func TestSteadyTrendIsFollowed(t *testing.T) {
@@ -62,4 +64,41 @@ func TestTailsLearnFromTheirMisses(t *testing.T) {
 func TestFirstSurgeIsNotBoundByItsRecord(t *testing.T) {
 	p := checked(t, fold(testModel(t), weeks([]float64{0, 0, 0, 2, 15}))).Forecasts[3]
 	within(t, "upper bound four weeks on", widest(p).Upper, 500, 5000)
+}
+
+func TestConstantRateDoesNotPassItself(t *testing.T) {
+	for threshold, bounds := range map[float64][2]float64{1.9: {0.99, 1}, 2: {0, 0.01}} {
+		m := testModel(t, func(c *config.Config) { c.Thresholds = map[string]float64{speciesName(0): threshold} })
+		f := checked(t, fold(m, weeks(generate(30, func(int) float64 { return 2 }))))
+		within(t, "exceedance", *f.Forecasts[0].Exceedance, bounds[0], bounds[1])
+	}
+}
+
+// The species share their noise, but none acts on another. Half the lags have no pairs.
+func TestGapsAreNotTakenForInteractions(t *testing.T) {
+	random := seeded(23)
+	var coupled float64
+	for range 20 {
+		shared := generate(200, func(int) float64 { return random.NormFloat64() })
+		column := func() []float64 {
+			return generate(len(shared), func(t int) float64 {
+				if t%2 == 1 {
+					return math.NaN()
+				}
+				return poisson(random, math.Exp(5+shared[t]+0.5*random.NormFloat64()))
+			})
+		}
+		for _, e := range fold(testModel(t), weeks(column(), column(), column())).equations {
+			if len(e.terms) > 0 {
+				coupled += 1.0 / 60
+			}
+		}
+	}
+	within(t, "share of species with terms from others", coupled, 0, 0.1)
+}
+
+func TestPoissonCountsGetNoWiderTailThanTheyNeed(t *testing.T) {
+	var got scores
+	got.replay(testModel(t), weeks(population{level: 0.7}.counts(seeded(24), 1500)), 0, 1, 104)
+	within(t, "95% coverage", got.covered[2]/got.cases, 0.95, 0.99)
 }

@@ -16,7 +16,7 @@ func (s *Site) review(seen []sighting, w *workspace) {
 		sighting := &seen[i]
 		r := alerts.Reading{Catch: sighting.catch, Anomaly: sighting.anomaly, Joint: s.species[sighting.species].joint}
 		if r.Expected = sighting.lead > 0; r.Expected {
-			r.Median, r.Ceiling = sighting.expected.at(0), sighting.expected.quantile(cfg.Alerts.Outbreak.Quantile)
+			r.Median, r.Ceiling = sighting.expected.at(0), sighting.expected.at(s.model.outbreakLogit)
 		}
 		if threshold, ok := cfg.Threshold(s.id, r.Species); ok && cfg.Alerts.Threshold.Enabled {
 			if outlook == nil {

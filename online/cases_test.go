@@ -36,7 +36,7 @@ func TestIdenticalSpeciesGetOneForecast(t *testing.T) {
 			within(t, "median over that of the species alone", p.Median/want.Median, 0.99, 1.01)
 		}
 	}
-	within(t, "coherence", f.Coherence.R, 0.98, 1)
+	within(t, "coherence", f.Coherence.R, 0.995, 1)
 	within(t, "radius over that of the species alone", f.Stability.SpectralRadius/alone.Stability.SpectralRadius, 0.98, 1.02)
 }
 

@@ -15,6 +15,9 @@ const (
 	sparseShift = 0.3
 	// skew widens the lower side and narrows the upper, for each unit of scale up to maxSkewed.
 	skew, maxSkewed = 0.12, 1.5
+	// countingVariance over 1 + x is the squared scale of Poisson noise alone, and
+	// countingSkew the skew for each unit of that scale.
+	countingVariance, countingSkew = 0.5, 0.15
 	// From kneeMargin below the species' record, the upper side narrows by kneeBend more.
 	kneeMargin, kneeBend = 0.7, 0.13
 	// From headroom above the record, about five times it, the upper side grows
@@ -54,6 +57,8 @@ type distribution struct {
 	ceiling float64
 	// most is the most that a rate counts for in the mean.
 	most float64
+	// constant says that the rate has never changed.
+	constant bool
 }
 
 // extent is what a species' counts so far have shown of the range of its rates.
@@ -70,17 +75,17 @@ type extent struct {
 func newDistribution(expected, shift, scale float64, e *extent) distribution {
 	location := stabilize(expected) - shift*scale/(1+expected)
 	logistic, width := scale/(2*math.Ln2), min(scale, maxSkewed)
+	// Where counting noise is most of the error, a count falls further than it rises.
+	counting := countingVariance / (1 + expected)
+	lean := 1 + skew*width + countingSkew*math.Sqrt(counting)*counting/max(scale*scale, counting)
 	return distribution{
 		resolution: e.resolution, expected: expected, location: location,
-		below: logistic * (1 + skew*width), above: logistic / (1 + skew*width), tails: e.tails,
+		below: logistic * lean, above: logistic / lean, tails: e.tails,
 		knee: max(e.record-kneeMargin, location), slope: 1 - kneeBend*width,
 		ceiling: max(e.record+e.room, location) + headroom,
 		most:    max(e.record+e.room+meanRoom, location+meanHeadroom),
 	}
 }
-
-// quantile returns the rate that is not passed with probability p.
-func (d distribution) quantile(p float64) float64 { return d.at(logit(p)) }
 
 func logit(p float64) float64 { return math.Log(p / (1 - p)) }
 
@@ -117,6 +122,10 @@ func (d *distribution) rates(values []float64) {
 
 // exceedance returns the probability of a rate above the given one.
 func (d distribution) exceedance(rate float64) float64 {
+	if d.constant && math.Abs(rate/d.resolution-d.expected) <= 1e-9*d.expected {
+		// A rate that stays at the threshold does not pass it: that takes another insect.
+		rate += d.resolution * countScale / 2
+	}
 	t := max(stabilize(min(rate, limits.Magnitude)/d.resolution), halfUnit)
 	if t > d.ceiling {
 		t = d.ceiling + math.Expm1(t-d.ceiling)

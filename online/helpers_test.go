@@ -162,3 +162,6 @@ func within(t testing.TB, what string, got, least, most float64) {
 		t.Errorf("%s is %.6g, want %g to %g", what, got, least, most)
 	}
 }
+
+// quantile returns the rate that is not passed with probability p.
+func (d distribution) quantile(p float64) float64 { return d.at(logit(p)) }

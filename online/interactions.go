@@ -36,7 +36,7 @@ func (s *Site) fitFirstOrder(w *workspace) (fit firstOrder, ok bool) {
 	}
 	n := len(w.places)
 	w.gamma = resize(w.gamma, 2*n*n)
-	for prior := float32(1); n > 0 && prior < 1e4; prior *= 4 {
+	for prior := float32(1.0 / 16); n > 0 && prior < 1e4; prior *= 4 {
 		for row, a := range w.places {
 			for column, b := range w.places {
 				w.gamma[row*n+column] = float64(s.covariance(a, b, 0).mean(0, prior))

@@ -28,8 +28,9 @@ type Model struct {
 	// order is the highest autoregressive order that is fitted.
 	order int
 	// quantiles holds the logits of all that a prediction is read from.
-	quantiles []float64
-	step      string
+	quantiles     []float64
+	outbreakLogit float64
+	step          string
 }
 
 // NewModel returns the forecaster for the settings, whose maps and slices must
@@ -44,7 +45,7 @@ func NewModel(cfg config.Config) (*Model, error) {
 	}
 	m := &Model{cfg: cfg, calendar: calendar, rules: alerts.NewRules(cfg, calendar)}
 	m.dynamics, m.order, m.step = newDynamics(calendar.PerYear()), cmp.Or(cfg.Model.Order, autoOrder), cfg.Step.String()
-	m.quantiles = quantileLogits(cfg.Levels)
+	m.quantiles, m.outbreakLogit = quantileLogits(cfg.Levels), logit(cfg.Alerts.Outbreak.Quantile)
 	if m.fingerprint, err = fingerprint(&cfg); err != nil {
 		return nil, err
 	}

@@ -186,7 +186,9 @@ func (sp *species) around(expected, scale float64) distribution {
 		// Whole counts that vary at all vary by one. The slope of stabilize is about 1/(1 + x).
 		scale = leastError * countScale / (1 + expected)
 	}
-	return newDistribution(expected, shift, scale, &sp.extent)
+	d := newDistribution(expected, shift, scale, &sp.extent)
+	d.constant = !sp.varied
+	return d
 }
 
 // climatology returns the distribution of the rate given only the time of year.

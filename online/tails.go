@@ -36,11 +36,12 @@ func unbend(z, slope float64) float64 {
 type tails struct{ low, high float64 }
 
 func (t *tails) learn(d *distribution, rate float64) {
-	if lower := d.at(-tailEnd); lower > 0 {
-		t.low = tracked(t.low, rate < lower)
+	seen := stabilize(rate / d.resolution)
+	if lower := d.stabilized(-tailEnd); lower >= halfUnit {
+		t.low = tracked(t.low, seen < lower)
 	}
-	if upper := d.at(tailEnd); upper > 0 {
-		t.high = tracked(t.high, rate > upper)
+	if upper := d.stabilized(tailEnd); upper >= halfUnit {
+		t.high = tracked(t.high, seen > upper)
 	}
 }
 

@@ -59,24 +59,31 @@ func (w *Whittle) Next() bool {
 
 	a, b := w.nextA[p*size:(p+1)*size], w.nextB[p*size:(p+1)*size]
 	copy(a, w.c)
-	copy(b, w.ct)
 	for i := range n {
 		Solve(a[i*n:i*n+n], w.factorT)
-		Solve(b[i*n:i*n+n], w.factorS)
+	}
+	// The backward model serves only the orders to come.
+	if len(w.gamma) > (p+2)*size {
+		copy(b, w.ct)
+		for i := range n {
+			Solve(b[i*n:i*n+n], w.factorS)
+		}
+		copy(w.nextT, w.t)
+		if SubMul(w.nextT, b, w.c, n); !Factor(w.factorT, w.nextT, n) {
+			return false
+		}
+		copy(w.nextB, w.backward[:p*size])
+		for k := range p {
+			SubMul(w.nextB[k*size:], b, w.forward[(p-1-k)*size:], n)
+		}
 	}
 	copy(w.nextS, w.s)
-	copy(w.nextT, w.t)
-	SubMul(w.nextS, a, w.ct, n)
-	SubMul(w.nextT, b, w.c, n)
-	if !Factor(w.factorS, w.nextS, n) || !Factor(w.factorT, w.nextT, n) {
+	if SubMul(w.nextS, a, w.ct, n); !Factor(w.factorS, w.nextS, n) {
 		return false
 	}
-
 	copy(w.nextA, w.forward[:p*size])
-	copy(w.nextB, w.backward[:p*size])
 	for k := range p {
 		SubMul(w.nextA[k*size:], a, w.backward[(p-1-k)*size:], n)
-		SubMul(w.nextB[k*size:], b, w.forward[(p-1-k)*size:], n)
 	}
 	w.forward, w.nextA, w.backward, w.nextB = w.nextA, w.forward, w.nextB, w.backward
 	w.s, w.nextS, w.t, w.nextT = w.nextS, w.s, w.nextT, w.t
