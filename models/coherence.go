@@ -70,9 +70,9 @@ func absoluteCorrelations(dst, cov []float64, n int) ([]float64, int) {
 	return dst, m
 }
 
-// EquicorrelatedEntropy returns Cₙ(r), the [Coherence.Entropy] of n series of
+// equicorrelatedEntropy returns Cₙ(r), the [Coherence.Entropy] of n series of
 // which every pair has the correlation r.
-func EquicorrelatedEntropy(r float64, n int) float64 {
+func equicorrelatedEntropy(r float64, n int) float64 {
 	others := float64(n - 1)
 	return (xLogX(1+others*r) + others*xLogX(1-r)) / xLogX(float64(n))
 }

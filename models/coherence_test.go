@@ -22,7 +22,7 @@ func correlationsFrom(n int, upper ...float64) []float64 {
 
 func TestCoherenceKnownValues(t *testing.T) {
 	for n, want := range map[int]float64{2: .3902, 20: .5204, 10_000: .6337} {
-		requireWithin(t, "C(0.7)", EquicorrelatedEntropy(.7, n), want, 1e-4)
+		requireWithin(t, "C(0.7)", equicorrelatedEntropy(.7, n), want, 1e-4)
 	}
 	for _, c := range []struct {
 		name       string
@@ -74,6 +74,6 @@ func TestCoherenceAgreesWithGonum(t *testing.T) {
 		}
 		got, _ := MeasureCoherence(r, n)
 		requireWithin(t, "entropy", got.Entropy, want, 1e-9)
-		requireWithin(t, "C(r)", EquicorrelatedEntropy(got.R, n), want, 1e-8)
+		requireWithin(t, "C(r)", equicorrelatedEntropy(got.R, n), want, 1e-8)
 	}
 }

@@ -74,15 +74,15 @@ func TestConstantRateDoesNotPassItself(t *testing.T) {
 	}
 }
 
-// The species share their noise, but none acts on another. Half the lags have no pairs.
+// The species share their noise, but none acts on another. Half the lags have next to no pairs.
 func TestGapsAreNotTakenForInteractions(t *testing.T) {
 	random := seeded(23)
 	var coupled float64
 	for range 20 {
-		shared := generate(200, func(int) float64 { return random.NormFloat64() })
+		shared := generate(60, func(int) float64 { return random.NormFloat64() })
 		column := func() []float64 {
 			return generate(len(shared), func(t int) float64 {
-				if t%2 == 1 {
+				if t%2 == 1 && t != 21 {
 					return math.NaN()
 				}
 				return poisson(random, math.Exp(5+shared[t]+0.5*random.NormFloat64()))

@@ -35,7 +35,7 @@ const (
 	nominalWeight, pooledWeight, recentWeight, tiltWeight = 10, 20, 5, 20
 	// margin allows for the error in the learned scale itself. A rare catch takes
 	// sparseMargin from it: its errors are learned mostly when something is caught.
-	margin, sparseMargin = 1.04, 0.15
+	margin, sparseMargin = 1.05, 0.15
 	// maxError, in nominal scales, bounds what one count can do to the intervals.
 	maxError = 6
 	// quietCount is the expected count below which a zero is no test of a forecast.

@@ -10,8 +10,8 @@ const (
 	// tails learn at the nearest lead, where surprises are fewest.
 	tailShare = 0.02
 	// A miss adds about tailStep to a tail's slope, which starts at 1.
-	tailStep              = 0.06
-	leastSlope, mostSlope = 0.6, 1.6
+	tailStep              = 0.08
+	leastSlope, mostSlope = 0.4, 1.6
 )
 
 // bend returns a positive logit with its part in the tail multiplied by slope.

@@ -63,8 +63,8 @@ func Dot(x, y []float64) (sum float64) {
 	return sum
 }
 
-// SubMul subtracts a·b from dst.
-func SubMul(dst, a, b []float64, n int) {
+// subMul subtracts a·b from dst.
+func subMul(dst, a, b []float64, n int) {
 	if n == 3 {
 		subMul3((*[9]float64)(dst), (*[9]float64)(a), (*[9]float64)(b))
 		return
@@ -89,8 +89,8 @@ func subMul3(dst, a, b *[9]float64) {
 	}
 }
 
-// Transpose writes a' into dst, which must not share a's memory.
-func Transpose(dst, a []float64, n int) {
+// transpose writes a' into dst, which must not share a's memory.
+func transpose(dst, a []float64, n int) {
 	for i := range n {
 		for j, v := range a[i*n : i*n+n] {
 			dst[j*n+i] = v

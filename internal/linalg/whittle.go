@@ -53,9 +53,9 @@ func (w *Whittle) Next() bool {
 	n, p, size := w.n, w.order, w.n*w.n
 	copy(w.c, w.gamma[(p+1)*size:])
 	for k := range p {
-		SubMul(w.c, w.forward[k*size:], w.gamma[(p-k)*size:], n)
+		subMul(w.c, w.forward[k*size:], w.gamma[(p-k)*size:], n)
 	}
-	Transpose(w.ct, w.c, n)
+	transpose(w.ct, w.c, n)
 
 	a, b := w.nextA[p*size:(p+1)*size], w.nextB[p*size:(p+1)*size]
 	copy(a, w.c)
@@ -69,21 +69,21 @@ func (w *Whittle) Next() bool {
 			Solve(b[i*n:i*n+n], w.factorS)
 		}
 		copy(w.nextT, w.t)
-		if SubMul(w.nextT, b, w.c, n); !Factor(w.factorT, w.nextT, n) {
+		if subMul(w.nextT, b, w.c, n); !Factor(w.factorT, w.nextT, n) {
 			return false
 		}
 		copy(w.nextB, w.backward[:p*size])
 		for k := range p {
-			SubMul(w.nextB[k*size:], b, w.forward[(p-1-k)*size:], n)
+			subMul(w.nextB[k*size:], b, w.forward[(p-1-k)*size:], n)
 		}
 	}
 	copy(w.nextS, w.s)
-	if SubMul(w.nextS, a, w.ct, n); !Factor(w.factorS, w.nextS, n) {
+	if subMul(w.nextS, a, w.ct, n); !Factor(w.factorS, w.nextS, n) {
 		return false
 	}
 	copy(w.nextA, w.forward[:p*size])
 	for k := range p {
-		SubMul(w.nextA[k*size:], a, w.backward[(p-1-k)*size:], n)
+		subMul(w.nextA[k*size:], a, w.backward[(p-1-k)*size:], n)
 	}
 	w.forward, w.nextA, w.backward, w.nextB = w.nextA, w.forward, w.nextB, w.backward
 	w.s, w.nextS, w.t, w.nextT = w.nextS, w.s, w.nextT, w.t
