@@ -30,16 +30,16 @@ const (
 	ownPast   = iota // the forecast from the species' own lags, less the filter's
 	recent           // the medium and fast departures at the origin
 	lastNoise        // the white noise at the origin
-	seasonal         // the seasonal curve
-	detail           // the change since the origin in its harmonics above the first
+	otherPast        // what other species and inputs add to that in the MAR
+	detail           // the change since the origin in the season's harmonics above the first
 	bias             // one, which takes up a steady trend
 
 	corrections
 )
 
 var (
-	priorWeight   = [corrections]float32{ownPast: 0.4, lastNoise: 0.8, seasonal: -0.05, detail: -0.05}
-	priorVariance = [corrections]float32{ownPast: 0.04, recent: 0.1, lastNoise: 0.3, seasonal: 0.001, detail: 0.02, bias: 0.001}
+	priorWeight   = [corrections]float32{ownPast: 0.4, lastNoise: 0.8, otherPast: 1, detail: -0.05}
+	priorVariance = [corrections]float32{ownPast: 0.04, recent: 0.1, lastNoise: 0.3, otherPast: 0.05, detail: 0.02, bias: 0.001}
 )
 
 const (

@@ -38,7 +38,7 @@ func TestSkillAndCoverage(t *testing.T) {
 		worst float64
 	}{
 		{"abundant", typical, 1, 1.065},
-		{"abundant", typical, 4, 1.07},
+		{"abundant", typical, 4, 1.065},
 		{"sparse", population{level: -0.5, amplitude: 2, persistence: 0.7, noise: 0.5}, 1, 1.14},
 		{"persistent, no season", population{level: 5, persistence: 0.95, noise: 0.3}, 3, 1.1},
 		{"erratic", population{level: 4, amplitude: 2, persistence: 0.2, noise: 1.2}, 2, 1.045},

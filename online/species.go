@@ -45,8 +45,8 @@ type species struct {
 // prediction is a forecast with what is needed to learn from its error.
 type prediction struct {
 	period int32
-	// base is the filter's center with all that other species and inputs add in
-	// the MAR. variance is the filter's, and zero in an empty slot.
+	// base is the center before its corrections. variance is the filter's, and
+	// zero in an empty slot.
 	base, variance float32
 	correction     [corrections]float32
 	center         float32
@@ -95,17 +95,16 @@ func (sp *species) predict(d *dynamics, filtered *projection, own, full float64,
 	left, fade := d.decay(lead), d.fade(lead)
 	norm := f.normWith(filtered.season)
 	*p = prediction{period: int32(filtered.period), base: filtered.center, variance: filtered.variance}
-	p.base -= slowReturn * (f.mean[slow] - f.level.mean(0, 1e-6)) * left[slow]
+	p.base -= slowReturn*(f.mean[slow]-f.level.mean(0, 1e-6))*left[slow] + seasonReturn*filtered.season
 	p.correction = [corrections]float32{
 		recent:    (f.mean[medium] + f.mean[fast]) * fade,
 		lastNoise: sp.white * fade,
-		seasonal:  filtered.season,
 		detail:    filtered.detail - sp.detail*left[medium],
 		bias:      1,
 	}
 	if fitted {
 		p.correction[ownPast] = norm + float32(own) - filtered.center
-		p.base += float32(full - own)
+		p.correction[otherPast] = float32(full - own)
 	}
 	lower, upper, share := anchorsAround(lead)
 	p.center = p.base + (1-share)*sp.blends[lower].apply(&p.correction) + share*sp.blends[upper].apply(&p.correction)
@@ -141,8 +140,8 @@ const (
 	maxTop = 231
 	// maxVariance is the filter's variance where it knows nothing.
 	maxVariance = 16
-	// slowReturn is the share of the slow departure from the level that is not believed.
-	slowReturn = 0.15
+	// These shares of the slow departure from the level, and of the season, are not believed.
+	slowReturn, seasonReturn = 0.15, 0.05
 	// seasonInHeight is the share of the season that a forecast's height leaves out.
 	seasonInHeight = 0.65
 )
