@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -36,14 +38,14 @@ func retire(cmd *cobra.Command, args []string) error {
 	}
 	defer c.conn.Close()
 	ctx := cmd.Context()
-	forecast, err := latestForecast(ctx, c.Broker, args[0])
-	if err != nil {
-		forecast, err = latestForecast(ctx, c.Broker, ingest.SiteID(args[0]))
-	}
+	known, err := c.Sites(ctx)
 	if err != nil {
 		return err
 	}
-
+	forecast, err := latestForecast(ctx, c.Broker, findSite(known, args[0]))
+	if err != nil {
+		return err
+	}
 	cal, err := c.calendar(cmd)
 	if err != nil {
 		return err
@@ -62,4 +64,19 @@ func retire(cmd *cobra.Command, args []string) error {
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Retired %s. Its counts are kept, and a count after %s brings it back.\n", plain.Terminal(forecast.Site), through)
 	}
 	return err
+}
+
+// findSite returns the known id that an id or a name stands for, as publish would read it.
+func findSite(known []string, name string) string {
+	id := ingest.SiteID(name)
+	for _, matches := range []func(string) bool{
+		func(other string) bool { return other == name },
+		func(other string) bool { return other == id },
+		func(other string) bool { return strings.EqualFold(other, id) },
+	} {
+		if i := slices.IndexFunc(known, matches); i >= 0 {
+			return known[i]
+		}
+	}
+	return id
 }

@@ -91,8 +91,19 @@ func (s *Streams) SetForecast(ctx context.Context, site string, payload []byte, 
 	if errors.Is(err, ErrUnsendable) {
 		return false, cmp.Or(s.removeForecasts(ctx, site, p, fence), err)
 	}
+	if !errors.Is(err, ErrConflict) && fence() != nil {
+		_ = s.conn.Publish(s.names.inner("doubt", site), nil) // It fails only with the connection.
+	}
 	*p = Published{err == nil, sequence, hash}
 	return err == nil, err
+}
+
+// FollowDoubts calls doubt, until ctx ends, with each site for which a worker may
+// have published a forecast after it lost the site. Its condition would not have
+// failed if the new owner had found nothing to publish, as when a correction was undone.
+func (s *Streams) FollowDoubts(ctx context.Context, doubt func(site string)) error {
+	sub, err := s.conn.Subscribe(s.names.inner("doubt", "*"), func(msg *nats.Msg) { doubt(lastToken(msg.Subject)) })
+	return unsubscribeAfter(ctx, sub, err)
 }
 
 func (s *Streams) removeForecasts(ctx context.Context, site string, p *Published, fence Fence) error {

@@ -106,11 +106,19 @@ func (a *agenda) schedule(m *memo) {
 	}
 }
 
+// recheck has a site's results compared afresh, since another worker may have published some.
+func (s *session) recheck(id string) {
+	if owned := s.partitions[broker.PartitionOf(id)]; owned != nil && owned.sites[id] != nil {
+		owned.sites[id].published = broker.Published{}
+		s.touch(id, 0)
+	}
+}
+
 // touch notes that a site's results may have changed, because of a message with
 // the given stamp or, if that is zero, for another reason.
 func (s *session) touch(id string, stamp int64) {
 	owned := s.partitions[broker.PartitionOf(id)]
-	if owned == nil || stamp == 0 && owned.sites[id] == nil {
+	if owned == nil {
 		return
 	}
 	m := owned.memo(id)

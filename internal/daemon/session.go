@@ -176,14 +176,16 @@ var always = func() <-chan struct{} {
 // loop takes counts in and brings sites' results up to date, by turns.
 func (s *session) loop(ctx context.Context) error {
 	news := make(chan string, 1024)
-	s.spawn(func() error {
-		return s.board.Follow(ctx, func(site string) {
-			select {
-			case news <- site:
-			case <-ctx.Done():
-			}
-		})
-	})
+	tell := func(site string) {
+		select {
+		case news <- site:
+		case <-ctx.Done():
+		}
+	}
+	if err := s.streams.FollowDoubts(ctx, tell); err != nil {
+		return err
+	}
+	s.spawn(func() error { return s.board.Follow(ctx, tell) })
 	tick := time.NewTicker(250 * time.Millisecond)
 	defer tick.Stop()
 	loading := s.board.Loaded()
@@ -204,7 +206,7 @@ func (s *session) loop(ctx context.Context) error {
 		case <-s.leases.Changed():
 			err = s.reassign(ctx)
 		case site := <-news:
-			s.touch(site, 0)
+			s.recheck(site)
 		case oldest := <-s.oldest:
 			err = s.replacePurged(oldest)
 		case <-tick.C:

@@ -9,6 +9,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
+	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/daemon"
 	"github.com/forecastd/forecastd/internal/rig"
 )
@@ -67,6 +68,26 @@ func TestPurgedResultsArePublishedAgain(t *testing.T) {
 		r.awaitLatest(t, "north", want)
 		r.awaitStates(t, "threshold", "[firing]")
 	}
+}
+
+func TestForecastThatAFormerOwnerGotThroughIsReplaced(t *testing.T) {
+	t.Parallel()
+	r := start(t, testConfig(t))
+	r.Send(weeks("north", 0, 1, 2)...)
+	r.Settle()
+	want, err := r.Latest("north")
+	rig.Must(t, err)
+	former, err := r.Broker.Ensure(t.Context(), broker.Layout{Replicas: 1})
+	rig.Must(t, err)
+	var lease error
+	sent, err := former.SetForecast(t.Context(), "north", []byte("outdated"), &broker.Published{}, func() error {
+		defer func() { lease = broker.ErrNotOwner }()
+		return lease
+	})
+	if !sent {
+		t.Fatal(err)
+	}
+	r.awaitLatest(t, "north", want)
 }
 
 func TestAlertRemovedFromItsStreamHoldsNothingUp(t *testing.T) {

@@ -50,7 +50,7 @@ func TestPublishWatchBackupRestoreAndRetire(t *testing.T) {
 		t.Errorf("publish of a clashing name: %v: %s", err, out)
 	}
 
-	forecastd(t, nil, "retire", "Cedar Flat", "--nats", w.nats)
+	forecastd(t, nil, "retire", "cedar flat", "--nats", w.nats)
 	want["Cedar-Flat"] = `{"error":"no forecast for the site \"Cedar-Flat\": it has no counts, or is retired"}`
 	c.Expect(want)
 	if out := forecastd(t, nil, "status", "--nats", w.nats); !strings.Contains(out, "Network traps: 3 sites") {

@@ -29,7 +29,7 @@ func TestSitePage(t *testing.T) {
 			"Track record", "Alert history", "Swings are lasting longer", "counts.csv").lacks("NaN", "ZgotmplZ", "Another site")
 	}
 	r.get("/sites/north?span=ever").want(400, "recent, long or all")
-	r.get("/sites/south").want(404, "No counts have arrived")
+	r.get("/sites/south").want(404, "has no counts, or is retired")
 	r.get("/sites/a.%3E").want(404)
 }
 
