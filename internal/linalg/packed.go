@@ -26,31 +26,48 @@ func QuadraticForms(a []float32, x [][4]float32) (forms [4]float32) {
 	return forms
 }
 
-// MulSymmetric writes ax into dst, and returns x'ax.
+// MulSymmetric writes ax into dst, and returns x'ax. Like [SubOuter] it takes two
+// rows at a time, as rows are so short that the loops cost more than the arithmetic.
 func MulSymmetric(dst, a, x []float32) (form float32) {
 	dst = dst[:len(x)]
-	for i, xi := range x {
-		row := a[:i+1]
-		a = a[i+1:]
-		var sum float32
-		for j, v := range row[:i] {
-			sum += v * x[j]
-			dst[j] += v * xi
+	i := len(x) % 2
+	if i == 1 {
+		dst[0], a = a[0]*x[0], a[1:]
+	}
+	for ; i+1 < len(x); i += 2 {
+		upper, lower := a[:i+1], a[i+1:][:i+2]
+		a = a[2*i+3:]
+		x0, x1 := x[i], x[i+1]
+		s0, s1 := upper[i]*x0+lower[i]*x1, lower[i]*x0+lower[i+1]*x1
+		for j, xj := range x[:i] {
+			u, l := upper[j], lower[j]
+			s0 += u * xj
+			s1 += l * xj
+			dst[j] += u*x0 + l*x1
 		}
-		dst[i] = sum + row[i]*xi
-		form += xi * (2*sum + row[i]*xi)
+		dst[i], dst[i+1] = s0, s1
+	}
+	for i, v := range x {
+		form += v * dst[i]
 	}
 	return form
 }
 
 // SubOuter subtracts scale·xx' from a.
 func SubOuter(a, x []float32, scale float32) {
-	for i, xi := range x {
-		row := a[:i+1]
-		a = a[i+1:]
-		xi *= scale
-		for j := range row {
-			row[j] -= xi * x[j]
+	i := len(x) % 2
+	if i == 1 {
+		a[0] -= scale * x[0] * x[0]
+		a = a[1:]
+	}
+	for ; i+1 < len(x); i += 2 {
+		upper, lower := a[:i+1], a[i+1:][:i+2]
+		a = a[2*i+3:]
+		x0, x1 := scale*x[i], scale*x[i+1]
+		for j, xj := range x[:i+1] {
+			upper[j] -= x0 * xj
+			lower[j] -= x1 * xj
 		}
+		lower[i+1] -= x1 * x[i+1]
 	}
 }
