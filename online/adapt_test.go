@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/ingest"
 )
 
 func TestSteadyTrendIsFollowed(t *testing.T) {
@@ -101,4 +102,30 @@ func TestPoissonCountsGetNoWiderTailThanTheyNeed(t *testing.T) {
 	var got scores
 	got.replay(testModel(t), weeks(population{level: 0.7}.counts(seeded(24), 1500)), 0, 1, 104)
 	within(t, "95% coverage", got.covered[2]/got.cases, 0.95, 0.99)
+}
+
+func TestLatestDoseActsAtLaterLeads(t *testing.T) {
+	random, m := seeded(25), testModel(t, func(c *config.Config) { c.Controls = []string{"spray"} })
+	spray := []ingest.Value{{Name: "spray", Value: 1}}
+	var effect [3]float64
+	for range 5 {
+		var x, dose float64
+		periods := weeks(make([]float64, 250))
+		for k := range periods {
+			x = 0.6*x - 0.8*dose + 0.25*random.NormFloat64()
+			periods[k].Catches[0].Count = poisson(random, math.Exp(4+x))
+			if dose = 0; k < 249 && random.Float64() < 0.15 {
+				dose, periods[k].Covariates = 1, spray
+			}
+		}
+		without := fold(m, periods).Forecast("")
+		periods[249].Covariates = spray
+		for l, p := range fold(m, periods).Forecast("").Forecasts[:3] {
+			effect[l] += math.Log(p.Median/without.Forecasts[l].Median) / 5
+		}
+	}
+	for l, got := range effect {
+		// The fitted seasons take a part of the effect, and a part of the persistence.
+		within(t, "effect of the origin's dose over the true one", got/(-0.8*math.Pow(0.6, float64(l))), 0.5, 1.1)
+	}
 }

@@ -20,6 +20,10 @@ type input struct {
 	offset, unit float64
 	// value is the one in the filter's last period.
 	value float64
+	// level and harmonics are a control's norm before that value. The counts have
+	// yet to answer the latest dose, so it must not make later periods seem short of one.
+	level     float32
+	harmonics [2 * maxHarmonics]float32
 	// withSpecies and withInputs hold its covariances with each species and each
 	// input before it. This input is the first of each pair.
 	withSpecies, withInputs []pair
@@ -57,6 +61,9 @@ func (in *input) observe(d *dynamics, period int, value float64) {
 	if deviation := in.deviation(); !in.control && in.counted >= minPeriods && deviation > 2*leastDeviation {
 		reach = 8 * deviation
 	}
+	if in.control {
+		in.level, in.harmonics = in.filter.normWith(0), [2 * maxHarmonics]float32(in.filter.mean[wave:])
+	}
 	u := in.filter.observe(d, period, func(center, variance float64) (surprise, information float64) {
 		reach *= math.Sqrt(max(variance, 1))
 		return min(max(in.scaled(value)-center, -reach), reach), 1
@@ -65,12 +72,25 @@ func (in *input) observe(d *dynamics, period int, value float64) {
 	in.value = value
 }
 
+// usualDose returns a control's norm at a period to come, on the scale of the series.
+func (in *input) usualDose(d *dynamics, period int) float64 {
+	sum := in.level
+	for i, v := range &d.waves(period).value {
+		sum += in.harmonics[i] * v
+	}
+	return float64(sum)
+}
+
 func (in *input) layout(c *wire.Codec, d *dynamics, lags int) {
 	in.series.layout(c, d, lags)
 	c.Bool(&in.control)
 	c.Float(&in.offset)
 	c.Float(&in.unit)
 	c.Float(&in.value)
+	if in.control {
+		c.Single(&in.level)
+		c.Singles(in.harmonics[:])
+	}
 	wire.Slice(c, &in.withSpecies, func(p *pair) { p.layout(c, lags) })
 	wire.Slice(c, &in.withInputs, func(p *pair) { p.layout(c, lags) })
 }

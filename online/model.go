@@ -16,7 +16,7 @@ import (
 
 // version changes with any change to a site's state, its encoding or its
 // messages, so that stored sites are folded again.
-const version = 8
+const version = 9
 
 // Model is a network's forecaster. It is immutable and safe for concurrent use.
 type Model struct {

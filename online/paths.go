@@ -77,7 +77,7 @@ func (s *Site) iterateInput(k int, undosed bool, row []float64) {
 	}
 	for t := maxLag + 1; t < len(row); t++ {
 		if in.control {
-			row[t] = in.scaled(0) - in.filter.norm(s.model.dynamics, s.now+t-maxLag)
+			row[t] = in.scaled(0) - in.usualDose(s.model.dynamics, s.now+t-maxLag)
 		} else {
 			row[t] = e.next(row[:t])
 		}
