@@ -59,7 +59,7 @@ def children_seconds() -> float:
 def process_seconds(*command: str | Path) -> float:
     """Time a whole process, so that garbage collection counts too."""
     start = children_seconds()
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, check=True, capture_output=True)
     return children_seconds() - start
 
 

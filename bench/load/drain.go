@@ -63,10 +63,7 @@ func (b *bench) fillBacklog(ctx context.Context, conn *nats.Conn) error {
 	if _, err := network.Ensure(ctx, broker.Layout{Replicas: 1}); err != nil {
 		return err
 	}
-	sites := make([]site, b.sites)
-	for i := range sites {
-		sites[i] = newSite(i, b.weeks)
-	}
+	sites := b.newSites(b.weeks)
 	for n := range b.sites * b.weeks {
 		s := sites[n%b.sites]
 		payload, err := json.Marshal(s.next())

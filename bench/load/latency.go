@@ -25,10 +25,7 @@ func (b *bench) latency(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, w.stop()) }()
-	sites := make([]site, b.sites)
-	for i := range sites {
-		sites[i] = newSite(i, b.weeks+16+latencyMessages/b.sites+1)
-	}
+	sites := b.newSites(b.weeks + 16 + latencyMessages/b.sites + 1)
 	// Histories differ in length, as real ones do, so checkpoints do not all fall due together.
 	if err := w.load(ctx, sites, func(i int) int { return b.weeks + i%16 }); err != nil {
 		return err

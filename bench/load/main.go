@@ -1,6 +1,6 @@
 // Command load measures a built forecastd under load, on loopback.
 //
-//	go run ./bench/load drain|latency|history|scale [flags]
+//	go run ./bench/load drain|latency|history|scale|steady [flags]
 //
 // docs/performance.md says what each measures.
 package main
@@ -34,11 +34,12 @@ var measurements = map[string]measurement{
 	"latency": {(*bench).latency, 1000, 104},
 	"history": {(*bench).history, 50, 10_000},
 	"scale":   {(*bench).scale, 100_000, 52},
+	"steady":  {(*bench).steady, 100_000, 10},
 }
 
 func main() {
 	if len(os.Args) < 2 || measurements[os.Args[1]].run == nil {
-		fmt.Fprintln(os.Stderr, "usage: load drain|latency|history|scale [-forecastd PATH] [-dir DIR] [-sites N] [-weeks N]")
+		fmt.Fprintln(os.Stderr, "usage: load drain|latency|history|scale|steady [-forecastd PATH] [-dir DIR] [-sites N] [-weeks N]")
 		os.Exit(2)
 	}
 	if err := run(measurements[os.Args[1]], os.Args[2:]); err != nil {

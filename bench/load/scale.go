@@ -11,10 +11,7 @@ import (
 
 // scale loads many sites, restarts the worker, and reports memory, time and disk.
 func (b *bench) scale(ctx context.Context) error {
-	sites := make([]site, b.sites)
-	for i := range sites {
-		sites[i] = newSite(i, b.weeks)
-	}
+	sites := b.newSites(b.weeks)
 	w, err := b.start(ctx, "")
 	if err != nil {
 		return err

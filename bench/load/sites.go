@@ -24,6 +24,14 @@ func newSite(index, weeks int) site {
 	return site{fmt.Sprint("site-", index), orchard.Site(index)}
 }
 
+func (b *bench) newSites(weeks int) []site {
+	sites := make([]site, b.sites)
+	for i := range sites {
+		sites[i] = newSite(i, weeks)
+	}
+	return sites
+}
+
 func (s site) next() ingest.Record {
 	record := s.orchard.Next()[0]
 	record.Site, record.Covariates = "", nil

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"os"
+	"runtime/debug"
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
@@ -44,6 +46,7 @@ func run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	limitMemory(s.MaxSites)
 	ctx, stop := untilSignal(cmd)
 	defer stop()
 	logger := logging.New(cmd.ErrOrStderr(), s.Log)
@@ -70,6 +73,16 @@ func run(cmd *cobra.Command, _ []string) error {
 		logger.Info().Msg("stopped")
 	}
 	return err
+}
+
+// limitMemory sets a soft limit unless GOMEMLIMIT does. The embedded server keeps
+// each block of a stream that it has touched until the collector takes it, so a
+// burst of forecasts for many sites would otherwise hold gigabytes that nothing needs.
+func limitMemory(maxSites int) {
+	const least, forEachSite = 768 << 20, 4000
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(max(least, forEachSite*int64(maxSites)))
+	}
 }
 
 // watchdog returns the function that feeds systemd's watchdog, or nil if there is none.
