@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -20,9 +21,11 @@ import (
 // loosely and assigned here, where every problem can be collected.
 func (c *Config) readFile(r *report, path string, text []byte) bool {
 	text = bytes.TrimPrefix(text, []byte("\ufeff"))
-	if bytes.IndexByte(text, 0) >= 0 {
-		r.problems = append(r.problems, problem{place{path, 1}, "", "this is UTF-16 or not text; save the file as UTF-8"})
-		return false
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
+			r.problems = append(r.problems, problem{place{path, i + 1}, "", "this is in another encoding, or not text; save the file as UTF-8"})
+			return false
+		}
 	}
 	var document map[string]any
 	if err := toml.Unmarshal(text, &document); err != nil {
