@@ -70,13 +70,6 @@ func absoluteCorrelations(dst, cov []float64, n int) ([]float64, int) {
 	return dst, m
 }
 
-// equicorrelatedEntropy returns Cₙ(r), the [Coherence.Entropy] of n series of
-// which every pair has the correlation r.
-func equicorrelatedEntropy(r float64, n int) float64 {
-	others := float64(n - 1)
-	return (xLogX(1+others*r) + others*xLogX(1-r)) / xLogX(float64(n))
-}
-
 // commonCorrelation solves Σλ ln λ = information for r, where the eigenvalues are
 // 1 + others·r once and 1 − r for the others. The sum is convex in r, so Newton's
 // steps close in from above once one has landed there.

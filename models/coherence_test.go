@@ -77,3 +77,10 @@ func TestCoherenceAgreesWithGonum(t *testing.T) {
 		requireWithin(t, "C(r)", equicorrelatedEntropy(got.R, n), want, 1e-8)
 	}
 }
+
+// equicorrelatedEntropy returns Cₙ(r), the [Coherence.Entropy] of n series of
+// which every pair has the correlation r.
+func equicorrelatedEntropy(r float64, n int) float64 {
+	others := float64(n - 1)
+	return (xLogX(1+others*r) + others*xLogX(1-r)) / xLogX(float64(n))
+}

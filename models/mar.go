@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/forecastd/forecastd/internal/linalg"
+	"github.com/forecastd/forecastd/models/series"
 )
 
 // MAR is the model x_t = Σ A_k x_{t−k} + a_t of series with mean zero.
@@ -34,7 +35,7 @@ func Autocovariances(x mat.Matrix, maxLag int) []*mat.Dense {
 	_, n := x.Dims()
 	centered := make([][]float64, n)
 	for j := range centered {
-		centered[j] = center(mat.Col(nil, j, x))
+		centered[j], _ = series.Center(mat.Col(nil, j, x))
 	}
 	gamma := make([]*mat.Dense, maxLag+1)
 	for lag := range gamma {
@@ -46,19 +47,6 @@ func Autocovariances(x mat.Matrix, maxLag int) []*mat.Dense {
 		}
 	}
 	return gamma
-}
-
-func center(x []float64) []float64 {
-	var sum, count float64
-	for _, v := range x {
-		if !math.IsNaN(v) {
-			sum, count = sum+v, count+1
-		}
-	}
-	for t := range x {
-		x[t] -= sum / count
-	}
-	return x
 }
 
 func laggedCovariance(later, earlier []float64, lag int) float64 {

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/forecastd/forecastd/models/series"
 )
 
 func wantMatrix(t *testing.T, what string, got mat.Matrix, want []float64, tolerance float64) {
@@ -38,7 +40,8 @@ func TestWhittleAgreesWithR(t *testing.T) {
 		t.Fatal(err)
 	}
 	for j := range 3 {
-		x.SetCol(j, center(mat.Col(nil, j, x)))
+		centered, _ := series.Center(mat.Col(nil, j, x))
+		x.SetCol(j, centered)
 	}
 	for _, want := range r.Fits {
 		fit := fits[want.Order]
