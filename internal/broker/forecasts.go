@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -142,14 +141,4 @@ func (b *Broker) latest(ctx context.Context, stream jetstream.Stream, site strin
 		return nil, fmt.Errorf("%w for the site %q: it has no counts, or is retired", ErrNoForecast, site)
 	}
 	return msg.Data, nil
-}
-
-// pause waits, and reports whether ctx is still live.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
 }

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/forecastd/forecastd/internal/wait"
 )
 
 // leaseLife outlasts an election of the bucket's leader, which takes 4 to 9 s.
@@ -125,7 +127,7 @@ func (l *Leases) Keep(ctx context.Context) error {
 	if l.bucket == nil {
 		return nil
 	}
-	for renewed, reached := time.Now(), time.Now(); pause(ctx, l.life/24); {
+	for renewed, reached := time.Now(), time.Now(); wait.For(ctx, l.life/24); {
 		began := time.Now()
 		renew := began.Sub(renewed) > l.life/5
 		switch err := l.round(ctx, renew); {

@@ -15,6 +15,7 @@ import (
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/ledger"
+	"github.com/forecastd/forecastd/internal/wait"
 )
 
 // View reads the whole network from its streams, whichever worker owns a site.
@@ -69,7 +70,7 @@ func (v *View) FollowForecasts(ctx context.Context, deliver func(site string, pa
 			if !loaded {
 				first <- err
 			}
-			if !loaded || !pause(ctx, time.Second) {
+			if !loaded || !wait.For(ctx, time.Second) {
 				return
 			}
 		}

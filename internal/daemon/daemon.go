@@ -94,7 +94,7 @@ func (d *Daemon) NATSURL() string {
 	if d.server != nil {
 		return d.server.URL()
 	}
-	return natsd.Redact(d.Config.NATS)
+	return access.Redact(d.Config.NATS)
 }
 
 // MQTTURL returns the address for MQTT clients, or "" if there is none.

@@ -12,6 +12,7 @@ import (
 	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/notify"
 	"github.com/forecastd/forecastd/internal/store"
+	"github.com/forecastd/forecastd/internal/wait"
 )
 
 // A session is the worker's life between two breaks. It trusts nothing that it
@@ -108,14 +109,11 @@ func (s *session) open(ctx context.Context) (err error) {
 
 func (s *session) watchStreams(ctx context.Context) error {
 	var before broker.Oldest
-	for {
-		select {
-		case <-time.After(2 * time.Second):
-		case <-ctx.Done():
-			return nil
-		}
-		if s.server != nil && s.server.Fault() != nil {
-			return s.server.Fault()
+	for wait.For(ctx, 2*time.Second) {
+		if s.server != nil {
+			if err := s.server.Fault(); err != nil {
+				return err
+			}
 		}
 		oldest, err := s.streams.Inspect(ctx)
 		if err != nil {
@@ -130,6 +128,7 @@ func (s *session) watchStreams(ctx context.Context) error {
 		default:
 		}
 	}
+	return nil
 }
 
 // replacePurged has results published again that an operator purged from their streams.

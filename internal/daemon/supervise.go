@@ -12,6 +12,7 @@ import (
 	"github.com/forecastd/forecastd/internal/broker"
 	"github.com/forecastd/forecastd/internal/natsd"
 	"github.com/forecastd/forecastd/internal/store"
+	"github.com/forecastd/forecastd/internal/wait"
 )
 
 var errAway = errors.New("NATS is out of reach")
@@ -80,9 +81,7 @@ func (d *Daemon) supervise(ctx context.Context) error {
 			d.Logger.Warn().Err(err).Msg("not ready; trying again")
 		}
 		d.Pulse()
-		select {
-		case <-time.After(history.pause()):
-		case <-ctx.Done():
+		if !wait.For(ctx, history.pause()) {
 			return nil
 		}
 	}

@@ -30,7 +30,7 @@ func Connect(cfg config.Config, options ...nats.Option) (*nats.Conn, error) {
 	own = append(own, nats.Name("forecastd"), nats.Timeout(handshakeTime))
 	conn, err := nats.Connect(urls, append(own, options...)...)
 	if err != nil {
-		return nil, fmt.Errorf("connect to %s: %w; %s", Redact(urls), err, remedy(err, cfg.NATS != ""))
+		return nil, fmt.Errorf("connect to %s: %w; %s", access.Redact(urls), err, remedy(err, cfg.NATS != ""))
 	}
 	return conn, nil
 }
@@ -54,6 +54,3 @@ func remedy(err error, outside bool) string {
 	}
 	return "start the daemon with 'forecastd run', or say where it is with --nats or --config"
 }
-
-// Redact hides the users, passwords and tokens in a list of NATS URLs.
-func Redact(urls string) string { return access.Redact(urls) }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/wait"
 )
 
 const (
@@ -58,8 +59,8 @@ func (r *receiver) forAlertmanager(list []alerts.Alert) []postable {
 func (r *receiver) keepFiring(ctx context.Context, leader func() bool, firing func() []alerts.Alert) {
 	// Short waits let a new leader, or one that has only now read the alerts, start promptly.
 	soon := r.refresh / 12
-	for wait := soon; pause(ctx, wait); {
-		wait = soon
+	for delay := soon; wait.For(ctx, delay); {
+		delay = soon
 		if !leader() {
 			continue
 		}
@@ -67,14 +68,14 @@ func (r *receiver) keepFiring(ctx context.Context, leader func() bool, firing fu
 		if len(list) == 0 {
 			continue
 		}
-		wait = r.refresh
+		delay = r.refresh
 		failure := r.postAll(ctx, list)
 		if failure == nil {
 			// An alert that was resolved meanwhile may just have been raised again.
 			failure = r.postAll(ctx, resolvedSince(list, firing()))
 		}
 		if failure != nil && ctx.Err() == nil {
-			wait = max(wait, failure.retryAfter)
+			delay = max(delay, failure.retryAfter)
 			r.failed.Inc()
 			r.log.Warn().Str("cause", failure.cause).Msg("cannot refresh the firing alerts")
 		}

@@ -105,13 +105,3 @@ func openQueue(ctx context.Context, stream jetstream.Stream, name string, p pace
 	}
 	return queue, nil
 }
-
-// pause waits for d, and reports whether ctx is still live.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
-}

@@ -13,6 +13,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/wait"
 )
 
 const (
@@ -33,7 +34,7 @@ func (r *receiver) follow(ctx context.Context, stream jetstream.Stream) {
 		}
 		failures++
 		r.log.Warn().Err(err).Msg("cannot read the alerts to send")
-		pause(ctx, min(r.backoff(failures), pullTime))
+		wait.For(ctx, min(r.backoff(failures), pullTime))
 	}
 }
 
