@@ -44,7 +44,7 @@ linters:
     depguard:
       rules:
         pure:
-          files: ["${base-path}/models/**", "${base-path}/online/**", "${base-path}/alerts/**", "${base-path}/internal/linalg/**", "!$test"]
+          files: ["${base-path}/models/**", "${base-path}/online/**", "${base-path}/alerts/**", "${base-path}/internal/base/linalg/**", "!$test"]
           deny:
             - {pkg: github.com/nats-io, desc: the fold knows nothing of NATS}
             - {pkg: go.etcd.io/bbolt, desc: the fold knows nothing of storage}
@@ -58,21 +58,21 @@ linters:
         library:
           files: ["${base-path}/models/**", "${base-path}/online/**", "${base-path}/alerts/**", "${base-path}/ingest/**", "${base-path}/config/**", "!$test"]
           deny:
-            - {pkg: github.com/forecastd/forecastd/internal/access, desc: &down imports point down}
-            - {pkg: github.com/forecastd/forecastd/internal/analysis, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/backtest, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/broker, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/daemon, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/metrics, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/natsd, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/notify, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/report, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/store, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/web, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/access, desc: &down imports point down}
+            - {pkg: github.com/forecastd/forecastd/internal/study/analysis, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/study/backtest, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/broker, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/daemon, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/metrics, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/natsd, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/notify, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/study/report, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/store, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/web, desc: *down}
         below-daemon:
-          files: ["${base-path}/internal/**", "!${base-path}/internal/daemon/**", "!${base-path}/internal/demo/**", "!$test"]
+          files: ["${base-path}/internal/**", "!${base-path}/internal/service/daemon/**", "!${base-path}/internal/demo/**", "!$test"]
           deny:
-            - {pkg: github.com/forecastd/forecastd/internal/daemon, desc: *down}
+            - {pkg: github.com/forecastd/forecastd/internal/service/daemon, desc: *down}
         below-online:
           files: ["${base-path}/alerts/**", "${base-path}/models/**", "${base-path}/ingest/**", "${base-path}/config/**", "!$test"]
           deny:
@@ -115,7 +115,7 @@ linters:
     rules:
       - linters: [forbidigo]
         text: the fold is handed
-        path-except: ^(models|online|alerts|internal/linalg)/
+        path-except: ^(models|online|alerts|internal/base/linalg)/
       - linters: [forbidigo]
         path: _test\.go$
 

@@ -19,7 +19,7 @@ test:
 	go test ./...
 
 faults:
-	go test ./internal/faults -count 1 -parallel 1 -timeout 1h -v -long
+	go test ./internal/testkit/faults -count 1 -parallel 1 -timeout 1h -v -long
 
 bench: build
 	for measurement in drain latency history scale steady; do go run ./bench/load $$measurement || exit; done

@@ -6,7 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // The kinds of alert.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/forecastd/forecastd/internal/linalg"
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/linalg"
+	"github.com/forecastd/forecastd/internal/base/wire"
 	"github.com/forecastd/forecastd/models"
 )
 

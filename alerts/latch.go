@@ -1,6 +1,6 @@
 package alerts
 
-import "github.com/forecastd/forecastd/internal/wire"
+import "github.com/forecastd/forecastd/internal/base/wire"
 
 // evidence is what a rule found in one period.
 type evidence struct {

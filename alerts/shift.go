@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // A prior is what is assumed of a measure until a site's own past says otherwise.

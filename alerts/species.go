@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 )
 
 // minCounted is the number of counts of a species from which a forecast or a norm

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // firing completes the message of an alert that has begun.

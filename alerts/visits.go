@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 const (

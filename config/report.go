@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // A report collects problems, so that one run names them all.

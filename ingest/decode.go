@@ -14,7 +14,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 )
 
 // Unusable is a message, or one element of its array, that cannot be used.

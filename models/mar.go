@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/forecastd/forecastd/internal/linalg"
+	"github.com/forecastd/forecastd/internal/base/linalg"
 	"github.com/forecastd/forecastd/models/series"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/forecastd/forecastd/internal/linalg"
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/linalg"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // A species learns from its own errors at leads 1, 2, 4 and 8, whatever leads

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/linalg"
+	"github.com/forecastd/forecastd/internal/base/linalg"
 )
 
 const (

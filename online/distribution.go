@@ -3,8 +3,8 @@ package online
 import (
 	"math"
 
-	"github.com/forecastd/forecastd/internal/limits"
-	"github.com/forecastd/forecastd/internal/linalg"
+	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/base/linalg"
 )
 
 // The shape of a forecast.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // AppendBinary appends the site's exact state to dst.

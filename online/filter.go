@@ -3,8 +3,8 @@ package online
 import (
 	"math"
 
-	"github.com/forecastd/forecastd/internal/linalg"
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/linalg"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // The filter's states. A series is the sum of a constant, three departures that

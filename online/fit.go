@@ -3,7 +3,7 @@ package online
 import (
 	"math"
 
-	"github.com/forecastd/forecastd/internal/linalg"
+	"github.com/forecastd/forecastd/internal/base/linalg"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/forecastd/forecastd/internal/linalg"
+	"github.com/forecastd/forecastd/internal/base/linalg"
 )
 
 const (

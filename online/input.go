@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/forecastd/forecastd/internal/limits"
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // inputLags is the longest delay at which an input can act, unless a fixed order is longer.

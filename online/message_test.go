@@ -11,7 +11,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 )
 
 func checkJSON(t testing.TB, f *Forecast) {

@@ -3,7 +3,7 @@ package online
 import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/ledger"
+	"github.com/forecastd/forecastd/internal/network/ledger"
 )
 
 // Observations sums one site's records into its periods, oldest first, as the

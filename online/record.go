@@ -1,8 +1,8 @@
 package online
 
 import (
-	"github.com/forecastd/forecastd/internal/linalg"
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/linalg"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 const (

@@ -3,7 +3,7 @@ package online
 import (
 	"math"
 
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // average is a weighted mean that forgets exponentially.

@@ -3,7 +3,7 @@ package online
 import (
 	"slices"
 
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 )
 
 const (

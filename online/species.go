@@ -5,9 +5,9 @@ import (
 	"math/bits"
 
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/limits"
-	"github.com/forecastd/forecastd/internal/linalg"
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/base/linalg"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // species is one species' part of a site's state. Its series is the logarithm

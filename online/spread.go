@@ -3,8 +3,8 @@ package online
 import (
 	"math"
 
-	"github.com/forecastd/forecastd/internal/linalg"
-	"github.com/forecastd/forecastd/internal/wire"
+	"github.com/forecastd/forecastd/internal/base/linalg"
+	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // The constants of a forecast's nominal scale: its mean absolute error, on the

@@ -1,6 +1,6 @@
 package online
 
-import "github.com/forecastd/forecastd/internal/wire"
+import "github.com/forecastd/forecastd/internal/base/wire"
 
 const (
 	// A tail is stretched or drawn in between these logits, the bounds of the

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/forecastd/forecastd/internal/linalg"
+	"github.com/forecastd/forecastd/internal/base/linalg"
 )
 
 // workspace is memory that one call borrows. Nothing in it outlasts the call.

@@ -14,7 +14,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"go.etcd.io/bbolt"
 
-	"github.com/forecastd/forecastd/internal/broker"
+	"github.com/forecastd/forecastd/internal/service/broker"
 )
 
 // drain times a new worker on a backlog of single visits, beside a consumer that does next to nothing.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/forecastd/forecastd/internal/broker"
+	"github.com/forecastd/forecastd/internal/service/broker"
 )
 
 // worker is a running `forecastd run`, with a client.

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/analysis"
-	"github.com/forecastd/forecastd/internal/plain"
-	"github.com/forecastd/forecastd/internal/progress"
-	"github.com/forecastd/forecastd/internal/report"
+	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/base/progress"
+	"github.com/forecastd/forecastd/internal/study/analysis"
+	"github.com/forecastd/forecastd/internal/study/report"
 	"github.com/forecastd/forecastd/online"
 )
 

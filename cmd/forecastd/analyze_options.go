@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/forecastd/forecastd/internal/analysis"
+	"github.com/forecastd/forecastd/internal/study/analysis"
 )
 
 // analyzeFlags holds the flags of analyze that are not settings.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/forecastd/forecastd/internal/backtest"
-	"github.com/forecastd/forecastd/internal/progress"
+	"github.com/forecastd/forecastd/internal/base/progress"
+	"github.com/forecastd/forecastd/internal/study/backtest"
 )
 
 func init() { commands = append(commands, backtestCommand) }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/forecastd/forecastd/internal/backup"
+	"github.com/forecastd/forecastd/internal/service/backup"
 )
 
 func init() { commands = append(commands, backupCommand) }

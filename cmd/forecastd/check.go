@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/forecastd/forecastd/internal/access"
+	"github.com/forecastd/forecastd/internal/service/access"
 )
 
 func init() { commands = append(commands, checkCommand) }

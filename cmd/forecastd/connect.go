@@ -10,8 +10,8 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/broker"
-	"github.com/forecastd/forecastd/internal/natsd"
+	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/internal/service/natsd"
 )
 
 func addConnectionFlags(cmd *cobra.Command, natsUsage string) {

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/internal/daemon"
-	"github.com/forecastd/forecastd/internal/logging"
+	"github.com/forecastd/forecastd/internal/service/daemon"
+	"github.com/forecastd/forecastd/internal/service/logging"
 )
 
 func init() { commands = append(commands, demoCommand) }

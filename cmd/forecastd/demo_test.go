@@ -6,7 +6,7 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/internal/rig"
+	"github.com/forecastd/forecastd/internal/testkit/rig"
 	"github.com/forecastd/forecastd/models/sim"
 	"github.com/forecastd/forecastd/online"
 )

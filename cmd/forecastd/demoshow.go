@@ -12,9 +12,9 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/broker"
-	"github.com/forecastd/forecastd/internal/natsd"
-	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/internal/service/natsd"
 	"github.com/forecastd/forecastd/models/sim"
 	"github.com/forecastd/forecastd/online"
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/online"
 )
 

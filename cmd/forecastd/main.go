@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 func main() { os.Exit(execute()) }

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/broker"
-	"github.com/forecastd/forecastd/internal/progress"
+	"github.com/forecastd/forecastd/internal/base/progress"
+	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/online"
 )
 

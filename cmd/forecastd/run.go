@@ -10,8 +10,8 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/internal/daemon"
-	"github.com/forecastd/forecastd/internal/logging"
+	"github.com/forecastd/forecastd/internal/service/daemon"
+	"github.com/forecastd/forecastd/internal/service/logging"
 )
 
 func init() { commands = append(commands, runCommand) }

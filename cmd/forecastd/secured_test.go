@@ -22,8 +22,8 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/forecastd/forecastd/alerts"
-	"github.com/forecastd/forecastd/internal/access/accesstest"
-	"github.com/forecastd/forecastd/internal/rig"
+	"github.com/forecastd/forecastd/internal/testkit/certificates"
+	"github.com/forecastd/forecastd/internal/testkit/rig"
 )
 
 // Every secret of the secured daemon holds this word.
@@ -32,7 +32,7 @@ const secretWord = "hunter2"
 // securedDaemon is the program as docs/security.md sets it up, with a webhook.
 type securedDaemon struct {
 	*testing.T
-	certificate      accesstest.Certificate
+	certificate      certificates.Certificate
 	config           string
 	nats, http, mqtt string
 	// output collects all that the program prints or serves.
@@ -45,7 +45,7 @@ type securedDaemon struct {
 
 func newSecuredDaemon(t *testing.T) *securedDaemon {
 	t.Helper()
-	d := &securedDaemon{T: t, certificate: accesstest.NewCertificate(t, "127.0.0.1"), notified: map[string]int{}}
+	d := &securedDaemon{T: t, certificate: certificates.NewCertificate(t, "127.0.0.1"), notified: map[string]int{}}
 	hook := httptest.NewServer(http.HandlerFunc(d.receive))
 	t.Cleanup(hook.Close)
 	for _, address := range []*string{&d.nats, &d.http, &d.mqtt} {
@@ -54,7 +54,7 @@ func newSecuredDaemon(t *testing.T) *securedDaemon {
 		defer free.Close()
 		*address = free.Addr().String()
 	}
-	d.config = accesstest.File(t, "forecastd.toml", fmt.Sprintf(`
+	d.config = certificates.File(t, "forecastd.toml", fmt.Sprintf(`
 		data = %q
 		listen = %q
 		http = %q
@@ -67,8 +67,8 @@ func newSecuredDaemon(t *testing.T) *securedDaemon {
 		sensor_password_file = %q
 		tls_cert_file = %q
 		tls_key_file = %q`,
-		t.TempDir(), d.nats, d.http, d.mqtt, accesstest.File(t, "url", hook.URL+"/"+secretWord),
-		accesstest.File(t, "operator", "operator-"+secretWord), accesstest.File(t, "sensor", "sensor-"+secretWord),
+		t.TempDir(), d.nats, d.http, d.mqtt, certificates.File(t, "url", hook.URL+"/"+secretWord),
+		certificates.File(t, "operator", "operator-"+secretWord), certificates.File(t, "sensor", "sensor-"+secretWord),
 		d.certificate.CertFile, d.certificate.KeyFile))
 	var err error
 	d.output, err = os.OpenFile(filepath.Join(t.TempDir(), "output"), os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600)

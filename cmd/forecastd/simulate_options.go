@@ -13,7 +13,7 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/progress"
+	"github.com/forecastd/forecastd/internal/base/progress"
 	"github.com/forecastd/forecastd/models/sim"
 )
 

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/alerts"
-	"github.com/forecastd/forecastd/internal/broker"
-	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/online"
 )
 

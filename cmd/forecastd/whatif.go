@@ -13,7 +13,7 @@ import (
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/whatif"
+	"github.com/forecastd/forecastd/internal/study/whatif"
 )
 
 func init() { commands = append(commands, whatifCommand) }

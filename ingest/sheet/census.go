@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 )
 
 // census counts each site's species or traps while a file is still being read,

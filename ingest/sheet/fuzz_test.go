@@ -10,7 +10,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/ledger"
+	"github.com/forecastd/forecastd/internal/network/ledger"
 )
 
 // observed sums records into periods as the daemon would, given them in this order.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 )
 
 // noName stands for the species of a row that names none.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 )
 
 // rows is a table with every column parsed.

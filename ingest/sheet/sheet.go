@@ -19,7 +19,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/plain"
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // Site is one site's part of a sheet.

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 )
 
 // Competition is Getz's model of species that compete for as many resources

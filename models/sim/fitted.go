@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/limits"
+	"github.com/forecastd/forecastd/internal/base/limits"
 	"github.com/forecastd/forecastd/models"
 )
 

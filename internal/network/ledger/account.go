@@ -1,0 +1,141 @@
+package ledger
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/wire"
+)
+
+// Item is one change to a site: a record, or the site's retirement.
+type Item struct {
+	// Stamp is when the server first stored the item, in Unix nanoseconds.
+	Stamp int64
+	// Restored marks an old item written back from a store or a backup.
+	Restored bool
+	Record   *ingest.Record
+	// RetiredThrough, where Record is nil, is the site's last origin.
+	RetiredThrough ingest.Time
+}
+
+// itemJSON is an item in a backup or in a message that writes items back.
+type itemJSON struct {
+	Site           string          `json:"site,omitempty"`
+	Stored         time.Time       `json:"stored"`
+	Record         json.RawMessage `json:"record,omitempty"`
+	RetiredThrough string          `json:"retired_through,omitempty"`
+}
+
+// EncodeItem returns an item as one line of JSON. The site may be empty.
+func EncodeItem(site string, item Item) ([]byte, error) {
+	out := itemJSON{Site: site, Stored: time.Unix(0, item.Stamp).UTC()}
+	var err error
+	if item.Record == nil {
+		out.RetiredThrough = item.RetiredThrough.String()
+	} else if out.Record, err = item.Record.MarshalJSON(); err != nil {
+		return nil, err
+	}
+	return json.Marshal(out)
+}
+
+// DecodeItem reads what [EncodeItem] wrote, as a restored item.
+func DecodeItem(text []byte, cal ingest.Calendar) (site string, item Item, err error) {
+	var in itemJSON
+	if err := json.Unmarshal(text, &in); err != nil {
+		return "", item, fmt.Errorf("bad JSON: %w", err)
+	}
+	item = Item{Stamp: in.Stored.UnixNano(), Restored: true}
+	if in.Record == nil {
+		item.RetiredThrough, err = ingest.ParseTime(in.RetiredThrough)
+		return in.Site, item, err
+	}
+	records, unusable := ingest.Decode(in.Record, cal, time.Time{})
+	switch {
+	case len(unusable) > 0:
+		return "", item, unusable[0].Reason
+	case len(records) != 1:
+		return "", item, errors.New(`"record" must be one object`)
+	}
+	item.Record = &records[0]
+	return in.Site, item, nil
+}
+
+// Account is what is kept of a site beside its entries.
+type Account struct {
+	// Name is the display name, or empty.
+	Name string
+	// Heard is the stamp of the record that brought the site's newest count.
+	Heard int64
+
+	nameStamp      int64
+	newest         int64 // the time of that count, in seconds
+	roster         roster
+	retired        bool
+	retiredThrough ingest.Time
+}
+
+// Code describes the account's stored layout.
+func (a *Account) Code(c *wire.Codec) {
+	c.String(&a.Name)
+	wire.Int(c, &a.nameStamp)
+	wire.Int(c, &a.Heard)
+	wire.Int(c, &a.newest)
+	a.roster.Code(c)
+	c.Bool(&a.retired)
+	codeTime(c, &a.retiredThrough)
+}
+
+// Post applies an item, adding a record's values to book. It fails, changing
+// nothing, if the site would pass a limit.
+func (a *Account) Post(rules *Rules, book Book, item Item) error {
+	r := item.Record
+	if r == nil {
+		if !a.retired || item.RetiredThrough.Seconds > a.retiredThrough.Seconds {
+			a.retired, a.retiredThrough = true, item.RetiredThrough
+		}
+		return nil
+	}
+	if err := a.roster.admit(rules, r); err != nil {
+		return err
+	}
+	if r.Site != "" && (!item.Restored || item.Stamp >= a.nameStamp) {
+		a.Name, a.nameStamp = r.Site, item.Stamp
+	}
+	counted := r.Counts != nil && (len(r.Counts) == 0 ||
+		slices.ContainsFunc(r.Counts, func(v ingest.Value) bool { return !math.IsNaN(v.Value) }))
+	if counted && (a.Heard == 0 || r.Time.Seconds > a.newest) {
+		a.Heard, a.newest = item.Stamp, r.Time.Seconds
+	}
+	if r.Counts != nil || len(r.Covariates) > 0 {
+		book.Add(rules.Calendar, r, item.Stamp, item.Restored)
+	}
+	return nil
+}
+
+// Retired reports whether a site whose latest counted period is origin stands
+// retired. A count in a later period brings it back; sending old ones again does not.
+func (a *Account) Retired(cal ingest.Calendar, origin int) bool {
+	return a.retired && origin <= cal.Period(a.retiredThrough)
+}
+
+// Series returns the number of species and covariates that the site has named.
+func (a *Account) Series() int { return len(a.roster.species) + len(a.roster.covariates) }
+
+// Items returns the items that restore the account's name and retirement, given
+// any one of the site's entries.
+func (a *Account) Items(sample *Entry) []Item {
+	var items []Item
+	if a.Name != "" {
+		naming := ingest.Record{Site: a.Name, Time: sample.Time, Trap: sample.Trap, Effort: 1, Covariates: []ingest.Value{}}
+		items = append(items, Item{Stamp: a.nameStamp, Restored: true, Record: &naming})
+	}
+	if a.retired {
+		items = append(items, Item{Restored: true, RetiredThrough: a.retiredThrough})
+	}
+	return items
+}

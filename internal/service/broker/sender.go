@@ -1,0 +1,132 @@
+package broker
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/ledger"
+)
+
+const (
+	// arrayBytes is the size at which an array is sent. The server syncs each
+	// message, so large ones are cheap, and any one record still fits beside it.
+	arrayBytes = 128 << 10
+	// The most that may be sent and not yet acknowledged.
+	windowMessages = 256
+	windowBytes    = 8 << 20
+)
+
+// Sender publishes to streams without waiting for each acknowledgement, and
+// reads every one. It is for one goroutine.
+type Sender struct {
+	broker  *Broker
+	pending []jetstream.PubAckFuture
+	bytes   int
+}
+
+// NewSender returns a sender with nothing pending.
+func (b *Broker) NewSender() *Sender { return &Sender{broker: b} }
+
+func (s *Sender) send(ctx context.Context, msg *nats.Msg) error {
+	for len(s.pending) >= windowMessages || s.bytes > windowBytes {
+		if err := s.awaitOldest(ctx); err != nil {
+			return err
+		}
+	}
+	// A retry could overtake a later message, and a later value must win.
+	ack, err := s.broker.js.PublishMsgAsync(msg, jetstream.WithRetryAttempts(0))
+	if err != nil {
+		return s.broker.explainSend(msg.Subject, err)
+	}
+	s.pending, s.bytes = append(s.pending, ack), s.bytes+len(msg.Data)
+	return nil
+}
+
+func (s *Sender) awaitOldest(ctx context.Context) error {
+	ack := s.pending[0]
+	s.pending[0] = nil
+	s.pending, s.bytes = s.pending[1:], s.bytes-len(ack.Msg().Data)
+	select {
+	case <-ack.Ok():
+		return nil
+	case err := <-ack.Err():
+		return s.broker.explainSend(ack.Msg().Subject, err)
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+// Wait returns once all that was sent is stored.
+func (s *Sender) Wait(ctx context.Context) error {
+	for len(s.pending) > 0 {
+		if err := s.awaitOldest(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *Broker) explainSend(subject string, err error) error {
+	if isNoResponders(err) {
+		return fmt.Errorf("no stream took %s: see that `forecastd run` has been started on this NATS for the network %q", subject, b.names)
+	}
+	return fmt.Errorf("store a message on %s: %w", subject, err)
+}
+
+// Records sends a site's records, marking every message but the last as having more.
+func (s *Sender) Records(ctx context.Context, site string, records []ingest.Record) error {
+	return s.arrays(ctx, s.broker.names.public("counts", site), len(records), false,
+		func(i int) ([]byte, error) { return records[i].MarshalJSON() })
+}
+
+// Restore writes a site's items back. Unless more follow, it releases the site's alerts.
+func (s *Sender) Restore(ctx context.Context, site string, items []ledger.Item, more bool) error {
+	return s.arrays(ctx, s.broker.names.log(verbRestore, site), len(items), more,
+		func(i int) ([]byte, error) { return ledger.EncodeItem("", items[i]) })
+}
+
+func (s *Sender) arrays(ctx context.Context, subject string, n int, more bool, element func(int) ([]byte, error)) error {
+	array := []byte{'['}
+	flush := func(more bool) error {
+		msg := &nats.Msg{Subject: subject, Data: append(array, ']')}
+		if array = []byte{'['}; more {
+			msg.Header = nats.Header{moreHeader: {"true"}}
+		}
+		return s.send(ctx, msg)
+	}
+	for i := range n {
+		text, err := element(i)
+		if err == nil && len(array) > 1 && len(array)+len(text) > arrayBytes {
+			err = flush(true)
+		}
+		if err != nil {
+			return err
+		}
+		if len(array) > 1 {
+			array = append(array, ',')
+		}
+		array = append(array, text...)
+	}
+	return flush(more)
+}
+
+// Send publishes one count message and returns once it is stored.
+func (b *Broker) Send(ctx context.Context, site string, payload []byte) error {
+	if err := ingest.CheckSiteID(site); err != nil {
+		return err
+	}
+	subject := b.names.public("counts", site)
+	if !b.Connected() {
+		return b.explainSend(subject, nats.ErrConnectionReconnecting)
+	}
+	ctx, cancel := context.WithTimeout(ctx, ackTimeout)
+	defer cancel()
+	if _, err := b.js.Publish(ctx, subject, payload); err != nil {
+		return b.explainSend(subject, err)
+	}
+	return nil
+}

@@ -1,0 +1,188 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/internal/service/store"
+)
+
+// A batch is one transaction. It grows only while the stream has more to give.
+const (
+	batchMessages = 16384
+	batchBytes    = 2 << 20
+	batchWait     = 200 * time.Millisecond
+)
+
+// weight is a message's share of batchBytes, counting what decoding made of it.
+func weight(in *broker.Input) int64 {
+	return int64(min(max(in.Bytes, 64*len(in.Items), 128*len(in.Unusable)), batchBytes))
+}
+
+func (s *session) gather(first delivery) []delivery {
+	batch, bytes := []delivery{first}, weight(first.Input)
+	s.room.Release(bytes)
+	var deadline <-chan time.Time
+	for len(batch) < batchMessages && bytes < batchBytes {
+		if len(s.inbox) == 0 && batch[len(batch)-1].Pending == 0 {
+			break
+		}
+		if deadline == nil {
+			deadline = time.After(batchWait)
+		}
+		select {
+		case next := <-s.inbox:
+			s.room.Release(weight(next.Input))
+			batch, bytes = append(batch, next), bytes+weight(next.Input)
+		case <-deadline:
+			return batch
+		}
+	}
+	return batch
+}
+
+// posting is what one batch does to one site.
+type posting struct {
+	site *store.Site
+	book ledger.Book
+	// first is the stamp of the site's first message in the batch.
+	first int64
+	// from is the earliest period that changed.
+	from int
+}
+
+// intake stores a batch's counts together with the position reached.
+func (s *session) intake(ctx context.Context, batch []delivery) error {
+	batch = slices.DeleteFunc(batch, func(d delivery) bool { return d.feed.stopped })
+	postings := map[string]*posting{}
+	var values int
+	err := s.db.Update(func(tx *store.Tx) error {
+		for _, d := range batch {
+			if d.Sequence <= s.meta.Marks[d.Partition].Sequence {
+				continue
+			}
+			if d.Unreadable > 0 {
+				s.Logger.Error().Uint64("messages", d.Unreadable).Uint64("before_sequence", d.Sequence).
+					Msg("the server cannot read some counts; check its disk, and restore a backup")
+			}
+			n, err := s.post(tx, postings, d.Input)
+			if err == nil {
+				err = s.rejections.send(ctx, s.partitions[d.Partition], d.Input)
+			}
+			if err != nil {
+				return err
+			}
+			values += n
+		}
+		for _, id := range slices.Sorted(maps.Keys(postings)) {
+			if err := s.settle(tx, postings[id]); err != nil {
+				return err
+			}
+		}
+		s.advance(batch)
+		// Rejections are stored before the position passes their messages.
+		if err := s.rejections.wait(ctx); err != nil {
+			return err
+		}
+		return tx.PutMeta(s.meta)
+	})
+	if err != nil {
+		return err
+	}
+	for id, p := range postings {
+		s.cache.rewind(id, p.from)
+		s.touch(id, p.first)
+	}
+	s.metrics.Messages.Add(float64(len(batch)))
+	s.metrics.CountsStored.Add(float64(values))
+	s.noteCaughtUp()
+	return nil
+}
+
+// post applies a message to its site's posting and returns the number of counts
+// taken. What would pass a limit joins the message's unusable parts.
+func (s *session) post(tx *store.Tx, postings map[string]*posting, in *broker.Input) (counts int, err error) {
+	if in.Site == "" {
+		return 0, nil
+	}
+	p, isNew := postings[in.Site], false
+	if p == nil {
+		p = &posting{book: ledger.Book{}, first: in.Stamp, from: math.MaxInt}
+		if p.site, err = tx.Site(in.Site); err != nil {
+			return 0, err
+		}
+		if isNew = p.site == nil; isNew {
+			p.site = &store.Site{ID: in.Site, Calendar: s.calendarName()}
+		}
+	}
+	taken := 0
+	for _, item := range in.Items {
+		var refusal error
+		if isNew && s.meta.Sites >= s.Config.MaxSites {
+			refusal = fmt.Errorf("a new site is past the limit of %d sites; raise max_sites", s.Config.MaxSites)
+		} else {
+			refusal = p.site.Post(s.rules, p.book, item)
+		}
+		if refusal != nil {
+			in.Refuse(item, refusal)
+			continue
+		}
+		if taken++; item.Record != nil {
+			counts += len(item.Record.Counts)
+		}
+	}
+	if isNew && taken == 0 {
+		return 0, nil
+	}
+	if isNew {
+		s.meta.Sites++
+	}
+	p.site.Stamp, p.site.More = in.Stamp, in.More
+	postings[in.Site] = p
+	return counts, nil
+}
+
+// settle merges a posting with the stored periods, and drops the checkpoints that it outdates.
+func (s *session) settle(tx *store.Tx, p *posting) (err error) {
+	for _, number := range slices.Sorted(maps.Keys(p.book)) {
+		period := p.book[number]
+		if period.Entries, err = tx.Entries(p.site, number); err != nil {
+			return err
+		}
+		if period.Entries == nil {
+			p.site.Periods++
+		}
+		if period.Settle(s.rules.Calendar) {
+			p.from = min(p.from, number)
+		}
+		if err := tx.PutPeriod(p.site, period); err != nil {
+			return err
+		}
+	}
+	if err := tx.DropStates(p.site, func(at store.Checkpoint) bool { return at.Through >= p.from }); err != nil {
+		return err
+	}
+	return tx.PutSite(p.site)
+}
+
+// advance moves each feed's partitions on to its last message in the batch.
+func (s *session) advance(batch []delivery) {
+	seen := map[*feed]bool{}
+	for _, d := range slices.Backward(batch) {
+		if seen[d.feed] {
+			continue
+		}
+		seen[d.feed], d.feed.backlog, d.feed.heard = true, d.Pending, time.Now()
+		for _, p := range d.feed.partitions {
+			if d.Sequence > s.meta.Marks[p].Sequence {
+				s.meta.Marks[p] = store.Mark{Sequence: d.Sequence, Stamp: d.Stamp, Lost: s.streams.Lost()}
+			}
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package daemon
+
+import (
+	"context"
+	"slices"
+
+	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/service/store"
+)
+
+// calendarName names the settings that decide which period a count is filed under.
+func (d *Daemon) calendarName() string { return d.Config.Step.String() + " " + d.Config.Timezone }
+
+// refile sorts sites' counts into the periods of a changed step or time zone.
+func (s *session) refile(ctx context.Context, ids []string) error {
+	if len(ids) > 0 {
+		s.Logger.Info().Int("sites", len(ids)).Str("calendar", s.calendarName()).Msg("the step or time zone changed; sorting the counts into new periods")
+	}
+	for chunk := range slices.Chunk(ids, 32) {
+		s.Pulse()
+		err := s.db.Update(func(tx *store.Tx) error {
+			for _, id := range chunk {
+				if err := s.refileSite(tx, id); err != nil {
+					return err
+				}
+			}
+			return context.Cause(ctx)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *session) refileSite(tx *store.Tx, id string) error {
+	site, err := tx.Site(id)
+	if site == nil || err != nil {
+		return err
+	}
+	var old []int
+	book := ledger.Book{}
+	err = tx.EachPeriod(site, store.Start, func(p *ledger.Period) {
+		old = append(old, p.Number)
+		for _, item := range p.Items() {
+			book.Add(s.rules.Calendar, item.Record, item.Stamp, true)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	for _, number := range old {
+		if err := tx.DeletePeriod(site, number); err != nil {
+			return err
+		}
+	}
+	if err := tx.DropStates(site, func(store.Checkpoint) bool { return true }); err != nil {
+		return err
+	}
+	site.Calendar, site.Periods = s.calendarName(), 0
+	return s.settle(tx, &posting{site: site, book: book})
+}

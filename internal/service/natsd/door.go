@@ -1,0 +1,99 @@
+package natsd
+
+import (
+	"cmp"
+	"crypto/subtle"
+	"fmt"
+	"regexp"
+
+	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/service/access"
+)
+
+// accounts returns the server's accounts, in its config language.
+//
+// Permissions alone cannot confine a sensor. It must subscribe to an inbox for
+// its acknowledgements, and could then read everyone's replies; and the server
+// sends an acknowledgement to whatever subject a request names. So sensors live
+// in accounts of their own, from which only counts cross over. MQTT keeps its
+// sessions in streams, which gives its sensors an account apart from those who
+// can name a reply subject.
+//
+// The first account's name is a directory in the store and must never change.
+func accounts(cfg config.Config) string {
+	sessions := "disabled"
+	if cfg.MQTT != "" {
+		// The limit keeps sensors' sessions and retained messages from filling the disk.
+		sessions = "{max_memory: 0, max_file: 64MB}"
+	}
+	return fmt.Sprintf(`accounts {
+		forecastd { jetstream: enabled, exports: [{service: %[1]q}] }
+		sensors { imports: [{service: {account: forecastd, subject: %[1]q}}] }
+		mqtt-sensors {
+			jetstream: %[2]s
+			imports: [{service: {account: forecastd, subject: %[1]q}}]
+		}
+	}`, countSubjects(cfg.Network), sessions)
+}
+
+func countSubjects(network string) string { return network + ".counts.>" }
+
+// A door admits each client to the account that its credential grants.
+type door struct {
+	guard *access.Guard
+	// token admits the daemon itself, and never leaves the process.
+	token  string
+	counts string
+
+	operators, sensors, mqttSensors *server.Account
+}
+
+func (d *door) findAccounts(s *server.Server) (err error) {
+	if d.operators, err = s.LookupAccount("forecastd"); err != nil {
+		return err
+	}
+	if d.sensors, err = s.LookupAccount("sensors"); err != nil {
+		return err
+	}
+	d.mqttSensors, err = s.LookupAccount("mqtt-sensors")
+	return err
+}
+
+// Check implements [server.Authentication].
+func (d *door) Check(client server.ClientAuthentication) bool {
+	given := client.GetOpts()
+	role := d.guard.Role(given.Username, cmp.Or(given.Password, given.Token))
+	if subtle.ConstantTimeCompare([]byte(given.Token), []byte(d.token)) == 1 {
+		role = access.Operator
+	}
+	switch role {
+	case access.Operator:
+		client.RegisterUser(&server.User{Username: access.OperatorUser, Account: d.operators})
+	case access.Sensor:
+		client.RegisterUser(d.sensor(client))
+	case access.Nobody:
+	}
+	return role != access.Nobody
+}
+
+func (d *door) sensor(client server.ClientAuthentication) *server.User {
+	account, reads := d.sensors, &server.SubjectPermission{Allow: []string{"_INBOX.>"}}
+	if speaksMQTT(client) {
+		account, reads = d.mqttSensors, &server.SubjectPermission{Deny: []string{">"}}
+	}
+	return &server.User{Username: access.SensorUser, Account: account, Permissions: &server.Permissions{
+		Publish:   &server.SubjectPermission{Allow: []string{d.counts}},
+		Subscribe: reads,
+	}}
+}
+
+// The server tells a client's protocol only in its description, which opens with
+// the address and an id, ahead of anything that the client chooses.
+var mqttClient = regexp.MustCompile(`^\S+ - mid:\d`)
+
+func speaksMQTT(client server.ClientAuthentication) bool {
+	described, ok := client.(fmt.Stringer)
+	return ok && mqttClient.MatchString(described.String())
+}

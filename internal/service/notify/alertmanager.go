@@ -1,0 +1,112 @@
+package notify
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/base/wait"
+)
+
+const (
+	alertmanagerPath = "/api/v2/alerts"
+	// lapseRefreshes is how many refreshes a firing alert stays good for: enough
+	// for a restart or a change of leader.
+	lapseRefreshes = 10
+	refreshBatch   = 500
+)
+
+// A postable is an alert in Alertmanager's v2 API, where the labels identify it.
+type postable struct {
+	Labels      map[string]string `json:"labels"`
+	Annotations map[string]string `json:"annotations"`
+	StartsAt    time.Time         `json:"startsAt"`
+	EndsAt      time.Time         `json:"endsAt"`
+}
+
+// forAlertmanager converts alerts. Each starts now, since Alertmanager keeps
+// the earliest start of an alert that it already has.
+func (r *receiver) forAlertmanager(list []alerts.Alert) []postable {
+	now := time.Now().UTC()
+	converted := make([]postable, len(list))
+	for i, a := range list {
+		p := postable{
+			Labels: map[string]string{"alertname": "forecastd_" + a.Kind, "network": r.network, "site": a.Site, "kind": a.Kind},
+			Annotations: map[string]string{
+				"summary": a.Summary,
+				"period":  a.Period,
+				"value":   strconv.FormatFloat(a.Value, 'g', -1, 64),
+				"limit":   strconv.FormatFloat(a.Limit, 'g', -1, 64),
+			},
+			StartsAt: now,
+			EndsAt:   now,
+		}
+		if a.Species != "" {
+			p.Labels["species"] = a.Species
+		}
+		if a.State == alerts.Firing {
+			p.EndsAt = now.Add(lapseRefreshes * r.refresh)
+		}
+		converted[i] = p
+	}
+	return converted
+}
+
+// keepFiring sends the firing alerts again and again while this worker leads,
+// because Alertmanager forgets them when they lapse or it restarts.
+func (r *receiver) keepFiring(ctx context.Context, leader func() bool, firing func() []alerts.Alert) {
+	// Short waits let a new leader, or one that has only now read the alerts, start promptly.
+	soon := r.refresh / 12
+	for delay := soon; wait.For(ctx, delay); {
+		delay = soon
+		if !leader() {
+			continue
+		}
+		list := slices.DeleteFunc(slices.Clone(firing()), func(a alerts.Alert) bool { return !r.wants(a) })
+		if len(list) == 0 {
+			continue
+		}
+		delay = r.refresh
+		failure := r.postAll(ctx, list)
+		if failure == nil {
+			// An alert that was resolved meanwhile may just have been raised again.
+			failure = r.postAll(ctx, resolvedSince(list, firing()))
+		}
+		if failure != nil && ctx.Err() == nil {
+			delay = max(delay, failure.retryAfter)
+			r.failed.Inc()
+			r.log.Warn().Str("cause", failure.cause).Msg("cannot refresh the firing alerts")
+		}
+	}
+}
+
+// postAll goes on past a batch that is refused, and returns the last failure.
+func (r *receiver) postAll(ctx context.Context, list []alerts.Alert) (last *failure) {
+	for batch := range slices.Chunk(list, refreshBatch) {
+		if failure := r.postJSON(ctx, r.forAlertmanager(batch), ""); failure != nil {
+			if last = failure; !failure.final {
+				break
+			}
+		}
+	}
+	return last
+}
+
+// resolvedSince returns, as resolved, the alerts that fired before and do not now.
+func resolvedSince(before, now []alerts.Alert) []alerts.Alert {
+	identity := func(a alerts.Alert) [3]string { return [3]string{a.Site, a.Kind, a.Species} }
+	still := make(map[[3]string]bool, len(now))
+	for _, a := range now {
+		still[identity(a)] = true
+	}
+	var resolved []alerts.Alert
+	for _, a := range before {
+		if !still[identity(a)] {
+			a.State = alerts.Resolved
+			resolved = append(resolved, a)
+		}
+	}
+	return resolved
+}

@@ -1,0 +1,120 @@
+package notify
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/base/wait"
+)
+
+const (
+	// pullTime bounds one wait for an alert, so that a lost queue is noticed.
+	pullTime = 20 * time.Second
+	// grace is how long a post may go on once the worker is stopping. Cutting it
+	// off at once would often repeat a notification that had just arrived.
+	grace = 2 * time.Second
+)
+
+// follow sends the receiver's alerts until ctx ends.
+func (r *receiver) follow(ctx context.Context, stream jetstream.Stream) {
+	for failures := uint64(0); ctx.Err() == nil; {
+		err := r.sendNext(ctx, stream)
+		if err == nil || ctx.Err() != nil {
+			failures = 0
+			continue
+		}
+		failures++
+		r.log.Warn().Err(err).Msg("cannot read the alerts to send")
+		wait.For(ctx, min(r.backoff(failures), pullTime))
+	}
+}
+
+// sendNext waits a while for an alert, and deals with it.
+func (r *receiver) sendNext(ctx context.Context, stream jetstream.Stream) error {
+	pull, cancel := context.WithTimeout(ctx, pullTime)
+	defer cancel()
+	queue, err := openQueue(pull, stream, r.name, r.pace)
+	if err != nil {
+		return err
+	}
+	message, err := queue.Next(jetstream.FetchContext(pull))
+	if errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	meta, err := message.Metadata()
+	if err != nil {
+		return err
+	}
+
+	finish, cutOff := context.WithCancel(context.WithoutCancel(ctx))
+	defer cutOff()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cutOff) })()
+	if wait := r.attempt(finish, message.Data(), meta); wait > 0 {
+		return message.NakWithDelay(wait)
+	}
+	confirm, release := context.WithTimeout(finish, r.request)
+	defer release()
+	return message.DoubleAck(confirm)
+}
+
+// attempt posts one alert. It returns how long to wait before trying it again,
+// or zero when the alert is done with.
+func (r *receiver) attempt(ctx context.Context, data []byte, meta *jetstream.MsgMetadata) time.Duration {
+	var alert alerts.Alert
+	if err := json.Unmarshal(data, &alert); err != nil || alert.Kind == "" {
+		r.log.Error().Uint64("sequence", meta.Sequence.Stream).Msg("skipped a message that is not an alert")
+		return 0
+	}
+	if !r.wants(alert) {
+		return 0
+	}
+	// An alert's id comes again when a correction is undone, so it is not key enough.
+	key := fmt.Sprintf("%s-%d-%d", r.network, meta.Timestamp.Unix(), meta.Sequence.Stream)
+	failure := r.postAlert(ctx, alert, data, key)
+
+	log := r.log.With().Str("site", alert.Site).Str("kind", alert.Kind).Str("state", alert.State).Logger()
+	if failure == nil {
+		r.sent.Inc()
+		log.Debug().Msg("notified")
+		return 0
+	}
+	if ctx.Err() != nil {
+		return r.firstRetry
+	}
+	// However old, an alert gets one try, and a few more from a receiver that
+	// is alive enough to name a time.
+	patience := time.Duration(cmp.Or(r.RetryHours, 24)) * time.Hour
+	tooOld := time.Since(meta.Timestamp) > patience && (failure.retryAfter == 0 || meta.NumDelivered > 3)
+	if failure.final || tooOld {
+		r.refused.Inc()
+		log.Error().Str("cause", failure.cause).Msg("gave up a notification")
+		return 0
+	}
+	wait := r.backoff(meta.NumDelivered)
+	if failure.retryAfter > 0 {
+		// The server rounds the time down to a second when it stores it.
+		wait = max(wait, failure.retryAfter+time.Second)
+	}
+	r.failed.Inc()
+	log.Warn().Str("cause", failure.cause).Stringer("retry_in", wait.Round(time.Second)).Msg("a notification failed")
+	return wait
+}
+
+// backoff returns the wait after the n-th failure in a row, with up to a
+// quarter more at random so that queues do not retry in step.
+func (p pace) backoff(n uint64) time.Duration {
+	wait := min(p.firstRetry<<min(n-1, 20), p.lastRetry)
+	return wait + rand.N(wait/4+1)
+}

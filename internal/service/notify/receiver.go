@@ -1,0 +1,173 @@
+package notify
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/rs/zerolog"
+
+	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/service/access"
+)
+
+// The types of receiver that are not sent the alert message itself.
+const (
+	slack        = "slack"
+	alertmanager = "alertmanager"
+)
+
+// maxRetryAfter keeps one wrong header from silencing a receiver for good.
+const maxRetryAfter = 24 * time.Hour
+
+type receiver struct {
+	config.Receiver
+	pace
+	name, network string
+	endpoint      access.Endpoint
+	client        *http.Client
+
+	log                   zerolog.Logger
+	sent, failed, refused prometheus.Counter
+}
+
+func newReceiver(name string, o Options, p pace) (*receiver, error) {
+	settings := o.Config.Notify[name]
+	endpoint, err := access.NewEndpoint(name, settings)
+	if err != nil {
+		return nil, err
+	}
+	if settings.Type == alertmanager && !strings.HasSuffix(endpoint.URL.Path, alertmanagerPath) {
+		endpoint.URL = endpoint.URL.JoinPath(alertmanagerPath)
+	}
+	return &receiver{
+		Receiver: settings, pace: p, name: name, network: o.Config.Network, endpoint: endpoint,
+		client: &http.Client{
+			Timeout:   p.request,
+			Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: endpoint.TLS, IdleConnTimeout: 30 * time.Second},
+			// Following a redirect turns the post into a GET, which would pass for success.
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		},
+		log:     o.Logger.With().Str("receiver", name).Logger(),
+		sent:    o.Metrics.Notifications.WithLabelValues(name, "sent"),
+		failed:  o.Metrics.Notifications.WithLabelValues(name, "failed"),
+		refused: o.Metrics.Notifications.WithLabelValues(name, "refused"),
+	}, nil
+}
+
+func (r *receiver) wants(a alerts.Alert) bool {
+	return (len(r.Kinds) == 0 || slices.Contains(r.Kinds, a.Kind)) && (len(r.Sites) == 0 || slices.Contains(r.Sites, a.Site))
+}
+
+// A failure is a post that was not accepted.
+type failure struct {
+	// cause quotes neither the URL nor the answer's body, which may repeat it.
+	cause string
+	// final says that the receiver objects to this very message.
+	final      bool
+	retryAfter time.Duration
+}
+
+// postAlert sends an alert, whose message is data, in the receiver's form.
+func (r *receiver) postAlert(ctx context.Context, a alerts.Alert, data []byte, key string) *failure {
+	switch r.Type {
+	case slack:
+		return r.postJSON(ctx, slackMessage{Text: slackText(r.network, a)}, key)
+	case alertmanager:
+		return r.postJSON(ctx, r.forAlertmanager([]alerts.Alert{a}), key)
+	}
+	return r.post(ctx, data, key)
+}
+
+func (r *receiver) postJSON(ctx context.Context, value any, key string) *failure {
+	body, err := json.Marshal(value)
+	if err != nil {
+		return &failure{cause: err.Error(), final: true}
+	}
+	return r.post(ctx, body, key)
+}
+
+func (r *receiver) post(ctx context.Context, body []byte, key string) *failure {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, r.endpoint.URL.String(), bytes.NewReader(body))
+	if err != nil {
+		return unreachable(err)
+	}
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("User-Agent", "forecastd")
+	request.Header.Set("Forecastd-Network", r.network)
+	if key != "" {
+		request.Header.Set("Idempotency-Key", key)
+	}
+	if r.endpoint.Token != "" {
+		request.Header.Set("Authorization", "Bearer "+r.endpoint.Token)
+	}
+	response, err := r.client.Do(request)
+	if err != nil {
+		return unreachable(err)
+	}
+	defer response.Body.Close()
+	// Reading a short answer to its end lets the connection be used again.
+	_, _ = io.CopyN(io.Discard, response.Body, 64<<10)
+
+	code := response.StatusCode
+	if code/100 == 2 {
+		return nil
+	}
+	return &failure{
+		cause:      fmt.Sprintf("HTTP %d %s", code, http.StatusText(code)),
+		final:      code/100 == 4 && !slices.Contains(mendable, code),
+		retryAfter: retryAfter(response.Header.Get("Retry-After"), time.Now()),
+	}
+}
+
+// mendable are the client errors that are about the moment, the address or the
+// credential. The next alert would fare no better, so this one waits.
+var mendable = []int{
+	http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed,
+	http.StatusProxyAuthRequired, http.StatusRequestTimeout, http.StatusTooEarly, http.StatusTooManyRequests,
+}
+
+func unreachable(err error) *failure {
+	if withURL, ok := errors.AsType[*url.Error](err); ok {
+		err = withURL.Err
+	}
+	return &failure{cause: err.Error()}
+}
+
+// retryAfter reads a Retry-After header, which is seconds or a date.
+func retryAfter(header string, now time.Time) time.Duration {
+	if seconds, err := strconv.ParseUint(header, 10, 64); err == nil {
+		return time.Duration(min(seconds, uint64(maxRetryAfter/time.Second))) * time.Second
+	}
+	if at, err := http.ParseTime(header); err == nil {
+		return min(max(at.Sub(now), 0), maxRetryAfter)
+	}
+	return 0
+}
+
+type slackMessage struct {
+	Text string `json:"text"`
+	// Markdown stays false, so that names are shown as they are.
+	Markdown bool `json:"mrkdwn"`
+}
+
+// slackEscapes disarm links and mentions. Services that copy Slack's format act
+// on a bare @channel, which a zero-width space breaks.
+var slackEscapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "@", "@\u200b")
+
+func slackText(network string, a alerts.Alert) string {
+	text := fmt.Sprintf("[%s] %s at %s (%s): %s", strings.ToUpper(a.State), a.Kind, a.Site, network, a.Summary)
+	return slackEscapes.Replace(plain.Terminal(text))
+}

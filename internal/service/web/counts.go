@@ -1,0 +1,121 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/service/broker"
+)
+
+const (
+	maxReasons   = 100
+	storeTimeout = 10 * time.Second
+)
+
+// receipt is the answer to a post. Its counts are of objects in the message.
+type receipt struct {
+	Stored   int `json:"stored"`
+	Rejected int `json:"rejected"`
+	// Error is the first of Reasons, where every other refusal has its own.
+	Error   string   `json:"error,omitempty"`
+	Reasons []string `json:"reasons,omitempty"`
+}
+
+// postCounts ignores the content type, so that curl -d and simple sensors work.
+func (s *Server) postCounts(w http.ResponseWriter, r *http.Request) error {
+	if r.Method != http.MethodPost {
+		w.Header().Set("Allow", http.MethodPost)
+		return refuse(http.StatusMethodNotAllowed, "counts are sent with POST")
+	}
+	site := r.PathValue("site")
+	if err := ingest.CheckSiteID(site); err != nil {
+		return refuse(http.StatusBadRequest, "%v", err)
+	}
+	payload, err := readMessage(w, r)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(r.Context(), storeTimeout)
+	defer cancel()
+	result, err := s.judge(ctx, payload)
+	if err == nil {
+		// The bad goes with the good: the daemon lists it among the rejections,
+		// where an operator sees what a sensor cannot report.
+		err = s.opts.Network.Send(ctx, site, payload)
+	}
+	if err != nil && (result.Stored > 0 || result.Rejected == 0) {
+		s.opts.Logger.Warn().Err(err).Str("site", site).Msg("posted counts were not stored")
+		return refuse(http.StatusServiceUnavailable, "the counts could not be stored; send them again, which never counts them twice")
+	}
+	if result.Rejected > 0 {
+		return sendJSON(w, http.StatusBadRequest, result)
+	}
+	return sendJSON(w, http.StatusOK, result)
+}
+
+func readMessage(w http.ResponseWriter, r *http.Request) ([]byte, error) {
+	tooLarge := refuse(http.StatusRequestEntityTooLarge, "the message is past the limit of 1 MiB; send it in parts")
+	if r.ContentLength > limits.MessageBytes {
+		return nil, tooLarge
+	}
+	payload, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limits.MessageBytes))
+	if _, past := errors.AsType[*http.MaxBytesError](err); past {
+		return nil, tooLarge
+	}
+	if err != nil {
+		return nil, refuse(http.StatusRequestTimeout, "the message did not arrive whole; send it again")
+	}
+	return payload, nil
+}
+
+// judge reads a message as the daemon will.
+func (s *Server) judge(ctx context.Context, payload []byte) (receipt, error) {
+	if err := s.decodes.Acquire(ctx, 1); err != nil {
+		return receipt{}, fmt.Errorf("wait to decode: %w", err)
+	}
+	defer s.decodes.Release(1)
+	records, unusable := ingest.Decode(payload, s.calendar, time.Now())
+	result := receipt{Stored: len(records), Rejected: len(unusable)}
+	for _, u := range unusable[:min(len(unusable), maxReasons)] {
+		result.Reasons = append(result.Reasons, u.Reason.Error())
+		result.Error = result.Reasons[0]
+	}
+	return result, nil
+}
+
+func (s *Server) rejections(r *http.Request) ([]broker.Rejection, error) {
+	n, err := wholeNumber(r.URL.Query(), "limit", 50, maxPerPage)
+	if err != nil {
+		return nil, err
+	}
+	list, err := s.opts.Network.Rejections(r.Context(), n)
+	shown := make([]broker.Rejection, len(list))
+	for i, bad := range list {
+		// A sensor set up wrongly may send its password as a message or a site.
+		bad.Subject, bad.Reason, bad.Payload = s.guard.Scrub(bad.Subject), s.guard.Scrub(bad.Reason), s.guard.Scrub(bad.Payload)
+		shown[i] = bad
+	}
+	return shown, err
+}
+
+func (s *Server) rejectionsPage(w http.ResponseWriter, r *http.Request) error {
+	list, err := s.rejections(r)
+	if err != nil {
+		return err
+	}
+	return s.render(w, r, http.StatusOK, "rejections", "Rejections", list)
+}
+
+func (s *Server) rejectionsJSON(w http.ResponseWriter, r *http.Request) error {
+	list, err := s.rejections(r)
+	if err != nil {
+		return err
+	}
+	return sendJSON(w, http.StatusOK, map[string][]broker.Rejection{"rejections": list})
+}

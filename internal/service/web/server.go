@@ -1,0 +1,208 @@
+// Package web is the daemon's HTTP side: the page, the same data as JSON and
+// CSV, counts posted by sensors, and the probes.
+package web
+
+import (
+	"context"
+	"crypto/rand"
+	"embed"
+	"errors"
+	"fmt"
+	"html/template"
+	"log"
+	"net"
+	"net/http"
+	"runtime"
+	"time"
+
+	"github.com/klauspost/compress/gzhttp"
+	"github.com/rs/zerolog"
+	"golang.org/x/net/netutil"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/service/access"
+	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/online"
+	"github.com/forecastd/forecastd/schemas"
+)
+
+// Limits on what a client may take of the daemon.
+const (
+	maxConnections = 1024
+	maxHeaderBytes = 16 << 10
+	headerTimeout  = 10 * time.Second
+	readTimeout    = 60 * time.Second
+	workTimeout    = 30 * time.Second
+	writeTimeout   = 2 * time.Minute
+	idleTimeout    = 30 * time.Second
+	// drainTimeout is how long a shutdown waits for the requests under way.
+	drainTimeout = 3 * time.Second
+)
+
+// Network is the whole network's data, as [broker.View] gives it.
+type Network interface {
+	FollowForecasts(ctx context.Context, deliver func(site string, payload []byte)) error
+	Latest(ctx context.Context, site string) ([]byte, error)
+	Firing() []alerts.Alert
+	AlertHistory(ctx context.Context, site string) ([]alerts.Alert, error)
+	Rejections(ctx context.Context, n int) ([]broker.Rejection, error)
+	Records(ctx context.Context, site string) ([]ingest.Record, error)
+	Send(ctx context.Context, site string, payload []byte) error
+}
+
+// Options is what a server needs of the daemon.
+type Options struct {
+	Config  config.Config
+	Model   *online.Model
+	Network Network
+	// Ready returns why the daemon cannot work, or nil. The page shows the reason.
+	Ready func() error
+	// Metrics is served at /metrics, unless nil.
+	Metrics http.Handler
+	Logger  zerolog.Logger
+	// NATSURL is shown on an empty network's page, so it must hold no secret.
+	NATSURL string
+}
+
+// Server answers the daemon's HTTP requests.
+type Server struct {
+	opts     Options
+	calendar ingest.Calendar
+	guard    *access.Guard
+	pages    map[string]*template.Template
+	board    *board
+	// Replays and posts queue apart, so that readers never hold up a sensor.
+	replays, decodes *semaphore.Weighted
+	// run tells this process's pages from those of one with other settings.
+	run string
+}
+
+//go:embed static templates
+var files embed.FS
+
+// New returns a server. It reads nothing from the network until it is asked to.
+func New(opts Options) (*Server, error) {
+	calendar, err := ingest.NewCalendar(opts.Config)
+	if err != nil {
+		return nil, err
+	}
+	cores := int64(runtime.GOMAXPROCS(0))
+	s := &Server{
+		opts:     opts,
+		calendar: calendar,
+		board:    &board{network: opts.Network, log: opts.Logger, linger: 10 * time.Minute},
+		replays:  semaphore.NewWeighted(max(1, cores/2)),
+		decodes:  semaphore.NewWeighted(cores),
+		run:      rand.Text(),
+	}
+	if s.guard, err = access.NewGuard(opts.Config.Security); err != nil {
+		return nil, err
+	}
+	if s.pages, err = parsePages(s.words()); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Serve answers requests on the listener, over TLS if that is configured. Once
+// ctx ends it finishes the requests under way, closes the listener and returns nil.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	defer s.board.close()
+	server := &http.Server{
+		Handler:           s.handler(),
+		TLSConfig:         s.guard.TLS(),
+		MaxHeaderBytes:    maxHeaderBytes,
+		ReadHeaderTimeout: headerTimeout,
+		ReadTimeout:       readTimeout,
+		WriteTimeout:      writeTimeout,
+		IdleTimeout:       idleTimeout,
+		ErrorLog:          log.New(debugLog{s.opts.Logger}, "", 0),
+	}
+	listener = netutil.LimitListener(listener, maxConnections)
+	ended := make(chan error, 1)
+	go func() {
+		if server.TLSConfig != nil {
+			ended <- server.ServeTLS(listener, "", "")
+		} else {
+			ended <- server.Serve(listener)
+		}
+	}()
+	select {
+	case err := <-ended:
+		return fmt.Errorf("serve HTTP: %w", err)
+	case <-ctx.Done():
+	}
+	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
+	defer cancel()
+	err := server.Shutdown(drain)
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = server.Close()
+	}
+	if served := <-ended; !errors.Is(served, http.ErrServerClosed) {
+		return fmt.Errorf("serve HTTP: %w", served)
+	}
+	return err
+}
+
+func (s *Server) handler() http.Handler {
+	mux := http.NewServeMux()
+	route := func(pattern string, h handler) { mux.Handle(pattern, s.answer(s.admit(access.Operator, h))) }
+
+	route("GET /{$}", s.overviewPage)
+	route("GET /sites/{site}", s.sitePage)
+	route("GET /alerts", s.alertsPage)
+	route("GET /rejections", s.rejectionsPage)
+	route("GET /static/{file}", serveFile(files, "static/"))
+
+	route("GET /api/v1", s.networkJSON)
+	route("GET /api/v1/sites", s.sitesJSON)
+	route("GET /api/v1/sites.csv", s.sitesCSV)
+	route("GET /api/v1/sites/{site}", s.siteJSON)
+	route("GET /api/v1/sites/{site}/forecast", s.forecastJSON)
+	route("GET /api/v1/sites/{site}/counts.csv", s.countsCSV)
+	route("GET /api/v1/sites/{site}/forecast.csv", s.forecastCSV)
+	route("GET /api/v1/sites/{site}/history.csv", s.historyCSV)
+	route("GET /api/v1/sites/{site}/alerts.csv", s.alertsCSV)
+	route("GET /api/v1/alerts", s.alertsJSON)
+	route("GET /api/v1/rejections", s.rejectionsJSON)
+	route("GET /api/v1/schemas/{file}", serveFile(schemas.Files, ""))
+	mux.Handle("/api/v1/counts/{site...}", s.answer(s.admit(access.Sensor, s.postCounts)))
+	route("/", notFound)
+
+	if s.opts.Metrics != nil {
+		route("GET /metrics", func(w http.ResponseWriter, r *http.Request) error {
+			s.opts.Metrics.ServeHTTP(w, r)
+			return nil
+		})
+	}
+	// A supervisor has no credential, and the probes tell it nothing of the traps.
+	mux.Handle("GET /healthz", s.answer(s.probe(func() error { return nil })))
+	mux.Handle("GET /readyz", s.answer(s.probe(s.opts.Ready)))
+	return gzhttp.GzipHandler(mux)
+}
+
+func (s *Server) probe(check func() error) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+		switch err := check(); {
+		case err == nil:
+			send(w, http.StatusOK, []byte("ok\n"))
+		case s.guard.Role(credential(r)) == access.Operator:
+			http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
+		default:
+			http.Error(w, "not ready", http.StatusServiceUnavailable)
+		}
+		return nil
+	}
+}
+
+// debugLog takes net/http's complaints, which any stranger can cause.
+type debugLog struct{ zerolog.Logger }
+
+func (d debugLog) Write(line []byte) (int, error) {
+	d.Debug().Bytes("detail", line).Msg("HTTP connection failed")
+	return len(line), nil
+}

@@ -1,0 +1,152 @@
+package web
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/internal/service/web/chart"
+	"github.com/forecastd/forecastd/online"
+)
+
+const (
+	speciesPerPage = 12
+	alertsShown    = 20
+)
+
+// siteDetail is all that is known of a site.
+type siteDetail struct {
+	Site     string           `json:"site"`
+	Name     string           `json:"name"`
+	Forecast *online.Forecast `json:"forecast"`
+	Firing   []alerts.Alert   `json:"firing"`
+	// Alerts holds the published changes of state, oldest first.
+	Alerts []alerts.Alert `json:"alerts"`
+	*history
+}
+
+func noSite(id string) error {
+	return refuse(http.StatusNotFound, "the site with the id %.60q has no counts, or is retired", id)
+}
+
+// siteID returns the request's site, which is safe to put in a subject.
+func siteID(r *http.Request) (string, error) {
+	id := r.PathValue("site")
+	if ingest.CheckSiteID(id) != nil {
+		return "", noSite(id)
+	}
+	return id, nil
+}
+
+// latest returns the forecast last published for the request's site.
+func (s *Server) latest(r *http.Request) (*online.Forecast, error) {
+	id, err := siteID(r)
+	if err != nil {
+		return nil, err
+	}
+	payload, err := s.opts.Network.Latest(r.Context(), id)
+	if errors.Is(err, broker.ErrNoForecast) {
+		return nil, noSite(id)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var f online.Forecast
+	if err := json.Unmarshal(payload, &f); err != nil {
+		return nil, fmt.Errorf("read the forecast: %w", err)
+	}
+	return &f, nil
+}
+
+func (s *Server) detail(r *http.Request, f *online.Forecast) (*siteDetail, error) {
+	changes, err := s.opts.Network.AlertHistory(r.Context(), f.Site)
+	if err != nil {
+		return nil, err
+	}
+	past, err := s.replay(r.Context(), f.Site)
+	if err != nil {
+		return nil, err
+	}
+	return &siteDetail{f.Site, cmp.Or(f.Name, f.Site), f, s.firingAt(f.Site), append([]alerts.Alert{}, changes...), past}, nil
+}
+
+func (s *Server) forecastJSON(w http.ResponseWriter, r *http.Request) error {
+	f, err := s.latest(r)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	send(w, http.StatusOK, append(f.AppendJSON(nil), '\n'))
+	return nil
+}
+
+func (s *Server) siteJSON(w http.ResponseWriter, r *http.Request) error {
+	f, err := s.latest(r)
+	if err != nil {
+		return err
+	}
+	detail, err := s.detail(r, f)
+	if err != nil {
+		return err
+	}
+	return sendJSON(w, http.StatusOK, detail)
+}
+
+// siteView is the content of a site's page.
+type siteView struct {
+	*siteDetail
+	Paging               paging
+	Span                 string
+	Species              []speciesView
+	Stability, Coherence *chart.Chart
+	Current              []namedAlert
+	// Changes holds the latest changes of state, newest first.
+	Changes []alerts.Alert
+}
+
+type speciesView struct {
+	course
+	Chart       *chart.Chart
+	OutOfSeason string
+}
+
+func (s *Server) sitePage(w http.ResponseWriter, r *http.Request) error {
+	p, err := readPaging(r, speciesPerPage)
+	if err != nil {
+		return err
+	}
+	view := siteView{Paging: p, Span: cmp.Or(p.query.Get("span"), "recent")}
+	periods, ok := s.spanPeriods(view.Span)
+	if !ok {
+		return refuse(http.StatusBadRequest, "span=%.20q is not a choice; use recent, long or all", view.Span)
+	}
+	f, err := s.latest(r)
+	if err != nil {
+		return err
+	}
+	// An open page asks every few seconds, and is mostly spared the replay.
+	if unchanged(w, r, fmt.Append(nil, s.run, f.ID, s.firingAt(f.Site), s.trouble())) {
+		return nil
+	}
+	if view.siteDetail, err = s.detail(r, f); err != nil {
+		return err
+	}
+	all := courses(f)
+	view.Paging.Total = len(all)
+	for _, c := range cut(p, all) {
+		view.Species = append(view.Species, speciesView{c, s.speciesChart(c, view.history, periods), s.outOfSeason(c, view.history)})
+	}
+	view.Stability, view.Coherence = s.measureCharts(view.siteDetail)
+	for _, a := range view.Firing {
+		view.Current = append(view.Current, namedAlert{Alert: a})
+	}
+	view.Changes = slices.Clone(view.Alerts[max(0, len(view.Alerts)-alertsShown):])
+	slices.Reverse(view.Changes)
+	return s.render(w, r, http.StatusOK, "site", view.Name, view)
+}

@@ -1,0 +1,88 @@
+package web
+
+import (
+	"fmt"
+	"html/template"
+	"math"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/plain"
+)
+
+// words returns the functions with which templates put figures into words.
+func (s *Server) words() template.FuncMap {
+	return template.FuncMap{
+		"rate": plain.Rate, "percent": plain.Percent, "thousands": thousands, "signed": signed, "shade": shade,
+		"when": s.when, "step": s.step, "moment": s.moment,
+		"plain":    plain.Terminal,
+		"segment":  url.PathEscape,
+		"abs":      math.Abs,
+		"negative": func(x float64) bool { return x < 0 },
+		"level":    func(level float64) string { return levelName(level) + "%" },
+		"add":      func(a, b int) int { return a + b },
+		"width":    func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) },
+		"capital":  func(text string) string { return strings.ToUpper(text[:min(1, len(text))]) + text[min(1, len(text)):] },
+	}
+}
+
+// levelName returns an interval's level as a percentage: "80", or "97.5".
+func levelName(level float64) string { return strconv.FormatFloat(100*level, 'g', 6, 64) }
+
+func thousands(n int) string {
+	if n < 1000 {
+		return strconv.Itoa(n)
+	}
+	return fmt.Sprintf("%s,%03d", thousands(n/1000), n%1000)
+}
+
+func signed(x float64) string {
+	if math.Abs(x) < 0.005 {
+		return "0.00"
+	}
+	return strings.Replace(fmt.Sprintf("%+.2f", x), "-", "−", 1)
+}
+
+// shade returns the classes that tint a coefficient by its sign and size.
+func shade(x float64) string {
+	depth := 0
+	for _, step := range []float64{0.05, 0.2, 0.5} {
+		if math.Abs(x) >= step {
+			depth++
+		}
+	}
+	if x < 0 {
+		return fmt.Sprintf("depth%d minus", depth)
+	}
+	return fmt.Sprintf("depth%d", depth)
+}
+
+// when names a period by its first day, no more finely than the step calls for.
+func (s *Server) when(date string) string {
+	switch s.opts.Config.Step.Unit {
+	case "y":
+		return day(date).Format("2006")
+	case "mo":
+		return day(date).Format("Jan 2006")
+	default:
+		return day(date).Format("2 Jan 2006")
+	}
+}
+
+// step names the length of a period: "week", or "2 weeks".
+func (s *Server) step() string {
+	step := s.opts.Config.Step
+	unit := map[string]string{"d": "day", "w": "week", "mo": "month", "y": "year"}[step.Unit]
+	if step.N == 1 {
+		return unit
+	}
+	return fmt.Sprintf("%d %ss", step.N, unit)
+}
+
+// moment gives a time in the network's zone.
+func (s *Server) moment(t time.Time) string {
+	return s.calendar.Resolve(ingest.Instant(t)).Format("2 Jan 2006, 15:04:05 MST")
+}

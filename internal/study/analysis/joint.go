@@ -1,0 +1,92 @@
+package analysis
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/models/series"
+)
+
+// chooseJoint picks the species of the MAR model: those caught most often, for
+// as long as there are periods enough in which all were counted.
+func (s *study) chooseJoint() {
+	candidates := slices.Clone(s.species)
+	slices.SortStableFunc(candidates, func(a, b *variable) int { return cmp.Compare(b.caught, a.caught) })
+	var unfit, crowded, sparse []string
+	for _, v := range candidates {
+		with := append(slices.Clone(s.joint), v)
+		switch x := seriesOf(with); {
+		case v.lack != "":
+			unfit = append(unfit, v.name)
+		case len(s.joint)+len(s.copies) >= s.cfg.Model.JointSpecies:
+			crowded = append(crowded, v.name)
+		case len(with) > 1 && (complete(x, 0) < max(leastValues, 3*len(with)) || complete(x, 1) < leastPairs):
+			sparse = append(sparse, v.name)
+		case len(with) > 1 && dependent(x):
+			s.copies = append(s.copies, v)
+		default:
+			s.joint = with
+		}
+	}
+	byName := func(a, b *variable) int { return strings.Compare(a.name, b.name) }
+	slices.SortFunc(s.joint, byName)
+	s.Species = namesOf(s.joint)
+
+	switch {
+	case len(candidates) == 0:
+		s.note("species", "The site has no counts; an analysis needs at least %d periods of them.", leastValues)
+	case len(s.joint) == 0:
+		s.note("species", "No species can be modelled: %s, the most often caught, %s.", candidates[0].name, candidates[0].lack)
+		if step, ok := s.longerStep(candidates[0].values, s.first); ok && candidates[0].scattered {
+			s.LongerStep = step.String()
+			s.note("species", "The site is visited less often than every %s; try --step %s.", s.Step, step)
+		}
+	case len(unfit) > 0:
+		s.note("species", "Too scarce or too constant to model: %s.", list(unfit))
+	}
+	if len(crowded) > 0 {
+		s.note("species", "Modelled only one by one, as the joint model takes the %d species caught most often (see --joint): %s.", s.cfg.Model.JointSpecies, list(crowded))
+	}
+	if len(sparse) > 0 {
+		s.note("species", "Modelled only one by one, as the joint model needs %d periods, and 3 for each species, in which all were counted: %s.", leastValues, list(sparse))
+	}
+	if len(s.copies) > 0 {
+		s.note("species", "Left out of the joint model as a duplicate of other species, or an exact combination of them: %s.", list(namesOf(s.copies)))
+	}
+}
+
+// dependent reports whether, in the periods that have them all, one series is
+// constant or a linear function of the others.
+func dependent(x [][]float64) bool {
+	whole := make([][]float64, len(x))
+	for t := range x[0] {
+		if !slices.ContainsFunc(x, func(s []float64) bool { return math.IsNaN(s[t]) }) {
+			for i, s := range x {
+				whole[i] = append(whole[i], s[t])
+			}
+		}
+	}
+	data := mat.NewDense(len(x), len(whole[0]), nil)
+	for i := range whole {
+		centered, _ := series.Center(whole[i])
+		data.SetRow(i, centered)
+		length := mat.Norm(data.RowView(i), 2)
+		if slices.Min(whole[i]) == slices.Max(whole[i]) {
+			return true
+		}
+		for t := range centered {
+			data.Set(i, t, centered[t]/length)
+		}
+	}
+	var correlations mat.SymDense
+	var chol mat.Cholesky
+	correlations.SymOuterK(1, data)
+	return !chol.Factorize(&correlations) || chol.Cond() > 1e8
+}
+
+func list(names []string) string { return plain.List(names, 6) }

@@ -1,0 +1,145 @@
+package whatif
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/forecastd/forecastd/internal/base/plain"
+)
+
+// Print writes the answer for people to read.
+func (a *Answer) Print(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%s, from the period of %s (step %s)\n", plain.Terminal(cmp.Or(a.Name, a.Site)), a.Origin, a.Step)
+	a.printEffects(table)
+	a.printPlan(table)
+	a.printForecasts(table)
+	a.printRule(table)
+	fmt.Fprintln(table)
+	for _, warning := range a.Warnings {
+		fmt.Fprintf(table, "Warning: %s.\n", plain.Terminal(warning))
+	}
+	fmt.Fprintln(table, strings.ReplaceAll(a.Caveat, ". ", ".\n"))
+	return table.Flush()
+}
+
+// amount shows three digits of a value in any units.
+func amount(x float64) string {
+	return strconv.FormatFloat(plain.Round(x, 3), 'g', 6, 64)
+}
+
+// change shows a shift on the log scale as a percentage.
+func change(shift float64) string {
+	percent := 100 * math.Expm1(min(shift, 20))
+	switch size := math.Abs(percent); {
+	case size >= 10:
+		return fmt.Sprintf("%+.0f%%", percent)
+	case size >= 0.1:
+		return fmt.Sprintf("%+.1f%%", percent)
+	default:
+		return fmt.Sprintf("%+.1g%%", percent)
+	}
+}
+
+func (a *Answer) printEffects(w io.Writer) {
+	fmt.Fprint(w, "\nEffect of one unit on 1 + rate, at its strongest\n  input\tspecies\tlead\teffect\t95% interval\n")
+	for _, e := range a.Effects {
+		lower, upper := e.interval()
+		fmt.Fprintf(w, "  %s\t%s\t%d\t%s\t%s to %s", plain.Terminal(e.Input), plain.Terminal(e.Species), e.peak()+1, change(e.Shift[e.peak()]), change(lower), change(upper))
+		if !e.clear() {
+			fmt.Fprint(w, " (may be none)")
+		}
+		fmt.Fprintln(w)
+	}
+}
+
+func (s *Search) headline() string {
+	species, start := plain.Terminal(s.Species), "The plan"
+	var aim string
+	switch s.Goal {
+	case "hold":
+		aim = fmt.Sprintf("holds %s at %s", species, amount(*s.Rate))
+	case "under":
+		start = "The cheapest plan"
+		aim = fmt.Sprintf("keeps %s under %s with a chance of %.4g%% in each period", species, amount(*s.Rate), 100*s.Probability)
+	default:
+		aim = fmt.Sprintf("makes %s %s abundant", species, s.Goal)
+	}
+	if s.Missed != nil {
+		return fmt.Sprintf("No plan within the bounds %s.\nThe nearest (cost %s) misses in %s", aim, amount(s.Cost), plain.List(s.Missed, 4))
+	}
+	return fmt.Sprintf("%s that %s (cost %s)", start, aim, amount(s.Cost))
+}
+
+func (a *Answer) printPlan(w io.Writer) {
+	if a.Plan == nil {
+		return
+	}
+	headline := "The plan"
+	if a.Search != nil {
+		headline = a.Search.headline()
+	}
+	fmt.Fprintf(w, "\n%s\n  input\tperiod\twithout\twith\n", headline)
+	shown := 0
+	for _, s := range a.Plan {
+		if s.Value != s.Without || s.Value != 0 && a.Search != nil {
+			fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", plain.Terminal(s.Input), s.Start, amount(s.Without), amount(s.Value))
+			shown++
+		}
+	}
+	if shown == 0 {
+		fmt.Fprintln(w, "  (it changes nothing)")
+	}
+}
+
+func (a *Answer) printForecasts(w io.Writer) {
+	if a.Forecasts == nil {
+		return
+	}
+	widest := len(a.Forecasts[0].Without.Intervals) - 1
+	fmt.Fprintf(w, "\nMedian rates, with %.4g%% intervals\n  species\tperiod\twithout\twith the plan", 100*a.Forecasts[0].Without.Intervals[widest].Level)
+	thresholds := slices.ContainsFunc(a.Forecasts, func(c Comparison) bool { return c.Without.Exceedance != nil })
+	if thresholds {
+		fmt.Fprint(w, "\tover threshold")
+	}
+	for _, c := range a.Forecasts {
+		species := ""
+		if c.Lead == 1 {
+			species = plain.Terminal(c.Species)
+		}
+		fmt.Fprintf(w, "\n  %s\t%s", species, c.Start)
+		for _, o := range []Outlook{c.Without, c.With} {
+			fmt.Fprintf(w, "\t%s (%s to %s)", plain.Rate(o.Median), plain.Rate(o.Intervals[widest].Lower), plain.Rate(o.Intervals[widest].Upper))
+		}
+		if c.Without.Exceedance != nil {
+			fmt.Fprintf(w, "\t%s → %s", plain.Percent(*c.Without.Exceedance), plain.Percent(*c.With.Exceedance))
+		} else if thresholds {
+			fmt.Fprint(w, "\t-")
+		}
+	}
+	fmt.Fprintln(w)
+}
+
+func (a *Answer) printRule(w io.Writer) {
+	r := a.Rule
+	if r == nil {
+		return
+	}
+	input := plain.Terminal(r.Control)
+	fmt.Fprintf(w, "\nThe rule that keeps %s steadiest\n  %s = %s + the sum of gain × (value − normal), kept from %s to %s\n",
+		plain.Terminal(r.Species), input, amount(r.Base), amount(r.Least), amount(r.Most))
+	fmt.Fprint(w, "  term\tperiods back\tgain\tvalue\tnormal\n")
+	for _, g := range r.Gains {
+		term := map[string]string{"count": "feedback from ln(1 + %s)", "covariate": "feedforward from %s", "dose": "dose of %s"}[g.Kind]
+		fmt.Fprintf(w, "  "+term+"\t%d\t%s\t%s\t%s\n", plain.Terminal(g.Name), g.Lag, amount(g.Gain), amount(g.Value), amount(g.Normal))
+	}
+	fmt.Fprintf(w, "  For the period of %s, %s = %s.\n", r.Start, input, amount(r.Dose))
+	fmt.Fprintf(w, "  The standard deviation of ln(1 + rate) would be %s, against %s under a constant dose.\n", amount(r.RuleSD), amount(r.SteadySD))
+	fmt.Fprintf(w, "  A bound would hold the rule back in %s of periods.\n", plain.Percent(r.AtBound))
+}
