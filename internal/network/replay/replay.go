@@ -1,0 +1,106 @@
+// Package replay folds a site's whole history from its first period, as the
+// daemon would have. It is the one such loop: the file commands, the page and
+// the tests' references all go through it.
+package replay
+
+import (
+	"context"
+
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/online"
+)
+
+// Network is everything that a site's replay depends on, besides the site's own
+// records. It does not change once made, so many sites may be replayed at once.
+type Network struct {
+	Config   config.Config
+	Calendar ingest.Calendar
+	Model    *online.Model
+}
+
+// NewNetwork returns the network with the given settings, whose maps and slices
+// must not change afterwards.
+func NewNetwork(cfg config.Config) (*Network, error) {
+	model, err := online.NewModel(cfg)
+	if err != nil {
+		return nil, err
+	}
+	calendar, err := ingest.NewCalendar(cfg)
+	if err != nil {
+		return nil, err
+	}
+	return &Network{Config: cfg, Calendar: calendar, Model: model}, nil
+}
+
+// Periods sums a site's records into its periods, oldest first. It fails if the
+// site passes one of the network's limits.
+func (n *Network) Periods(site sheet.Site) ([]ingest.Observation, error) {
+	return online.Observations(n.Config, site.Records)
+}
+
+// Site is the replay of one site.
+type Site struct {
+	ID, Name string
+	// Periods is the whole history, oldest first. A period with covariates
+	// alone has no catches, and the last period always has some.
+	Periods []ingest.Observation
+	// State is the fold of the periods played so far.
+	State *online.Site
+}
+
+// Start returns a site's replay as it stands before the first period.
+func (n *Network) Start(site sheet.Site) (*Site, error) {
+	periods, err := n.Periods(site)
+	if err != nil {
+		return nil, err
+	}
+	return &Site{ID: site.ID, Name: site.Name, Periods: periods, State: n.Model.NewSite(site.ID)}, nil
+}
+
+// Fold returns a site's replay as it stands after the last period.
+func (n *Network) Fold(ctx context.Context, site sheet.Site) (*Site, error) {
+	replayed, err := n.Start(site)
+	if err != nil {
+		return nil, err
+	}
+	if err := replayed.Play(ctx, Hooks{}); err != nil {
+		return nil, err
+	}
+	return replayed, nil
+}
+
+// Hooks let a caller look at [Site.State] around each period, whether or not it
+// has catches. Either may be nil, and an error from either ends the replay.
+type Hooks struct {
+	// Before is called while the state knows nothing of the period.
+	Before func(period ingest.Observation) error
+	// After is called once the period is folded in.
+	After func(period ingest.Observation) error
+}
+
+// Play folds every period into the state. It is called once for a replay.
+func (s *Site) Play(ctx context.Context, hooks Hooks) error {
+	for _, period := range s.Periods {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if hooks.Before != nil {
+			if err := hooks.Before(period); err != nil {
+				return err
+			}
+		}
+		s.State.Observe(period)
+		if hooks.After != nil {
+			if err := hooks.After(period); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Forecast returns the forecast from the periods played so far, or nil if none
+// of them had a count.
+func (s *Site) Forecast() *online.Forecast { return s.State.Forecast(s.Name) }
