@@ -3,9 +3,6 @@
 package config
 
 import (
-	"net"
-	"regexp"
-	"time"
 	_ "time/tzdata" // Field gateways often have no zone database.
 )
 
@@ -102,83 +99,4 @@ func (c *Config) Threshold(site, species string) (rate float64, ok bool) {
 	}
 	rate, ok = c.Thresholds[species]
 	return rate, ok
-}
-
-const maxLeads = 104
-
-var networkName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,31}$`)
-
-// Validate returns an error that lists every unusable setting with its remedy.
-func (c *Config) Validate() error {
-	var r report
-	c.validate(&r)
-	return r.err()
-}
-
-func (c *Config) validate(r *report) {
-	c.validateNetwork(r)
-
-	c.Model.validate(r)
-
-	c.Alerts.validate(r)
-
-	c.Sheet.validate(r)
-
-	c.validateDaemon(r)
-
-	c.validateSecurity(r)
-
-	c.validateNotify(r)
-}
-
-func (c *Config) validateNetwork(r *report) {
-	r.require(networkName.MatchString(c.Network), "network",
-		"%q cannot prefix a subject; use up to 32 letters, digits, - and _", c.Network)
-	if err := c.Step.check(); err != nil {
-		r.add("step", "%v", err)
-	}
-	_, err := time.LoadLocation(c.Timezone)
-	r.require(err == nil && c.Timezone != "" && c.Timezone != "Local", "timezone",
-		"%q is not a time zone; use an IANA name such as America/Edmonton", c.Timezone)
-	r.oneOf("absent", c.Absent, "missing", "zero")
-	r.require(c.Leads >= 1 && c.Leads <= maxLeads, "leads", "%d is out of range; use 1 to %d", c.Leads, maxLeads)
-
-	usable := len(c.Levels) >= 1 && len(c.Levels) <= 11
-	for i, level := range c.Levels {
-		usable = usable && level >= 0.01 && level <= 0.999 && (i == 0 || level > c.Levels[i-1])
-	}
-	r.require(usable, "levels",
-		"%v is unusable; list 1 to 11 ascending probabilities from 0.01 to 0.999, such as [0.5, 0.8, 0.95]", c.Levels)
-
-	for _, name := range c.Controls {
-		r.require(name != "", "controls", "a name is empty; list covariate names")
-	}
-	r.rates("thresholds", c.Thresholds)
-	for id, site := range c.Sites {
-		r.require(!notInSiteID.MatchString(id), "sites."+id,
-			"this is not a site id; use the last token of the site's subject, such as %q", notInSiteID.ReplaceAllString(id, "-"))
-		r.rates("sites."+id+".thresholds", site.Thresholds)
-	}
-}
-
-var notInSiteID = regexp.MustCompile(`[\s.]+`)
-
-func (c *Config) validateDaemon(r *report) {
-	r.require(c.Data != "", "data", "is empty; name a directory")
-	r.address("listen", c.Listen)
-	r.address("http", c.HTTP)
-	r.require(c.Replicas >= 1 && c.Replicas <= 5, "replicas", "%d is out of range; use 1 to 5", c.Replicas)
-	r.require(c.Replicas == 1 || c.NATS != "", "replicas",
-		"the embedded server keeps one copy; name a cluster in nats, or use 1")
-	r.require(c.MaxSites >= 1, "max_sites", "%d is too few; use 1 or more", c.MaxSites)
-	r.oneOf("log.level", c.Log.Level, "debug", "info", "warn", "error")
-	r.oneOf("log.format", c.Log.Format, "auto", "text", "json")
-}
-
-func (r *report) address(key, address string) {
-	_, port, err := net.SplitHostPort(address)
-	if err == nil {
-		_, err = net.LookupPort("tcp", port)
-	}
-	r.require(err == nil && port != "", key, "%q is not an address; use host:port, such as 127.0.0.1:8080", address)
 }

@@ -34,6 +34,19 @@ type Sources struct {
 // Load returns the validated settings and the dotted keys that the sources
 // set. Its error lists every problem with its place and remedy.
 func Load(from Sources) (Config, map[string]bool, error) {
+	return load(from, (*Config).validateAll)
+}
+
+// LoadForecasting is [Load] for a program that starts no daemon and calls none.
+// It validates only what [Config.ValidateForecasting] does.
+//
+// An unknown key or a value of the wrong kind is still an error in any table,
+// because it may be a forecasting setting that was written under the wrong one.
+func LoadForecasting(from Sources) (Config, map[string]bool, error) {
+	return load(from, (*Config).validateForecasting)
+}
+
+func load(from Sources, validate func(*Config, *report)) (Config, map[string]bool, error) {
 	c := Default()
 	r := report{places: map[string]place{}}
 	if from.File != "" {
@@ -54,7 +67,7 @@ func Load(from Sources) (Config, map[string]bool, error) {
 			r.add(key, "%v", err)
 		}
 	}
-	c.validate(&r)
+	validate(&c, &r)
 	given := make(map[string]bool, len(r.places))
 	for key := range r.places {
 		given[key] = true

@@ -23,7 +23,7 @@ type Receiver struct {
 func (c *Config) validateNotify(r *report) {
 	for name, receiver := range c.Notify {
 		key := "notify." + name
-		r.require(networkName.MatchString(name), key, "this cannot name a receiver; use up to 32 letters, digits, - and _")
+		r.require(subjectToken.MatchString(name), key, "this cannot name a receiver; use up to 32 letters, digits, - and _")
 		r.oneOf(key+".type", receiver.Type, "webhook", "slack", "alertmanager")
 		hasURL := r.secret(key+".url", receiver.URL, receiver.URLFile)
 		r.require(hasURL, key, "has no address; set url or url_file")
