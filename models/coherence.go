@@ -23,12 +23,12 @@ type Coherence struct {
 // Correlations taken at mixed delays or over different periods can give negative
 // eigenvalues. These are clipped to zero and the rest rescaled to a sum of n.
 func MeasureCoherence(cov []float64, n int) (Coherence, bool) {
-	var room, valueRoom [smallSquare]float64
-	r, n := absoluteCorrelations(room[:0], cov, n)
+	var matrixOnStack, valuesOnStack [smallSquare]float64
+	r, n := absoluteCorrelations(matrixOnStack[:0], cov, n)
 	if n < 2 || !allFinite(r) {
 		return Coherence{}, false
 	}
-	values, ok := symmetricEigenvalues(valueRoom[:0], r, n)
+	values, ok := symmetricEigenvalues(valuesOnStack[:0], r, n)
 	if !ok {
 		return Coherence{}, false
 	}
@@ -42,6 +42,7 @@ func MeasureCoherence(cov []float64, n int) (Coherence, bool) {
 		information += xLogX(v)
 		squares += (v - 1) * (v - 1)
 	}
+	// Σ(λ − 1)² is the sum of the squared correlations, so this is near r.
 	rootMeanSquare := math.Sqrt(squares / (size * (size - 1)))
 	return Coherence{
 		R:       commonCorrelation(information, size-1, rootMeanSquare),
@@ -82,13 +83,15 @@ func commonCorrelation(information, others, guess float64) float64 {
 	for range 50 {
 		up, down := math.Log(1+others*r), math.Log(1-r)
 		step := ((1+others*r)*up + others*(1-r)*down - information) / (others * (up - down))
-		if r = min(r-step, nearOne); math.Abs(step) < 1e-9 {
+		r = min(r-step, nearOne)
+		if math.Abs(step) < 1e-9 {
 			break
 		}
 	}
 	return r
 }
 
+// xLogX returns x ln x, which tends to zero as x does.
 func xLogX(x float64) float64 {
 	if x <= 0 {
 		return 0

@@ -1,11 +1,16 @@
 // Package models holds the mathematics of multivariate autoregressive (MAR)
 // models of populations: fitting, forecasting, stability and coherence.
+//
+// Sources:
+//   - Whittle (1963), Biometrika 50, 129–134, for the fit.
+//   - Ives, Dennis, Cottingham and Carpenter (2003), Ecological Monographs 73,
+//     301–330, for stability.
+//   - Getz (2003), Theoretical Population Biology 64, 89–99, for coherence.
 package models
 
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -40,23 +45,16 @@ func Autocovariances(x mat.Matrix, maxLag int) []*mat.Dense {
 	gamma := make([]*mat.Dense, maxLag+1)
 	for lag := range gamma {
 		gamma[lag] = mat.NewDense(n, n, nil)
-		for i, later := range centered {
-			for j, earlier := range centered {
-				gamma[lag].Set(i, j, laggedCovariance(later, earlier, lag))
+	}
+	for i, later := range centered {
+		for j, earlier := range centered {
+			byLag, _ := series.Covariances(later, earlier, maxLag)
+			for lag, covariance := range byLag {
+				gamma[lag].Set(i, j, covariance)
 			}
 		}
 	}
 	return gamma
-}
-
-func laggedCovariance(later, earlier []float64, lag int) float64 {
-	var sum, pairs float64
-	for t := lag; t < len(later); t++ {
-		if product := later[t] * earlier[t-lag]; !math.IsNaN(product) {
-			sum, pairs = sum+product, pairs+1
-		}
-	}
-	return sum / max(pairs+float64(lag), 1)
 }
 
 // Whittle solves the Yule-Walker equations for the autocovariances Γ(0)..Γ(p) by
@@ -82,7 +80,13 @@ func Whittle(gamma []*mat.Dense) ([]MAR, error) {
 	var w linalg.Whittle
 	fits := make([]MAR, 0, len(gamma))
 	for order := range gamma {
-		if order == 0 && !w.Start(flat, n) || order > 0 && !w.Next() {
+		var definite bool
+		if order == 0 {
+			definite = w.Start(flat, n)
+		} else {
+			definite = w.Next()
+		}
+		if !definite {
 			return fits, fmt.Errorf("lag %d: %w", order, ErrNotPositiveDefinite)
 		}
 		fit := MAR{Innovation: symmetric(mat.NewDense(n, n, w.Innovation()))}
@@ -114,8 +118,10 @@ func (m MAR) Psi(count int) []*mat.Dense {
 	var term mat.Dense
 	for j := range psi {
 		psi[j] = mat.NewDense(n, n, nil)
-		for i := 0; j == 0 && i < n; i++ {
-			psi[j].Set(i, i, 1)
+		if j == 0 {
+			for i := range n {
+				psi[j].Set(i, i, 1)
+			}
 		}
 		for k, a := range m.Coefficients[:min(j, len(m.Coefficients))] {
 			term.Mul(a, psi[j-1-k])

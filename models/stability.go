@@ -29,7 +29,8 @@ func MeasureStability(b, q, sigma []float64, n int) (Stability, bool) {
 	}
 	if sigma == nil {
 		var exists bool
-		if sigma, exists = StationaryCovariance(b, q, n); !exists {
+		sigma, exists = StationaryCovariance(b, q, n)
+		if !exists {
 			return Stability{}, false
 		}
 	}
@@ -61,7 +62,9 @@ type StabilityDetail struct {
 
 // DetailStability returns the further measures of the n×n row-major matrix B.
 func DetailStability(b []float64, n int) StabilityDetail {
-	radius, det, diagonal := SpectralRadius(b, n), determinant(b, n), 1.0
+	radius := SpectralRadius(b, n)
+	det := determinant(b, n)
+	diagonal := 1.0 // det(diag B)
 	for i := range n {
 		diagonal *= b[i*n+i]
 	}
@@ -83,11 +86,15 @@ func DetailStability(b []float64, n int) StabilityDetail {
 // is false where there is no stationary distribution: at a spectral radius of 1
 // or more.
 //
-// Each pass doubles the number of terms taken of ΣBᵏQBᵏ', at a cost of n³.
+// The solution is the sum of BᵏQBᵏ' over k from 0. Each pass of Smith's (1968)
+// iteration doubles the number of terms taken, at a cost of n³. From Σ = Q and P = B:
+//
+//	Σ ← Σ + PΣP'
+//	P ← P²
 func StationaryCovariance(b, q []float64, n int) ([]float64, bool) {
-	var room [3 * smallSquare]float64
+	var onStack [3 * smallSquare]float64
 	size := n * n
-	work := slices.Grow(room[:0], 3*size)[:3*size]
+	work := slices.Grow(onStack[:0], 3*size)[:3*size]
 	power, half, next := work[:size], work[size:2*size], work[2*size:]
 	copy(power, b)
 	sigma := slices.Clone(q[:size])
@@ -102,9 +109,9 @@ func StationaryCovariance(b, q []float64, n int) ([]float64, bool) {
 		}
 		clear(half)
 		clear(next)
-		addProduct(half, power, sigma, n, false)
-		addProduct(sigma, half, power, n, true)
-		addProduct(next, power, power, n, false)
+		addProduct(half, power, sigma, n, false) // PΣ
+		addProduct(sigma, half, power, n, true)  // Σ + PΣP'
+		addProduct(next, power, power, n, false) // P²
 		power, next = next, power
 	}
 	return nil, false

@@ -33,6 +33,7 @@ func SpectralRadius(a []float64, n int) float64 {
 	h, re, im := work[:n*n], work[n*n:n*n+n], work[n*n+n:]
 	copy(h, a)
 	var lapack gonum.Implementation
+	// Reduce to Hessenberg form, with re and im as scratch; QR steps then fill them.
 	lapack.Dgehd2(n, 0, n-1, h, n, re[:n-1], im)
 	if lapack.Dlahqr(false, false, n, 0, n-1, h, n, re, im, 0, n-1, nil, 1) != 0 {
 		return math.NaN()
@@ -63,7 +64,8 @@ func centredCubic(a []float64) (mean, p, q float64) {
 	return mean, p, q
 }
 
-// realRoots returns the outer roots of t³ − 3pt − 2q where all three are real.
+// realRoots returns the outer roots of t³ − 3pt − 2q where all three are real,
+// by Viète's formula: t = 2√p cos((arccos(q/p^1.5) + 2πk)/3) for k = 0, 1, 2.
 func realRoots(p, q float64) (low, high float64) {
 	root := math.Sqrt(p)
 	if !(p*root > 0) {
@@ -73,6 +75,8 @@ func realRoots(p, q float64) (low, high float64) {
 	return -root * (cos + math.Sqrt(3)*sin), 2 * root * cos
 }
 
+// radiusOfThree returns the spectral radius of a 3×3 matrix, from the roots of
+// its characteristic polynomial.
 func radiusOfThree(a []float64) float64 {
 	mean, p, q := centredCubic(a)
 	excess := q*q - p*p*p
@@ -101,6 +105,7 @@ func symmetricEigenvalues(dst, a []float64, n int) (values []float64, ok bool) {
 	copy(work, a[:n*n])
 	diagonal, beside, tau := work[n*n:n*n+n], work[n*n+n:n*n+2*n], work[n*n+2*n:]
 	var lapack gonum.Implementation
+	// Reduce to tridiagonal form; QR steps then leave the eigenvalues on the diagonal.
 	lapack.Dsytd2(blas.Lower, n, work, n, diagonal, beside, tau)
 	ok = lapack.Dsterf(n, diagonal, beside)
 	return append(dst, diagonal...), ok
@@ -108,8 +113,9 @@ func symmetricEigenvalues(dst, a []float64, n int) (values []float64, ok bool) {
 
 // determinant uses Gaussian elimination with partial pivoting.
 func determinant(a []float64, n int) float64 {
-	var room [smallSquare]float64
-	m, det := append(room[:0], a[:n*n]...), 1.0
+	var onStack [smallSquare]float64
+	m := append(onStack[:0], a[:n*n]...)
+	det := 1.0
 	for k := range n {
 		pivot := k
 		for i := k + 1; i < n; i++ {
@@ -123,7 +129,8 @@ func determinant(a []float64, n int) float64 {
 				m[k*n+j], m[pivot*n+j] = m[pivot*n+j], m[k*n+j]
 			}
 		}
-		if det *= m[k*n+k]; det == 0 {
+		det *= m[k*n+k]
+		if det == 0 {
 			return 0
 		}
 		for i := k + 1; i < n; i++ {
@@ -137,5 +144,5 @@ func determinant(a []float64, n int) float64 {
 }
 
 func allFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return v-v != 0 })
+	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 }

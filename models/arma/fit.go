@@ -8,10 +8,19 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/forecastd/forecastd/internal/base/leastsq"
 )
 
 // ErrNoConvergence says that an iteration found no invertible model.
 var ErrNoConvergence = errors.New("the estimates do not converge")
+
+// The search gives up after maxTries steps, or once maxDamping has made them
+// too short to matter.
+const (
+	maxTries   = 300
+	maxDamping = 1e8
+)
 
 // Fit is an estimated model.
 type Fit struct {
@@ -38,23 +47,22 @@ func LeastSquares(x []float64, start Model) (Fit, error) {
 	if here.n < size+3 {
 		return Fit{}, fmt.Errorf("least squares needs %d runs of %d consecutive values, and there are %d", size+3, p+1, here.n)
 	}
-	if !damped(start.Theta) || !finite(here.squares) {
+	if !rootsOutsideCircle(start.Theta) || !finite(here.squares) {
 		return Fit{Model: start}, ErrNoConvergence
 	}
-	for tries, damping := 0, 0.0; tries < 300 && damping < 1e8; tries++ {
+	// Damping shortens a step and turns it downhill. It eases after a step that
+	// helps, and grows after one that does not.
+	damping := 0.0
+	for tries := 0; tries < maxTries && damping < maxDamping; tries++ {
 		if here.settled() {
 			return here.fit()
 		}
-		if step, ok := here.step(damping); ok {
-			floats.Add(step, slices.Concat(here.model.Phi, here.model.Theta))
-			if m := (Model{Phi: step[:p:p], Theta: step[p:]}); damped(m.Theta) {
-				if there := linearize(x, m); there.squares < here.squares {
-					here, damping = there, damping/4
-					continue
-				}
-			}
+		if there, ok := here.descend(x, damping); ok {
+			here = there
+			damping /= 4
+		} else {
+			damping = max(8*damping, 1e-3)
 		}
-		damping = max(8*damping, 1e-3)
 	}
 	return Fit{Model: here.model}, ErrNoConvergence
 }
@@ -69,10 +77,13 @@ type tangent struct {
 	normal   *mat.SymDense // J'J
 }
 
+// linearize returns the tangent at m. The slopes follow the residuals' own
+// recursion: J(t) = (x(t−1)..x(t−p), −a(t−1)..−a(t−q)) + Σθ_k J(t−k).
 func linearize(x []float64, m Model) tangent {
 	p, size := len(m.Phi), len(m.Phi)+len(m.Theta)
-	here := tangent{model: m, gradient: make([]float64, size), normal: mat.NewSymDense(size, nil)}
-	a, slopes := m.Residuals(x), mat.NewDense(max(len(x), 1), size, nil)
+	here := tangent{model: m, gradient: make([]float64, size)}
+	a := m.Residuals(x)
+	slopes := mat.NewDense(max(len(x), 1), size, nil)
 	for t, residual := range a {
 		if math.IsNaN(residual) {
 			continue
@@ -89,11 +100,30 @@ func linearize(x []float64, m Model) tangent {
 		here.squares += residual * residual
 		floats.AddScaled(here.gradient, residual, row)
 	}
-	here.normal.SymOuterK(1, slopes.T())
+	here.normal = leastsq.Gram(slopes)
 	here.model.Variance = here.squares / float64(max(here.n, 1))
 	return here
 }
 
+// descend takes one step, and reports whether it led to an invertible model with
+// a smaller sum of squares.
+func (g tangent) descend(x []float64, damping float64) (tangent, bool) {
+	step, ok := g.step(damping)
+	if !ok {
+		return tangent{}, false
+	}
+	coefficients := slices.Concat(g.model.Phi, g.model.Theta)
+	floats.Add(coefficients, step)
+	p := len(g.model.Phi)
+	m := Model{Phi: coefficients[:p:p], Theta: coefficients[p:]}
+	if !rootsOutsideCircle(m.Theta) {
+		return tangent{}, false
+	}
+	there := linearize(x, m)
+	return there, there.squares < g.squares
+}
+
+// step solves Marquardt's (1963) equations, (J'J + damping·diag J'J) δ = J'a.
 func (g tangent) step(damping float64) ([]float64, bool) {
 	size := len(g.gradient)
 	system := mat.NewSymDense(size, nil)
@@ -101,10 +131,11 @@ func (g tangent) step(damping float64) ([]float64, bool) {
 	for i := range size {
 		system.SetSym(i, i, g.normal.At(i, i)*(1+damping))
 	}
-	var chol mat.Cholesky
-	step := make([]float64, size)
-	ok := chol.Factorize(system) && chol.SolveVecTo(mat.NewVecDense(size, step), mat.NewVecDense(size, g.gradient)) == nil
-	return step, ok
+	factor, ok := leastsq.Factorize(system, mat.ConditionTolerance)
+	if !ok {
+		return nil, false
+	}
+	return factor.Solve(g.gradient), true
 }
 
 // settled reports whether a full step would gain next to nothing.
@@ -113,6 +144,7 @@ func (g tangent) settled() bool {
 	return ok && floats.Dot(step, g.gradient) <= 1e-11*g.squares
 }
 
+// fit returns the model with the covariance of its estimates, σ²(J'J)⁻¹.
 func (g tangent) fit() (Fit, error) {
 	covariance, ok := scaledInverse(g.normal, g.model.Variance)
 	if !ok || !(g.model.Variance > 0) {
@@ -123,11 +155,11 @@ func (g tangent) fit() (Fit, error) {
 
 // scaledInverse returns scale·a⁻¹, if a is positive definite.
 func scaledInverse(a *mat.SymDense, scale float64) (*mat.SymDense, bool) {
-	var chol mat.Cholesky
-	var inverse mat.SymDense
-	if !chol.Factorize(a) || chol.InverseTo(&inverse) != nil {
+	factor, ok := leastsq.Factorize(a, mat.ConditionTolerance)
+	if !ok {
 		return nil, false
 	}
-	inverse.ScaleSym(scale, &inverse)
-	return &inverse, true
+	inverse := factor.Inverse()
+	inverse.ScaleSym(scale, inverse)
+	return inverse, true
 }

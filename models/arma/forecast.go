@@ -36,10 +36,13 @@ func (m Model) Forecast(x []float64, leads int) (mean, variance []float64) {
 	known := 0.0
 	for _, psi := range m.Psi(leads) {
 		known += psi * psi
-		if !(f.cov[0][0]-known < vague*1e-4) || !finite(f.state[0]) {
+		// What the variance has beyond Σψ² comes from the start, and is vague if that is.
+		determined := f.cov[0][0]-known < vague*1e-4
+		if !determined || !finite(f.state[0]) {
 			break
 		}
-		mean, variance = append(mean, f.state[0]), append(variance, m.Variance*max(f.cov[0][0], known))
+		mean = append(mean, f.state[0])
+		variance = append(variance, m.Variance*max(f.cov[0][0], known))
 		f.advance()
 	}
 	return mean, variance
@@ -71,6 +74,8 @@ func newFilter(m Model) *filter {
 	return f
 }
 
+// observe takes in an exact value v of s[0]. With P the state's covariance and
+// p its first column, s += p (v − s[0])/p[0] and P −= pp'/p[0].
 func (f *filter) observe(v float64) {
 	copy(f.first, f.cov[0])
 	surprise := v - f.state[0]
@@ -83,6 +88,7 @@ func (f *filter) observe(v float64) {
 	}
 }
 
+// advance moves on a period: s ← Ts and P ← TPT' + shock·shock'.
 func (f *filter) advance() {
 	copy(f.first, f.cov[0])
 	x, n := f.state[0], len(f.state)-1

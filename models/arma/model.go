@@ -88,8 +88,8 @@ func factors(c []float64) []complex128 {
 	return eigen.Values(nil)
 }
 
-// damped reports whether every root of 1 − Σc_k z^k is outside the unit circle.
-func damped(c []float64) bool {
+// rootsOutsideCircle reports whether every root of 1 − Σc_k z^k is outside the unit circle.
+func rootsOutsideCircle(c []float64) bool {
 	return finite(c...) && !slices.ContainsFunc(factors(c), func(g complex128) bool { return cmplx.Abs(g) >= 1 })
 }
 
@@ -98,7 +98,7 @@ func finite(values ...float64) bool {
 }
 
 // Stationary reports whether the model fluctuates about a fixed mean.
-func (m Model) Stationary() bool { return damped(m.Phi) }
+func (m Model) Stationary() bool { return rootsOutsideCircle(m.Phi) }
 
 // Cancels reports whether the two sides of the model have factors (1 − gz)
 // whose g are within 0.1 of each other. The data cannot then tell the model

@@ -11,7 +11,12 @@ import (
 // Durbin returns the Yule-Walker models of orders 0, 1, 2 and so on for the
 // autocovariances c, by Durbin's recursion. The last coefficient of each is the
 // partial autocorrelation at that lag. There are len(c) models, or fewer if c
-// stops being positive definite: none where c[0] is not above zero.
+// stops being positive definite: none where c[0] is not above zero. From order
+// p−1, with coefficients φ and error variance σ², to order p (Durbin 1960):
+//
+//	φ_p = (c_p − Σφ_k c_(p−k)) / σ²
+//	φ_k ← φ_k − φ_p φ_(p−k)
+//	σ² ← σ² (1 − φ_p²)
 func Durbin(c []float64) []Model {
 	if len(c) == 0 || !(c[0] > 0) {
 		return nil
@@ -74,10 +79,12 @@ func Preliminary(c []float64, p, q int) (Model, error) {
 	if p > 0 {
 		system := mat.NewDense(p, p, nil)
 		system.Apply(func(i, j int, _ float64) float64 { return at(q + i - j) }, system)
-		if mat.NewVecDense(p, m.Phi).SolveVec(system, mat.NewVecDense(p, c[q+1:q+1+p])) != nil {
+		phi := mat.NewVecDense(p, m.Phi) // It shares m.Phi's memory.
+		if err := phi.SolveVec(system, mat.NewVecDense(p, c[q+1:q+1+p])); err != nil {
 			return Model{}, ErrNoConvergence
 		}
 	}
+	// filtered holds the autocovariances of x(t) − Σφ_k x(t−k).
 	filter := append([]float64{-1}, m.Phi...)
 	filtered := make([]float64, q+1)
 	for lag := range filtered {

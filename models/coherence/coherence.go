@@ -39,6 +39,7 @@ type Analysis struct {
 // if it has none.
 func New(x [][]float64, maxDelay int) *Analysis { return correlateAll(x, maxDelay, groups) }
 
+// correlateAll is [New] with at most the given number of jackknife groups.
 func correlateAll(x [][]float64, maxDelay, mostGroups int) *Analysis {
 	n := len(x)
 	a := &Analysis{maxDelay: max(maxDelay, 0), byDelay: make([][]float64, n*n), strongest: identity(n)}
@@ -46,7 +47,8 @@ func correlateAll(x [][]float64, maxDelay, mostGroups int) *Analysis {
 		centered, _ := series.Center(s)
 		a.x = append(a.x, centered)
 	}
-	for range a.divide(mostGroups) {
+	groupCount := a.divide(mostGroups)
+	for range groupCount {
 		a.without = append(a.without, identity(n))
 	}
 	for i := range n {
@@ -74,7 +76,7 @@ func (a *Analysis) divide(most int) int {
 	a.group = make([]int, len(a.x[0]))
 	shared := 0
 	for t := range a.group {
-		a.group[t] = shared
+		a.group[t] = shared // For now, the number of shared periods before t.
 		values := 0
 		for _, s := range a.x {
 			if !math.IsNaN(s[t]) {
@@ -85,23 +87,24 @@ func (a *Analysis) divide(most int) int {
 			shared++
 		}
 	}
-	count := max(1, min(most, shared/3))
+	count := max(1, min(most, shared/3)) // A group has at least three periods.
 	for t, before := range a.group {
 		a.group[t] = min(before*count/max(shared, 1), count-1)
 	}
 	return count
 }
 
+// correlate fills in one pair's correlations by delay, and its element of each R.
 func (a *Analysis) correlate(i, j int) {
 	n := len(a.x)
 	raise := func(r []float64, v float64) {
-		if v = math.Abs(v); v > r[i*n+j] {
-			r[i*n+j], r[j*n+i] = v, v
+		if size := math.Abs(v); size > r[i*n+j] {
+			r[i*n+j], r[j*n+i] = size, size
 		}
 	}
 	for delay := -a.maxDelay; delay <= a.maxDelay; delay++ {
 		parts := a.sum(a.x[i], a.x[j], delay)
-		all := total(parts, -1)
+		all := total(parts, noGroup)
 		r := all.correlation(MinPairs)
 		a.byDelay[i*n+j] = append(a.byDelay[i*n+j], r)
 		if math.IsNaN(r) {
@@ -122,22 +125,36 @@ func (a *Analysis) sum(x, y []float64, delay int) []sums {
 	parts := make([]sums, len(a.without))
 	for t := max(delay, 0); t < len(x)+min(delay, 0); t++ {
 		if u, v := x[t], y[t-delay]; !math.IsNaN(u + v) {
-			s := &parts[a.group[t]]
-			s.n, s.x, s.y, s.xx, s.yy, s.xy = s.n+1, s.x+u, s.y+v, s.xx+u*u, s.yy+v*v, s.xy+u*v
+			parts[a.group[t]].add(sums{n: 1, x: u, y: v, xx: u * u, yy: v * v, xy: u * v})
 		}
 	}
 	return parts
 }
 
+func (s *sums) add(more sums) {
+	s.n += more.n
+	s.x += more.x
+	s.y += more.y
+	s.xx += more.xx
+	s.yy += more.yy
+	s.xy += more.xy
+}
+
+// noGroup has total leave nothing out.
+const noGroup = -1
+
+// total adds up every group but one.
 func total(parts []sums, except int) (s sums) {
-	for g, p := range parts {
+	for g, part := range parts {
 		if g != except {
-			s = sums{s.n + p.n, s.x + p.x, s.y + p.y, s.xx + p.xx, s.yy + p.yy, s.xy + p.xy}
+			s.add(part)
 		}
 	}
 	return s
 }
 
+// correlation returns Pearson's r, or NaN where there are fewer than the least
+// number of pairs, or one side varies by no more than rounding.
 func (s sums) correlation(least float64) float64 {
 	xx, yy := s.xx-s.x*s.x/s.n, s.yy-s.y*s.y/s.n
 	if s.n < least || xx <= 1e-12*s.xx || yy <= 1e-12*s.yy {

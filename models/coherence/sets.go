@@ -27,12 +27,14 @@ func (a *Analysis) Measure(set []int) Estimate {
 	var entropies []float64
 	for _, matrix := range a.without {
 		c := a.measure(matrix, set)
-		e.replicates, entropies = append(e.replicates, c.R), append(entropies, c.Entropy)
+		e.replicates = append(e.replicates, c.R)
+		entropies = append(entropies, c.Entropy)
 	}
 	e.RError, e.EntropyError = jackknifeError(e.replicates), jackknifeError(entropies)
 	return e
 }
 
+// measure returns the coherence of a set's rows and columns of a matrix R.
 func (a *Analysis) measure(matrix []float64, set []int) models.Coherence {
 	r := make([]float64, 0, len(set)*len(set))
 	for _, i := range set {
@@ -102,7 +104,10 @@ func (a *Analysis) Hierarchy(set []int) [][]int {
 		}
 		set = best
 	}
-	best, most := make([][]int, len(set)+1), make([]float64, len(set)+1)
+	// best and most hold the best subset of each size and its r. Bit i of a mask
+	// says whether set[i] is in the subset.
+	best := make([][]int, len(set)+1)
+	most := make([]float64, len(set)+1)
 	for mask := range uint(1) << len(set) {
 		size := bits.OnesCount(mask)
 		var subset []int

@@ -19,6 +19,7 @@ type objective struct {
 
 func (d Dose) span() float64 { return d.Most - d.Least }
 
+// cheapest returns the shares that put every dose at its least: all zero.
 func (p Problem) cheapest() []float64 { return make([]float64, len(p.Doses)) }
 
 func (p Problem) doses(shares []float64) []float64 {
@@ -29,6 +30,7 @@ func (p Problem) doses(shares []float64) []float64 {
 	return doses
 }
 
+// centers returns the forecast of ln(1 + rate) at each lead under a plan.
 func (p Problem) centers(shares []float64) []float64 {
 	centers, doses := slices.Clone(p.Center), p.doses(shares)
 	for l, row := range p.Response {
@@ -52,10 +54,12 @@ func (p Problem) evaluate(shares []float64, o objective, grad []float64) float64
 	return value
 }
 
-// descend is projected gradient descent with Barzilai and Borwein's step.
+// descend is projected gradient descent with Barzilai and Borwein's (1988) step,
+// s's / s'y, where s is the last move and y the change that it made in the gradient.
 func (p Problem) descend(from []float64, o objective) []float64 {
-	x, next := slices.Clone(from), p.cheapest()
-	grad, nextGrad := p.cheapest(), p.cheapest()
+	n := len(p.Doses)
+	x, next := slices.Clone(from), make([]float64, n)
+	grad, nextGrad := make([]float64, n), make([]float64, n)
 	p.project(x)
 	value, step := p.evaluate(x, o, grad), 1.0
 	for range 2000 {
@@ -65,7 +69,8 @@ func (p Problem) descend(from []float64, o objective) []float64 {
 		}
 		nextValue := p.evaluate(next, o, nextGrad)
 		if !(nextValue < value) {
-			if step /= 4; step < 1e-12 {
+			step /= 4
+			if step < 1e-12 {
 				break
 			}
 			continue
@@ -75,11 +80,15 @@ func (p Problem) descend(from []float64, o objective) []float64 {
 			length += (next[k] - x[k]) * (next[k] - x[k])
 			curvature += (next[k] - x[k]) * (nextGrad[k] - grad[k])
 		}
-		if step *= 4; curvature > 0 {
+		if curvature > 0 {
 			step = length / curvature
+		} else {
+			step *= 4
 		}
 		step = min(step, 1e6)
-		x, next, grad, nextGrad, value = next, x, nextGrad, grad, nextValue
+		x, next = next, x
+		grad, nextGrad = nextGrad, grad
+		value = nextValue
 	}
 	return x
 }
@@ -104,6 +113,7 @@ func (p Problem) project(shares []float64) {
 				high = max(high, 2*shares[k]/(d.Price*d.span()))
 			}
 		}
+		// Bisect between lowering by nothing and lowering every share to zero.
 		for range 80 {
 			if middle := (low + high) / 2; affordable(middle) {
 				high = middle

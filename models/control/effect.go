@@ -17,7 +17,8 @@ type Effect struct{ Shift, StdErr []float64 }
 // Effects returns the effect on each species that has no [Model.Fault]. The
 // standard errors are by the delta method, taking the equations as independent.
 func (m *Model) Effects(changes Changes, leads int) map[string]Effect {
-	shifts, variances := m.respond(changes, leads), m.paths(leads)
+	shifts := m.respond(changes, leads)
+	variances := m.paths(leads)
 	for at, v := range m.variables[:m.species] {
 		if v.equation == nil {
 			continue
@@ -25,8 +26,9 @@ func (m *Model) Effects(changes Changes, leads int) map[string]Effect {
 		for _, axis := range v.equation.spread {
 			// To first order, an error in the coefficients is a push on their species.
 			slopes := m.paths(leads)
+			push := equation{terms: v.equation.terms, coefficients: axis}
 			for t := maxLag; t < maxLag+leads; t++ {
-				slopes[at][t] = (&equation{terms: v.equation.terms, coefficients: axis}).carry(shifts, t)
+				slopes[at][t] = push.carry(shifts, t)
 			}
 			m.propagate(slopes)
 			for i, slope := range slopes[:m.species] {
@@ -58,6 +60,7 @@ func (m *Model) paths(leads int) [][]float64 {
 	return paths
 }
 
+// respond returns how far the changes move each variable's path.
 func (m *Model) respond(changes Changes, leads int) [][]float64 {
 	paths := m.paths(leads)
 	for name, by := range changes {

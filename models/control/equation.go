@@ -9,9 +9,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/forecastd/forecastd/internal/base/leastsq"
 )
 
 const (
+	// An equation needs leastRows periods, and rowsPerTerm for each coefficient.
+	// The search extends it at most maxAdded times.
 	leastRows   = 20
 	rowsPerTerm = 5
 	maxAdded    = 8
@@ -38,6 +42,7 @@ type equation struct {
 	residuals []float64 // by period, NaN where there is none
 }
 
+// size returns the number of coefficients.
 func (e *equation) size() int { return len(e.terms) + 1 + 2*e.harmonics }
 
 // carry returns the terms' part of the equation at index t of the paths.
@@ -52,12 +57,15 @@ func (e *equation) carry(paths [][]float64, t int) (sum float64) {
 func (m *Model) appendSeason(row []float64, e *equation, t int) []float64 {
 	row = append(row, 1)
 	first := cmplx.Rect(1, 2*math.Pi*float64(t)/m.perYear)
-	for h, wave := 0, first; h < e.harmonics; h, wave = h+1, wave*first {
+	wave := first // Harmonic h is the first to the power h.
+	for range e.harmonics {
 		row = append(row, imag(wave), real(wave))
+		wave *= first
 	}
 	return row
 }
 
+// season returns the constant's and the harmonics' part of e at period t.
 func (m *Model) season(e *equation, t int) float64 {
 	return floats.Dot(m.appendSeason(nil, e, t), e.coefficients[len(e.terms):])
 }
@@ -96,11 +104,15 @@ func (m *Model) explain(target int, wanted, others []int) (*equation, error) {
 // improve returns the best of e's extensions, or nil. An extension may not lose
 // more than a quarter of all the rows to gaps.
 func (m *Model) improve(target int, e *equation, others []int, all int) (best *equation) {
-	most, present := 0.0, m.regress(target, e, m.rows(target, e))
+	most := 0.0
+	present := m.regress(target, e, m.rows(target, e))
 	for _, next := range m.extensions(e, others) {
 		rows := m.rows(target, next)
 		added := next.terms[len(e.terms):]
-		if 4*len(rows) < 3*all || len(rows) < rowsPerTerm*next.size() || len(added) > 0 && m.varied(added[0], rows) < leastVaried {
+		if 4*len(rows) < 3*all || len(rows) < rowsPerTerm*next.size() {
+			continue
+		}
+		if len(added) > 0 && m.varied(added[0], rows) < leastVaried {
 			continue
 		}
 		with, without := m.regress(target, next, rows), present
@@ -110,18 +122,19 @@ func (m *Model) improve(target int, e *equation, others []int, all int) (best *e
 		if with == nil || without == nil {
 			continue
 		}
-		price := admission * float64(next.size()-e.size())
+		penalty := admission * float64(next.size()-e.size())
 		if len(added) > 0 && added[0].variable != target {
 			// The best of many lags and variables is often good by chance.
-			price += 2 * math.Log(float64(2*maxLag+len(others)))
+			penalty += 2 * math.Log(float64(2*maxLag+len(others)))
 		}
-		if gain := float64(len(rows))*math.Log(without.squares/with.squares) - price; gain > most {
+		if gain := with.gainOver(without) - penalty; gain > most {
 			best, most = next, gain
 		}
 	}
 	return best
 }
 
+// extensions returns the equations that have one more term than e, or more harmonics.
 func (m *Model) extensions(e *equation, others []int) (all []*equation) {
 	add := func(t term) {
 		if !slices.Contains(e.terms, t) {
@@ -129,8 +142,11 @@ func (m *Model) extensions(e *equation, others []int) (all []*equation) {
 		}
 	}
 	for _, t := range e.terms {
+		if t.lag != 1 {
+			continue
+		}
 		// A dose may take some periods to act, so lags need not be in a run.
-		for lag := 2; lag <= maxLag && t.lag == 1; lag++ {
+		for lag := 2; lag <= maxLag; lag++ {
 			add(term{t.variable, lag})
 		}
 	}
@@ -138,7 +154,11 @@ func (m *Model) extensions(e *equation, others []int) (all []*equation) {
 		add(term{at, 1})
 	}
 	// Less than a year of history shows a trend, not a season.
-	for h := e.harmonics + 1; h <= maxHarmonics && float64(2*h) < m.perYear && float64(m.origin) >= m.perYear; h++ {
+	if float64(m.origin) < m.perYear {
+		return all
+	}
+	// A harmonic needs more than two periods to each of its cycles.
+	for h := e.harmonics + 1; h <= maxHarmonics && float64(2*h) < m.perYear; h++ {
 		all = append(all, &equation{terms: e.terms, harmonics: h})
 	}
 	return all
@@ -182,62 +202,64 @@ func (m *Model) varied(term term, rows []int) (count int) {
 
 // regression is a least-squares fit, to columns scaled to length 1.
 type regression struct {
-	rows                    []int
-	design                  *mat.Dense
+	*leastsq.Regression
+	rows   []int
+	design *mat.Dense
+	// scale holds the lengths that the columns had.
 	scale                   []float64
-	gram                    mat.Cholesky
-	coefficients, residuals mat.VecDense
-	squares                 float64
+	coefficients, residuals []float64
+	// squares is the sum of the squared residuals.
+	squares float64
 }
 
 // regress returns nil where the regressors repeat one another.
 func (m *Model) regress(target int, e *equation, rows []int) *regression {
-	r := &regression{rows: rows, design: mat.NewDense(len(rows), e.size(), nil), scale: make([]float64, e.size())}
-	y := mat.NewVecDense(len(rows), nil)
+	design := mat.NewDense(len(rows), e.size(), nil)
+	y := make([]float64, len(rows))
 	for i, t := range rows {
-		row := r.design.RawRowView(i)
+		row := design.RawRowView(i)
 		for k, term := range e.terms {
 			row[k] = m.variables[term.variable].values[t-term.lag]
 		}
-		m.appendSeason(row[:len(e.terms)], e, t)
-		y.SetVec(i, m.variables[target].values[t])
+		m.appendSeason(row[:len(e.terms)], e, t) // It fills the rest of the row.
+		y[i] = m.variables[target].values[t]
 	}
-	for k := range r.scale {
-		r.scale[k] = mat.Norm(r.design.ColView(k), 2)
-	}
-	for i := range rows {
-		floats.Div(r.design.RawRowView(i), r.scale)
-	}
-	var (
-		gram    mat.SymDense
-		moments mat.VecDense
-	)
-	gram.SymOuterK(1, r.design.T())
-	moments.MulVec(r.design.T(), y)
-	if math.IsNaN(mat.Trace(&gram)) || !r.gram.Factorize(&gram) || r.gram.Cond() > 1e11 || r.gram.SolveVecTo(&r.coefficients, &moments) != nil {
+	scale := leastsq.Normalize(design)
+	solver, ok := leastsq.New(design)
+	if !ok {
 		return nil
 	}
-	r.residuals.MulVec(r.design, &r.coefficients)
-	r.residuals.SubVec(y, &r.residuals)
+	r := &regression{Regression: solver, rows: rows, design: design, scale: scale}
+	r.coefficients, r.residuals = solver.Fit(y)
 	// The floor stops the search from chasing rounding errors in an exact fit.
-	r.squares = mat.Dot(&r.residuals, &r.residuals) + 1e-12*mat.Dot(y, y)
+	r.squares = floats.Dot(r.residuals, r.residuals) + 1e-12*floats.Dot(y, y)
 	return r
 }
 
+// gainOver returns what r adds to twice the log likelihood of a smaller fit to the
+// same n rows: n ln(smaller's squares / r's squares).
+func (r *regression) gainOver(smaller *regression) float64 {
+	return float64(len(r.rows)) * math.Log(smaller.squares/r.squares)
+}
+
 // finish fills in e. The covariance is MacKinnon and White's HC3, because counts
-// are noisier in some seasons than in others, and sprays are seasonal too.
+// are noisier in some seasons than in others, and sprays are seasonal too. Over
+// the rows x, with residual a, pull p = (X'X)⁻¹x and leverage h = x'p, it is
+//
+//	Σ (a/(1 − h))² pp'.
 func (r *regression) finish(e *equation, periods int) {
-	e.coefficients = floats.DivTo(make([]float64, e.size()), r.coefficients.RawVector().Data, r.scale)
+	e.coefficients = floats.DivTo(make([]float64, e.size()), r.coefficients, r.scale)
 	e.residuals = slices.Repeat([]float64{math.NaN()}, periods)
 	n := len(e.terms)
 	covariance := mat.NewSymDense(n, nil)
-	var pull mat.VecDense
 	for i, t := range r.rows {
-		e.residuals[t] = r.residuals.AtVec(i)
-		_ = r.gram.SolveVecTo(&pull, r.design.RowView(i)) // regress solved with it.
-		leverage := min(mat.Dot(&pull, r.design.RowView(i)), 0.99)
+		e.residuals[t] = r.residuals[i]
+		row := r.design.RawRowView(i)
+		pull := r.Solve(row)
+		// A row that alone decides a coefficient has a leverage of one.
+		leverage := min(floats.Dot(pull, row), 0.99)
 		unseen := e.residuals[t] / (1 - leverage)
-		covariance.SymRankOne(covariance, unseen*unseen, pull.SliceVec(0, n))
+		covariance.SymRankOne(covariance, unseen*unseen, mat.NewVecDense(n, pull[:n]))
 	}
 	var (
 		eigen mat.EigenSym

@@ -71,7 +71,8 @@ func Fit(periods []ingest.Observation, perYear float64, controls, planned []stri
 		}
 		wanted = append(wanted, at)
 	}
-	if m.explainAll(wanted); m.redatePrompt(wanted) {
+	m.explainAll(wanted)
+	if m.redatePrompt(wanted) {
 		m.explainAll(wanted)
 	}
 	m.stabilize(wanted)
@@ -86,6 +87,7 @@ func Fit(periods []ingest.Observation, perYear float64, controls, planned []stri
 	return m, nil
 }
 
+// explainAll finds the equation of every species and covariate.
 func (m *Model) explainAll(wanted []int) {
 	for at, v := range m.variables {
 		if at < m.species {
@@ -96,6 +98,7 @@ func (m *Model) explainAll(wanted []int) {
 	}
 }
 
+// tabulate lays out the variables up to the last count, or returns nil if there is none.
 func tabulate(periods []ingest.Observation, controls []string) *Model {
 	for len(periods) > 0 && len(periods[len(periods)-1].Catches) == 0 {
 		periods = periods[:len(periods)-1]
@@ -105,7 +108,8 @@ func tabulate(periods []ingest.Observation, controls []string) *Model {
 	}
 	first := periods[0].Period
 	m := &Model{origin: periods[len(periods)-1].Period - first}
-	species, inputs, abundance := map[string]*variable{}, map[string]*variable{}, map[string]float64{}
+	species, inputs := map[string]*variable{}, map[string]*variable{}
+	abundance := map[string]float64{}
 	values := func(in map[string]*variable, name string, control bool) []float64 {
 		if in[name] == nil {
 			in[name] = &variable{name: name, control: control, values: make([]float64, m.origin+1)}
@@ -124,9 +128,10 @@ func tabulate(periods []ingest.Observation, controls []string) *Model {
 			values(inputs, c.Name, slices.Contains(controls, c.Name))[o.Period-first] = c.Value
 		}
 	}
-	m.variables, m.species = slices.SortedFunc(maps.Values(species), func(a, b *variable) int {
+	m.species = len(species)
+	m.variables = slices.SortedFunc(maps.Values(species), func(a, b *variable) int {
 		return cmp.Or(cmp.Compare(abundance[b.name], abundance[a.name]), cmp.Compare(a.name, b.name))
-	}), len(species)
+	})
 	for _, name := range slices.Sorted(maps.Keys(inputs)) {
 		m.variables = append(m.variables, inputs[name])
 	}
@@ -148,6 +153,7 @@ func (m *Model) find(species string) int {
 	return slices.IndexFunc(m.variables[:m.species], func(v *variable) bool { return v.name == species })
 }
 
+// checkVaried says why an input can show no effect, if it is unknown or constant.
 func (m *Model) checkVaried(name string, at int) error {
 	if at < 0 {
 		var known []string

@@ -32,13 +32,14 @@ func (p Problem) Least() []float64 {
 // many peaks, so this takes the best of a climb from each dose.
 func (p Problem) Most() []float64 {
 	loss := p.abundance(-1)
+	gradient := make([]float64, len(p.Doses)) // Only the values are compared.
 	best := p.descend(p.cheapest(), loss)
-	least := p.evaluate(best, loss, p.cheapest())
+	least := p.evaluate(best, loss, gradient)
 	for k := range p.Doses {
 		start := p.cheapest()
 		start[k] = 1
 		shares := p.descend(start, loss)
-		if value := p.evaluate(shares, loss, p.cheapest()); value < least {
+		if value := p.evaluate(shares, loss, gradient); value < least {
 			best, least = shares, value
 		}
 	}
@@ -48,10 +49,11 @@ func (p Problem) Most() []float64 {
 // Hold returns the plan whose medians are nearest to a rate, by least squares
 // on the log scale.
 func (p Problem) Hold(rate float64) []float64 {
-	return p.doses(p.descend(p.cheapest(), objective{of: func(centers []float64) float64 {
+	distance := objective{of: func(centers []float64) float64 {
 		floats.AddConst(-math.Log1p(rate), centers)
 		return floats.Dot(centers, centers) / 2
-	}}))
+	}}
+	return p.doses(p.descend(p.cheapest(), distance))
 }
 
 // Under returns the cheapest plan that keeps each lead's center at or below its
@@ -68,10 +70,12 @@ func (p Problem) Under(ceilings []float64) []float64 {
 		}
 		return floats.Dot(centers, centers) / 2
 	}}
+	// First come as near as can be, and raise the ceilings that are out of reach.
 	shares := p.descend(p.cheapest(), excess)
 	for l, c := range p.centers(shares) {
 		ceilings[l] = max(ceilings[l], c)
 	}
+	// Then count the cost too. A multiplier grows for as long as its ceiling is passed.
 	excess.perCost = 0.01 * p.strength()
 	for range 200 {
 		before := shares
@@ -79,7 +83,8 @@ func (p Problem) Under(ceilings []float64) []float64 {
 		moved := floats.Distance(shares, before, math.Inf(1))
 		for l, c := range p.centers(shares) {
 			next := max(0, multipliers[l]+c-ceilings[l])
-			moved, multipliers[l] = max(moved, math.Abs(next-multipliers[l])), next
+			moved = max(moved, math.Abs(next-multipliers[l]))
+			multipliers[l] = next
 		}
 		if moved < 1e-8 {
 			break

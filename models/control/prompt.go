@@ -1,9 +1,6 @@
 package control
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // promptEvidence is the gain in twice the log likelihood that shows a control to
 // act in its own period: about three and a half standard errors.
@@ -24,12 +21,16 @@ func (m *Model) Prompt(input string) bool {
 func (m *Model) redatePrompt(wanted []int) (found bool) {
 	for _, at := range wanted {
 		if v := m.variables[at]; v.control && m.lowersAtOnce(at) {
-			v.values, v.prompt, found = append(v.values[1:], 0), true, true
+			v.values = append(v.values[1:], 0)
+			v.prompt = true
+			found = true
 		}
 	}
 	return found
 }
 
+// lowersAtOnce reports whether a control at lag 0 clearly lowers any of the most
+// abundant species.
 func (m *Model) lowersAtOnce(control int) bool {
 	for at, v := range m.variables[:min(m.species, maxNeighbours)] {
 		e := v.equation
@@ -37,9 +38,10 @@ func (m *Model) lowersAtOnce(control int) bool {
 			continue
 		}
 		rows := m.rows(at, e)
-		with := m.regress(at, &equation{terms: append(slices.Clip(e.terms), term{control, 0}), harmonics: e.harmonics}, rows)
-		if with != nil && with.coefficients.AtVec(len(e.terms)) < 0 &&
-			float64(len(rows))*math.Log(m.regress(at, e, rows).squares/with.squares) > promptEvidence {
+		extended := &equation{terms: append(slices.Clip(e.terms), term{control, 0}), harmonics: e.harmonics}
+		with := m.regress(at, extended, rows)
+		lowers := with != nil && with.coefficients[len(e.terms)] < 0
+		if lowers && with.gainOver(m.regress(at, e, rows)) > promptEvidence {
 			return true
 		}
 	}

@@ -15,7 +15,7 @@ import (
 //
 //	dose = Base + Σ Gain·(Value − Normal), kept within the bounds.
 type Rule struct {
-	// Base is midway between the bounds, which leaves room to go either way.
+	// Base is midway between the bounds, which leaves leeway to go either way.
 	Base  float64 `json:"base"`
 	Gains []Gain  `json:"gains"`
 	// Dose is what the rule gives for the origin's period.
@@ -60,7 +60,8 @@ func (m *Model) Rule(species, control string, least, most float64) (*Rule, error
 		return nil, fmt.Errorf("%q shows no effect on %q, so there is no rule", control, species)
 	}
 	r := &Rule{Base: (least + most) / 2, Gains: []Gain{}}
-	normals, dose := m.normals(lever, r.Base), r.Base
+	normals := m.normals(lever, r.Base)
+	dose := r.Base
 	for i, t := range s.state {
 		v := m.variables[t.variable]
 		g := Gain{Name: v.name, Kind: "covariate", Lag: t.lag, Gain: gains[i], Value: v.values[m.origin-t.lag], Normal: normals[t.variable][t.lag]}
@@ -72,8 +73,10 @@ func (m *Model) Rule(species, control string, least, most float64) (*Rule, error
 		if math.IsNaN(g.Value) {
 			g.Value = g.Normal
 		}
+		// A term that could hardly move the dose is left out.
 		if low, high := v.span(); math.Abs(g.Gain)*(high-low) > 1e-4*(most-least) {
-			r.Gains, dose = append(r.Gains, g), dose+g.Gain*(g.Value-g.Normal)
+			r.Gains = append(r.Gains, g)
+			dose += g.Gain * (g.Value - g.Normal)
 		}
 	}
 	r.Dose = max(least, min(most, dose))
@@ -133,10 +136,16 @@ func (m *Model) system(species, lever int) *system {
 // gains iterates the Riccati equation for the cost x[0]² + ρ·dose², or returns
 // nil. Simply cancelling the next period's forecast would need ever larger doses
 // wherever a dose acts more strongly later than at first. A slight ρ rules that
-// out, and changes nothing elsewhere.
+// out, and changes nothing elsewhere. With e the unit vector of x[0]:
+//
+//	w = ρ + b'Pb
+//	g = −A'Pb / w
+//	P ← A'PA − w·gg' + ee'
 func (s *system) gains() []float64 {
 	n := len(s.state)
-	reach, strength := mat.VecDenseCopyOf(s.b), 0.0
+	// strength is the most that a unit dose moves the species, which sets ρ's scale.
+	strength := 0.0
+	reach := mat.VecDenseCopyOf(s.b)
 	for range n {
 		strength = max(strength, math.Abs(reach.AtVec(0)))
 		reach.MulVec(s.a, reach)
@@ -167,8 +176,8 @@ func (s *system) gains() []float64 {
 }
 
 // tryRule returns the species' standard deviation when doses may depart from the
-// base by room, and how often they would go further.
-func (m *Model) tryRule(s *system, gains []float64, room float64) (sd, atBound float64) {
+// base by leeway, and how often they would go further.
+func (m *Model) tryRule(s *system, gains []float64, leeway float64) (sd, atBound float64) {
 	const periods = 50_000
 	var rows []int
 	for t, r := range m.variables[s.state[0].variable].equation.residuals {
@@ -177,11 +186,15 @@ func (m *Model) tryRule(s *system, gains []float64, room float64) (sd, atBound f
 		}
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	x, next, path := mat.NewVecDense(len(gains), nil), mat.NewVecDense(len(gains), nil), make([]float64, periods)
+	x, next := mat.NewVecDense(len(gains), nil), mat.NewVecDense(len(gains), nil)
+	path := make([]float64, periods)
 	for t := range path {
-		dose, row := floats.Dot(gains, x.RawVector().Data), rows[random.IntN(len(rows))]
-		if math.Abs(dose) > room {
-			dose, atBound = math.Copysign(room, dose), atBound+1
+		dose := floats.Dot(gains, x.RawVector().Data)
+		// All residuals come from one period, which keeps their correlation.
+		row := rows[random.IntN(len(rows))]
+		if math.Abs(dose) > leeway {
+			dose = math.Copysign(leeway, dose)
+			atBound++
 		}
 		next.MulVec(s.a, x)
 		x.AddScaledVec(next, dose, s.b)

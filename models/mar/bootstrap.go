@@ -32,8 +32,9 @@ func Bootstrap(m models.MAR, x [][]float64, rng *rand.Rand) (iter.Seq[models.MAR
 			weights[i] = append(weights[i], a.RawRowView(i)...)
 		}
 	}
-	const burnIn = 100
+	const burnIn = 100 // periods run unseen, to forget the start at zero
 	return func(yield func(models.MAR) bool) {
+		// path holds one period after another, each with a value for every series.
 		path := make([]float64, (order+burnIn+len(x[0]))*n)
 		replicate := make([][]float64, n)
 		for {
@@ -74,7 +75,8 @@ func residualRows(m models.MAR, x [][]float64) [][]float64 {
 	for i := range x {
 		centered[i], _ = series.Center(x[i])
 	}
-	residuals, total := Residuals(m, centered), make([]float64, len(x))
+	residuals := Residuals(m, centered)
+	total := make([]float64, len(x))
 	for t := range x[0] {
 		row := make([]float64, len(x))
 		for i := range row {
@@ -103,5 +105,7 @@ func Interval(estimate float64, replicates []float64, level float64) (lower, upp
 	sorted := slices.Sorted(slices.Values(replicates))
 	quantile := func(p float64) float64 { return stat.Quantile(p, stat.LinInterp, sorted, nil) }
 	bias := quantile(0.5) - estimate
-	return quantile((1-level)/2) - max(bias, 2*bias), quantile((1+level)/2) - min(bias, 2*bias)
+	lower = quantile((1-level)/2) - max(bias, 2*bias)
+	upper = quantile((1+level)/2) - min(bias, 2*bias)
+	return lower, upper
 }

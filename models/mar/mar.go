@@ -7,6 +7,7 @@ package mar
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -23,7 +24,8 @@ import (
 // coefficients toward zero. It takes twice the least share of them that serves,
 // and reports filled.
 func YuleWalker(x [][]float64, maxOrder int) (fits []models.MAR, filled bool) {
-	data, gaps := mat.NewDense(len(x[0]), len(x), nil), false
+	data := mat.NewDense(len(x[0]), len(x), nil)
+	gaps := false
 	for j, s := range x {
 		data.SetCol(j, s)
 		gaps = gaps || series.Count(s) < len(s)
@@ -58,7 +60,8 @@ func fill(s []float64) []float64 {
 	s, _ = series.Center(s)
 	scale := math.Sqrt(float64(len(s)) / float64(max(series.Count(s), 1)))
 	for t, v := range s {
-		if s[t] = v * scale; math.IsNaN(v) {
+		s[t] = v * scale
+		if math.IsNaN(v) {
 			s[t] = 0
 		}
 	}
@@ -70,7 +73,7 @@ func fill(s []float64) []float64 {
 func Residuals(m models.MAR, x [][]float64) [][]float64 {
 	residuals := make([][]float64, len(x))
 	for i := range x {
-		r := append([]float64(nil), x[i]...)
+		r := slices.Clone(x[i])
 		for t := range min(len(m.Coefficients), len(r)) {
 			r[t] = math.NaN()
 		}
@@ -94,6 +97,7 @@ func Radius(m models.MAR) float64 {
 	if size == 0 {
 		return 0
 	}
+	// The companion matrix has A_1..A_p side by side, and an identity below them.
 	companion := make([]float64, size*size)
 	for k, a := range m.Coefficients {
 		for i := range n {

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
+	"github.com/forecastd/forecastd/internal/base/leastsq"
 	"github.com/forecastd/forecastd/models"
 )
 
@@ -38,47 +38,53 @@ func LeastSquares(x, u [][]float64, order, lags int) (*Regression, error) {
 	if len(x) == 0 || order < 1 || lags < 0 {
 		return nil, errors.New("least squares needs a series, an order of 1 or more, and no negative lag")
 	}
-	n, width := len(x), len(x)*order+len(u)*(lags+1)
+	n := len(x)
+	regressors := n*order + len(u)*(lags+1)
 	values := completeRows(x, u, order, lags)
-	rows := len(values) / (n + width)
-	if need := width + n + 2; rows < need {
+	rows := len(values) / (n + regressors)
+	if need := regressors + n + 2; rows < need {
 		return nil, fmt.Errorf("least squares needs %d periods with nothing missing from them or their lags, and there are %d", need, rows)
 	}
-	data := mat.NewDense(rows, n+width, values)
-	means, scales := standardize(data)
-	response, design := data.Slice(0, rows, 0, n), data.Slice(0, rows, n, n+width)
 
-	var normal, inverse mat.SymDense
-	var chol mat.Cholesky
-	normal.SymOuterK(1, design.T())
-	if !chol.Factorize(&normal) || chol.Cond() > 1e11 || chol.InverseTo(&inverse) != nil {
+	// The first n columns are the responses, and the rest the design.
+	data := mat.NewDense(rows, n+regressors, values)
+	means, scales := leastsq.Standardize(data)
+	regression, ok := leastsq.New(data.Slice(0, rows, n, n+regressors))
+	if !ok {
 		return nil, errors.New("least squares has no single answer: over the periods used, a series or covariate is constant or follows from the others")
 	}
-	var moments, beta, residuals mat.Dense
-	moments.Mul(response.T(), design)
-	beta.Mul(&moments, &inverse)
-	residuals.Mul(design, beta.T())
-	residuals.Sub(response, &residuals)
-
-	r := &Regression{N: rows, Intercept: means[:n:n], Explained: make([]float64, n)}
-	r.Innovation = mat.NewSymDense(n, nil)
-	r.Innovation.SymOuterK(1, residuals.T())
+	beta := mat.NewDense(n, regressors, nil)
+	residuals := mat.NewDense(rows, n, nil)
 	for i := range n {
-		r.Explained[i] = 1 - r.Innovation.At(i, i)
+		coefficients, left := regression.Fit(mat.Col(nil, i, data))
+		beta.SetRow(i, coefficients)
+		residuals.SetCol(i, left)
+	}
+
+	// What follows puts the standardized fit back into the series' units.
+	r := &Regression{N: rows, Intercept: means[:n:n], Explained: make([]float64, n)}
+	squares := leastsq.Gram(residuals)
+	freedom := float64(rows - regressors - 1)
+	r.Innovation = mat.NewSymDense(n, nil)
+	for i := range n {
+		r.Explained[i] = 1 - squares.At(i, i) // A standardized series' squares sum to one.
 		for j := range i + 1 {
-			r.Innovation.SetSym(i, j, r.Innovation.At(i, j)*scales[i]*scales[j]/float64(rows-width-1))
+			r.Innovation.SetSym(i, j, squares.At(i, j)*scales[i]*scales[j]/freedom)
 		}
 	}
-	errs := mat.NewDense(n, width, nil)
+	inverse := regression.Inverse()
+	stdErrs := mat.NewDense(n, regressors, nil)
 	for i := range n {
-		for j := range width {
+		for j := range regressors {
 			beta.Set(i, j, beta.At(i, j)*scales[i]/scales[n+j])
-			errs.Set(i, j, math.Sqrt(r.Innovation.At(i, i)*inverse.At(j, j))/scales[n+j])
+			stdErrs.Set(i, j, math.Sqrt(r.Innovation.At(i, i)*inverse.At(j, j))/scales[n+j])
 		}
 		r.Intercept[i] -= floats.Dot(beta.RawRowView(i), means[n:])
 	}
-	r.Coefficients, r.Effects = split(&beta, 0, n*order, n), split(&beta, n*order, width, len(u))
-	r.CoefficientErrors, r.EffectErrors = split(errs, 0, n*order, n), split(errs, n*order, width, len(u))
+	r.Coefficients = split(beta, 0, n*order, n)
+	r.CoefficientErrors = split(stdErrs, 0, n*order, n)
+	r.Effects = split(beta, n*order, regressors, len(u))
+	r.EffectErrors = split(stdErrs, n*order, regressors, len(u))
 	return r, nil
 }
 
@@ -108,25 +114,6 @@ func completeRows(x, u [][]float64, order, lags int) []float64 {
 	return values
 }
 
-// standardize gives each column a mean of zero and a length of one, so that
-// units do not decide what counts as singular. A constant one becomes zero.
-func standardize(data *mat.Dense) (means, scales []float64) {
-	_, columns := data.Dims()
-	means, scales = make([]float64, columns), make([]float64, columns)
-	for j := range columns {
-		column := mat.Col(nil, j, data)
-		means[j], scales[j] = column[0], 1
-		if floats.Max(column) > floats.Min(column) {
-			means[j] = stat.Mean(column, nil)
-			scales[j] = stat.StdDev(column, nil) * math.Sqrt(float64(len(column)-1))
-		}
-		floats.AddConst(-means[j], column)
-		floats.Scale(1/scales[j], column)
-		data.SetCol(j, column)
-	}
-	return means, scales
-}
-
 // split cuts columns from..to of a into matrices of the given width.
 func split(a *mat.Dense, from, to, width int) []*mat.Dense {
 	rows, _ := a.Dims()
@@ -149,22 +136,24 @@ func Criteria(x [][]float64, maxOrder int) (bic []float64) {
 	}
 	rows := len(values) / (n * (maxOrder + 1))
 	data := mat.NewDense(rows, n*(maxOrder+1), values)
-	_, scales := standardize(data)
-	var gram mat.SymDense
-	gram.SymOuterK(1, data.T())
-	size, units := float64(rows), 0.0
+	_, scales := leastsq.Standardize(data)
+	gram := leastsq.Gram(data)
+	size := float64(rows)
+	units := 0.0 // what standardizing took from ln det S
 	for _, scale := range scales[:n] {
 		units += math.Log(scale * scale / size)
 	}
 	for p := range maxOrder + 1 {
 		// det S is that of the values with their lags over that of the lags alone.
-		var with, lags mat.Cholesky
-		if !with.Factorize(gram.SliceSym(0, n*(p+1))) || with.Cond() > 1e11 {
+		with, ok := leastsq.Factorize(gram.SliceSym(0, n*(p+1)), leastsq.MaxCondition)
+		if !ok {
 			break
 		}
 		logDet := with.LogDet() + units
-		if p > 0 && lags.Factorize(gram.SliceSym(n, n*(p+1))) {
-			logDet -= lags.LogDet()
+		if p > 0 {
+			if lags, ok := leastsq.Factorize(gram.SliceSym(n, n*(p+1)), mat.ConditionTolerance); ok {
+				logDet -= lags.LogDet()
+			}
 		}
 		bic = append(bic, size*logDet+float64(p*n*n)*math.Log(size))
 	}

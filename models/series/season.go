@@ -31,11 +31,13 @@ func FitSeason(x []float64, slot, year []int, slots int) Season {
 			continue
 		}
 		if year[t] != last {
-			years, last = append(years, nil), year[t]
+			years = append(years, nil)
+			last = year[t]
 		}
 		years[len(years)-1] = append(years[len(years)-1], reading{slot[t], v})
 	}
 	season := Season{Means: make([]float64, slots)}
+	// A kernel of infinite width predicts by the plain mean: no season at all.
 	flat := smooth(years, kernel(slots, math.Inf(1)))
 	best := smoothing{loss: math.Inf(1)}
 	for _, days := range []float64{60, 40, 27, 18, 12, 7, 4} {
@@ -55,6 +57,7 @@ func FitSeason(x []float64, slot, year []int, slots int) Season {
 	return season
 }
 
+// reading is a centered value and its slot of the year.
 type reading struct {
 	slot  int
 	value float64
@@ -74,14 +77,18 @@ func kernel(slots int, width float64) []float64 {
 	k := make([]float64, slots)
 	for d := range k {
 		u := float64(min(d, slots-d)) / width
+		// (1 + u²/7)⁻⁴ is the shape of Student's t on 7 degrees of freedom.
 		w := 1 / (1 + u*u/7)
 		k[d] = w * w * w * w
 	}
 	return slices.Repeat(k, 2)
 }
 
+// smooth takes the kernel-weighted mean about each slot (Nadaraya and Watson's
+// estimate), and scores it by leaving out one year at a time.
 func smooth(years [][]reading, kernel []float64) smoothing {
 	slots := len(kernel) / 2
+	// around returns every slot's weight as seen from one of them.
 	around := func(slot int) []float64 { return kernel[slots-slot:][:slots] }
 	totals, counts := make([]float64, slots), make([]float64, slots)
 	for _, year := range years {

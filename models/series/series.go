@@ -5,7 +5,11 @@
 // fills a gap, and no function changes its arguments.
 package series
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+)
 
 // Count returns the number of values of x that are not gaps.
 func Count(x []float64) int {
@@ -48,7 +52,8 @@ func Covariances(x, y []float64, lags int) (c []float64, pairs []int) {
 				n++
 			}
 		}
-		c[s], pairs[s] = sum/float64(max(n+s, 1)), n
+		c[s] = sum / float64(max(n+s, 1))
+		pairs[s] = n
 	}
 	return c, pairs
 }
@@ -68,18 +73,19 @@ func Difference(x []float64, lag int) []float64 {
 // Trend returns the least-squares line through x against its index. The slope
 // is zero with fewer than two values.
 func Trend(x []float64) (intercept, slope float64) {
-	x, mean := Center(x)
-	var n, sumT, sumTT, sumTX float64
-	for i, v := range x {
-		if t := float64(i); !math.IsNaN(v) {
-			n, sumT, sumTT, sumTX = n+1, sumT+t, sumTT+t*t, sumTX+t*v
+	centered, mean := Center(x)
+	var times, values []float64
+	for t, v := range centered {
+		if !math.IsNaN(v) {
+			times = append(times, float64(t))
+			values = append(values, v)
 		}
 	}
-	if n < 2 {
+	if len(values) < 2 {
 		return mean, 0
 	}
-	slope = sumTX / (sumTT - sumT*sumT/n)
-	return mean - slope*sumT/n, slope
+	intercept, slope = stat.LinearRegression(times, values, nil, false)
+	return mean + intercept, slope
 }
 
 // Power is the Box-Cox transform of 1 + rate with exponent λ from 0 to 1:

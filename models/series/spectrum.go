@@ -22,6 +22,7 @@ func Spectrum(x, y []float64, lags int, frequencies []float64) []complex128 {
 	ahead, pairsAhead := Covariances(x, y, lags)
 	behind, pairsBehind := Covariances(y, x, lags)
 	n := math.Sqrt(float64(max(Count(x), 1)) * float64(max(Count(y), 1)))
+	// Multiplying by pairs + s undoes the divisor of Covariances, in favour of n.
 	for s := range ahead {
 		w := 2 * parzen(float64(s)/float64(max(lags, 1))) / n
 		ahead[s] *= w * float64(pairsAhead[s]+s)
@@ -39,6 +40,8 @@ func Spectrum(x, y []float64, lags int, frequencies []float64) []complex128 {
 	return spectrum
 }
 
+// parzen returns Parzen's lag window for u from 0 to 1: 1 − 6u² + 6u³ up to ½,
+// and 2(1 − u)³ from there.
 func parzen(u float64) float64 {
 	if u <= 0.5 {
 		return 1 - 6*u*u*(1-u)
@@ -55,8 +58,12 @@ func Peaks(density []float64) []float64 {
 	last, mean := len(density)-1, stat.Mean(density, nil)
 	var tops []int
 	for i := 1; i <= last; i++ {
-		if density[i] > max(density[i-1], mean) && (i == last || density[i] >= density[i+1]) &&
-			density[i] > 1.2*max(saddle(density, i, -1), saddle(density, i, 1)) {
+		highest := density[i] > density[i-1] && (i == last || density[i] >= density[i+1])
+		if !highest || density[i] <= mean {
+			continue
+		}
+		ground := max(saddle(density, i, -1), saddle(density, i, 1))
+		if density[i] > 1.2*ground {
 			tops = append(tops, i)
 		}
 	}

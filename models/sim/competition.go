@@ -88,8 +88,10 @@ func (c Competition) community(random *rand.Rand) *community {
 		if c.Abruptness != 0 {
 			gamma = c.Abruptness
 		}
-		m.extraction, m.abruptness = append(m.extraction, a), append(m.abruptness, gamma)
-		m.density, m.resource = append(m.density, 50+50*random.Float64()), append(m.resource, 10)
+		m.extraction = append(m.extraction, a)
+		m.abruptness = append(m.abruptness, gamma)
+		m.density = append(m.density, 50+50*random.Float64())
+		m.resource = append(m.resource, 10)
 	}
 	for range burnIn {
 		m.advance()

@@ -60,11 +60,15 @@ func Fit(cal ingest.Calendar, periods []ingest.Observation, norm func(species st
 	f := &Fitted{calendar: cal, norm: norm, species: byAbundance(periods), first: periods[0].Period}
 	anomalies := f.tabulate(periods)
 	joint := max(1, min(len(f.species), len(periods)/periodsPerJointSpecies, maxJointSpecies))
-	for from := 0; from < len(f.species); joint = 1 {
-		// A joint fit fails where some species repeat others; then all go singly.
-		if g, ok := f.fitGroup(anomalies, from, from+joint, len(periods)); ok || joint == 1 {
-			f.groups, from = append(f.groups, g), from+joint
-		}
+	firstSingle := 0
+	// A joint fit fails where some species repeat others; then all go singly.
+	if g, ok := f.fitGroup(anomalies, 0, joint, len(periods)); ok {
+		f.groups = append(f.groups, g)
+		firstSingle = joint
+	}
+	for i := firstSingle; i < len(f.species); i++ {
+		g, _ := f.fitGroup(anomalies, i, i+1, len(periods)) // A constant species needs no model.
+		f.groups = append(f.groups, g)
 	}
 	return f, nil
 }
@@ -80,7 +84,8 @@ func (f *Fitted) fitGroup(anomalies *mat.Dense, from, to, periods int) (g group,
 	gamma := models.Autocovariances(anomalies.Slice(0, len(f.effort), from, to), maxFittedOrder)
 	for range 10 {
 		g.model, ok = choose(gamma, periods)
-		if f.findResiduals(g, anomalies); !ok || f.agrees(g) {
+		f.findResiduals(g, anomalies)
+		if !ok || f.agrees(g) {
 			break
 		}
 		for lag, c := range gamma {
@@ -90,6 +95,8 @@ func (f *Fitted) fitGroup(anomalies *mat.Dense, from, to, periods int) (g group,
 	return g, ok
 }
 
+// agrees reports whether each member's mean squared residual is at most 15% over
+// the variance that the model gives it.
 func (f *Fitted) agrees(g group) bool {
 	for k, i := range g.members {
 		excess := 0.0
@@ -105,6 +112,7 @@ func (f *Fitted) agrees(g group) bool {
 	return true
 }
 
+// byAbundance returns the species by their sum of ln(1 + rate), largest first.
 func byAbundance(periods []ingest.Observation) []string {
 	totals := map[string]float64{}
 	for _, o := range periods {
@@ -123,7 +131,8 @@ func (f *Fitted) tabulate(periods []ingest.Observation) *mat.Dense {
 	span, n := periods[len(periods)-1].Period-f.first+1, len(f.species)
 	anomalies := mat.NewDense(span, n, slices.Repeat([]float64{math.NaN()}, span*n))
 	for range span {
-		f.effort, f.residual = append(f.effort, make([]float64, n)), append(f.residual, make([]float64, n))
+		f.effort = append(f.effort, make([]float64, n))
+		f.residual = append(f.residual, make([]float64, n))
 	}
 	f.fractional, f.offset, f.peak = make([]bool, n), make([]float64, n), make([]float64, n)
 	for _, o := range periods {
@@ -147,7 +156,8 @@ func (f *Fitted) center(i int, row func(t int) []float64) float64 {
 	var sum, count float64
 	for t, effort := range f.effort {
 		if effort[i] > 0 {
-			sum, count = sum+row(t)[i], count+1
+			sum += row(t)[i]
+			count++
 		}
 	}
 	for t := range f.effort {
@@ -180,7 +190,8 @@ func (f *Fitted) findResiduals(g group, anomalies *mat.Dense) {
 		addPrediction(x, g.model, past)
 		for k, i := range g.members {
 			if f.effort[t][i] > 0 {
-				f.residual[t][i], x[k] = anomalies.At(t, i)-x[k], anomalies.At(t, i)
+				f.residual[t][i] = anomalies.At(t, i) - x[k]
+				x[k] = anomalies.At(t, i)
 			}
 		}
 		past = append(past, x)
@@ -234,6 +245,7 @@ func (f *Fitted) donor(period int, random *rand.Rand) (row int, found bool) {
 	return rows[random.IntN(len(rows))], true
 }
 
+// count turns an anomaly of species i into what a trap catches with some effort.
 func (f *Fitted) count(i, period int, anomaly, effort float64, random *rand.Rand) ingest.Value {
 	rate := max(0, math.Expm1(math.Log1p(f.norm(f.species[i], period))+f.offset[i]+anomaly))
 	// A linear model of logarithms knows no carrying capacity, so give it one.
@@ -245,10 +257,12 @@ func (f *Fitted) count(i, period int, anomaly, effort float64, random *rand.Rand
 	return ingest.Value{Name: f.species[i], Value: math.Floor(count + random.Float64())}
 }
 
+// addCount puts a count into the record with its effort, adding one if need be.
 func addCount(records []ingest.Record, effort float64, count ingest.Value) []ingest.Record {
 	at := slices.IndexFunc(records, func(r ingest.Record) bool { return r.Effort == effort })
 	if at < 0 {
-		at, records = len(records), append(records, ingest.Record{Effort: effort})
+		at = len(records)
+		records = append(records, ingest.Record{Effort: effort})
 	}
 	records[at].Counts = append(records[at].Counts, count)
 	return records

@@ -163,6 +163,7 @@ func (s *OrchardSite) advance() {
 	}
 }
 
+// decideDose plays the grower of [Orchard.Spray], who has seen a week's records.
 func (s *OrchardSite) decideDose(week []ingest.Record) float64 {
 	var count, effort float64
 	for _, r := range week {

@@ -18,6 +18,8 @@ type parameters struct {
 	errorSD, mean []float64
 }
 
+// triangle returns the size of a lower triangle of n rows, which is also where
+// row n starts in a larger one.
 func triangle(n int) int { return n * (n + 1) / 2 }
 
 func parameterCount(n int) int { return n*n + triangle(n) + 2*n }
@@ -64,7 +66,9 @@ func (f *filter) run(x []float64) float64 {
 		return f.logLikelihood
 	}
 	n, p := f.n, split(x, f.n)
-	state, cov, q := make([]float64, n), make([]float64, n*n), make([]float64, n*n)
+	state := make([]float64, n)
+	cov := make([]float64, n*n) // P
+	q := make([]float64, n*n)
 	for i := range n {
 		cov[i*n+i] = 1
 		for j := range n {
@@ -76,19 +80,25 @@ func (f *filter) run(x []float64) float64 {
 		deviance += f.update(t, p, state, cov)
 		filtered, carried := f.state[t*n:][:n], f.carried[t*n*n:][:n*n]
 		copy(filtered, state)
+		// Predict the next period: x ← Bx and P ← BPB' + Q.
 		mulTransposed(state, p.b, filtered, n)
 		mulTransposed(carried, p.b, cov, n)
 		mulSymmetric(cov, carried, p.b, n)
 		floats.Add(cov, q)
 	}
-	f.at, f.logLikelihood = append(f.at[:0], x...), -deviance/2
+	f.at = append(f.at[:0], x...)
+	f.logLikelihood = -deviance / 2
 	if math.IsNaN(deviance) {
 		f.logLikelihood = math.Inf(-1)
 	}
 	return f.logLikelihood
 }
 
-// update takes in period t's values and returns their Σ ln F + v²/F.
+// update takes in period t's values and returns their Σ ln F + v²/F. For series i,
+// with surprise v, its variance F and gain k:
+//
+//	v = y[i] − mean[i] − x[i]    F = P[i][i] + R[i]    k = P[i]/F
+//	x ← x + kv                   P ← P − Fkk'
 func (f *filter) update(t int, p parameters, state, cov []float64) (deviance float64) {
 	n := f.n
 	for i := range n {
@@ -96,7 +106,8 @@ func (f *filter) update(t int, p parameters, state, cov []float64) (deviance flo
 		if math.IsNaN(f.y[at]) {
 			continue
 		}
-		surprise, variance := f.y[at]-p.mean[i]-state[i], cov[i*n+i]+p.errorVariance(i)
+		surprise := f.y[at] - p.mean[i] - state[i]
+		variance := cov[i*n+i] + p.errorVariance(i)
 		f.surprise[at], f.variance[at] = surprise, variance
 		gain := floats.ScaleTo(f.gain[at*n:][:n], 1/variance, cov[i*n:][:n])
 		floats.AddScaled(state, surprise, gain)
@@ -117,9 +128,15 @@ func (f *filter) gradient(dst, x []float64) {
 	n, p, grad := f.n, split(x, f.n), split(dst, f.n)
 	square := func() []float64 { return make([]float64, n*n) }
 	r, scratch := make([]float64, n), make([]float64, n)
-	bigN, byCov, byQ, product, transposed := square(), square(), square(), square(), square()
-	for i := range n * n {
-		transposed[i] = p.b[i%n*n+i/n]
+	bigN := square()
+	byCov := square()      // rr' − N
+	byQ := square()        // its sum over the periods
+	product := square()    // scratch
+	transposed := square() // B'
+	for i := range n {
+		for j := range n {
+			transposed[i*n+j] = p.b[j*n+i]
+		}
 	}
 	for t := f.periods - 1; t >= 0; t-- {
 		carried := f.carried[t*n*n:][:n*n]
@@ -132,12 +149,14 @@ func (f *filter) gradient(dst, x []float64) {
 			}
 		}
 		floats.Add(byQ, byCov)
+		// Step back a period: r ← B'r and N ← B'NB.
 		mulTransposed(scratch, transposed, r, n)
 		copy(r, scratch)
 		mulTransposed(product, transposed, bigN, n)
 		mulSymmetric(bigN, product, transposed, n)
 		f.smooth(t, p, grad, r, bigN, scratch)
 	}
+	// As Q = LL', the derivative by L is byQ·L.
 	for i := range n {
 		for j := range i + 1 {
 			for k := j; k < n; k++ {
@@ -148,7 +167,11 @@ func (f *filter) gradient(dst, x []float64) {
 }
 
 // smooth carries r and N back over period t's values, and adds what they say
-// about the means and the observation errors to grad.
+// about the means and the observation errors to grad. nk is scratch for Nk. With
+// v, F and k as in update, and e the unit vector of the series:
+//
+//	u = v/F − k'r    d = 1/F + k'Nk
+//	r ← r + ue       N ← N − Nke' − ek'N + dee'
 func (f *filter) smooth(t int, p, grad parameters, r, bigN, nk []float64) {
 	n := f.n
 	for i := n - 1; i >= 0; i-- {

@@ -6,6 +6,9 @@
 // by maximum likelihood, through gaps. A plain autoregression takes the error v
 // for real change, which pulls its B toward zero and makes a community look more
 // stable than it is.
+//
+// The filter and the likelihood's gradient follow Durbin and Koopman, Time Series
+// Analysis by State Space Methods (2nd edition), sections 6.4 and 7.3.
 package statespace
 
 import (
@@ -16,6 +19,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/forecastd/forecastd/internal/base/leastsq"
 )
 
 const (
@@ -99,7 +104,8 @@ func standardize(series [][]float64) (*sample, error) {
 		for t, v := range values {
 			s.y[t*n+i] = (v - mean) / sd
 		}
-		s.mean, s.sd = append(s.mean, mean), append(s.sd, sd)
+		s.mean = append(s.mean, mean)
+		s.sd = append(s.sd, sd)
 		s.observed += len(seen)
 		s.logScale += float64(len(seen)) * math.Log(sd)
 	}
@@ -128,9 +134,11 @@ func start(s *sample) []float64 {
 		var sum, pairs float64
 		for at := s.n + i; at < len(s.y); at += s.n {
 			if product := s.y[at] * s.y[at-s.n]; !math.IsNaN(product) {
-				sum, pairs = sum+product, pairs+1
+				sum += product
+				pairs++
 			}
 		}
+		// Observation error shrinks the correlation at lag 1 by its share of the variance.
 		b := max(-0.9, min(0.9, sum/pairs/(1-errorShare)))
 		p.b[i*s.n+i] = b
 		p.root[triangle(i)+i] = math.Sqrt((1 - errorShare) * (1 - b*b))
@@ -179,13 +187,11 @@ func (f *filter) standardErrors(x []float64) []float64 {
 			information.SetSym(i, j, (below[j]-above[j])/(2*step))
 		}
 	}
-	var (
-		factor     mat.Cholesky
-		covariance mat.SymDense
-	)
-	if !factor.Factorize(information) || factor.InverseTo(&covariance) != nil {
+	factor, ok := leastsq.Factorize(information, mat.ConditionTolerance)
+	if !ok {
 		return nil
 	}
+	covariance := factor.Inverse()
 	errs := make([]float64, f.n*f.n)
 	for i := range errs {
 		errs[i] = math.Sqrt(covariance.At(i, i))
@@ -207,6 +213,7 @@ func (s *sample) model(x []float64, logLikelihood float64) *Model {
 	return m
 }
 
+// rescale returns B, or its standard errors, in the units of the series.
 func (s *sample) rescale(b []float64) *mat.Dense {
 	if b == nil {
 		return nil

@@ -15,9 +15,11 @@ const leastResamples = 20
 // the end if need be, because neighbouring periods are not independent.
 func (t *table) bootstrap(m *Model, options Options) {
 	random := rand.New(rand.NewPCG(options.Seed, 0))
-	n, estimates := len(t.rows), m.estimates()
+	n := len(t.rows)
+	estimates := m.estimates()
 	run := int(math.Ceil(math.Cbrt(float64(n))))
-	draws, rows := make([][]float64, len(estimates)), make([][]float64, n)
+	draws := make([][]float64, len(estimates))
+	rows := make([][]float64, n)
 	for range options.Resamples {
 		first := 0
 		for i := range rows {
@@ -44,6 +46,7 @@ func (t *table) bootstrap(m *Model, options Options) {
 	}
 }
 
+// estimates lists all of m's, in an order that is the same for every resample.
 func (m *Model) estimates() []*Estimate {
 	all := []*Estimate{&m.Noise.Weather, &m.Noise.Density, &m.Noise.Growth}
 	for i := range m.Paths {

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/forecastd/forecastd/internal/base/leastsq"
 )
 
 var errTooNoisy = errors.New("the observation variances given leave no true variation for the structural model; it needs smaller ones, or more periods")
@@ -26,13 +28,14 @@ type pathModel struct {
 
 	paths        *mat.Dense
 	disturbances *mat.SymDense
-	total        mat.Dense // T
-	latent       mat.Dense // TΨT'
-	inverse      mat.SymDense
+	total        mat.Dense     // T
+	latent       mat.Dense     // TΨT'
+	inverse      *mat.SymDense // Σ⁻¹
 	// discrepancy is ln|Σ| + tr(SΣ⁻¹) − ln|S| − size, for the sample's S.
 	discrepancy float64
 }
 
+// newPathModel scales the two covariance matrices in place, and keeps them.
 func newPathModel(sample, errs *mat.SymDense, free []parameter) *pathModel {
 	size := sample.SymmetricDim()
 	m := &pathModel{
@@ -63,7 +66,10 @@ func (m *pathModel) degreesOfFreedom() int { return m.size*(m.size+1)/2 - len(m.
 
 // fit minimises the discrepancy by Fisher scoring, halving a step that overshoots.
 func (m *pathModel) fit() error {
-	factor, _ := factorize(m.sample)
+	factor, ok := factorize(m.sample)
+	if !ok {
+		return errors.New("the structural model needs variables that are not copies or sums of one another")
+	}
 	offset := factor.LogDet() + float64(m.size)
 	x, next := mat.NewVecDense(len(m.free), nil), mat.NewVecDense(len(m.free), nil)
 	for k, p := range m.free {
@@ -85,7 +91,8 @@ func (m *pathModel) fit() error {
 		before := value
 		for length := 1.0; length > 1e-6; length /= 2 {
 			next.AddScaledVec(x, length, step)
-			if value = m.evaluate(next); value < before {
+			value = m.evaluate(next)
+			if value < before {
 				break
 			}
 		}
@@ -97,6 +104,7 @@ func (m *pathModel) fit() error {
 	return errors.New("the structural model did not converge; it needs more periods, or variables that are less alike")
 }
 
+// checkVariances refuses a fit that needs a variance of zero or less.
 func (m *pathModel) checkVariances() error {
 	for i := range m.size {
 		if m.disturbances.At(i, i) <= 0 || m.latent.At(i, i) <= 0 {
@@ -127,10 +135,11 @@ func (m *pathModel) evaluate(x *mat.VecDense) float64 {
 	m.latent.Mul(&work, m.total.T())
 	work.Add(&m.latent, m.errors)
 	factor, ok := factorize(mat.NewSymDense(m.size, work.RawMatrix().Data))
-	if !ok || factor.InverseTo(&m.inverse) != nil {
+	if !ok {
 		return math.Inf(1)
 	}
-	work.MulElem(m.sample, &m.inverse)
+	m.inverse = factor.Inverse()
+	work.MulElem(m.sample, m.inverse)
 	return factor.LogDet() + mat.Sum(&work)
 }
 
@@ -140,16 +149,17 @@ func (m *pathModel) evaluate(x *mat.VecDense) float64 {
 // Every derivative of Σ is ab' + ba' for two columns a and b of V = [T, TΨT'].
 // So the score and the information are entries of V'Σ⁻¹(S − Σ)Σ⁻¹V and V'Σ⁻¹V.
 func (m *pathModel) scoringStep() (*mat.VecDense, float64) {
-	if m.inverse.IsEmpty() {
+	if m.inverse == nil {
 		return nil, 0
 	}
 	var columns, weighted, inner, outer mat.Dense
 	columns.Augment(&m.total, &m.latent)
-	weighted.Mul(&m.inverse, &columns)
+	weighted.Mul(m.inverse, &columns)
 	inner.Mul(columns.T(), &weighted)
 	outer.Product(weighted.T(), m.sample, &weighted)
 
-	score, information := mat.NewVecDense(len(m.free), nil), mat.NewSymDense(len(m.free), nil)
+	score := mat.NewVecDense(len(m.free), nil)
+	information := mat.NewSymDense(len(m.free), nil)
 	for k, p := range m.free {
 		a, b, weight := p.derivative(m.size)
 		score.SetVec(k, weight*(outer.At(a, b)-inner.At(a, b)))
@@ -158,14 +168,12 @@ func (m *pathModel) scoringStep() (*mat.VecDense, float64) {
 			information.SetSym(k, l, weight*other*(inner.At(a, c)*inner.At(b, d)+inner.At(a, d)*inner.At(b, c)))
 		}
 	}
-	var (
-		factor mat.Cholesky
-		step   mat.VecDense
-	)
-	if !factor.Factorize(information) || factor.SolveVecTo(&step, score) != nil {
+	factor, ok := leastsq.Factorize(information, mat.ConditionTolerance)
+	if !ok {
 		return nil, 0
 	}
-	return &step, 2 * mat.Dot(&step, score)
+	step := mat.NewVecDense(len(m.free), factor.Solve(score.RawVector().Data))
+	return step, 2 * mat.Dot(step, score)
 }
 
 // derivative returns the columns of V, and the weight, that make ∂Σ/∂p.
@@ -180,9 +188,5 @@ func (p parameter) derivative(size int) (a, b int, weight float64) {
 	}
 }
 
-// factorize also reports whether s is safely positive definite.
-func factorize(s *mat.SymDense) (*mat.Cholesky, bool) {
-	var factor mat.Cholesky
-	ok := factor.Factorize(s) && factor.Cond() < 1e10
-	return &factor, ok
-}
+// factorize returns false unless s is safely positive definite.
+func factorize(s *mat.SymDense) (*leastsq.Factor, bool) { return leastsq.Factorize(s, 1e10) }

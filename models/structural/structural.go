@@ -144,8 +144,11 @@ func Fit(data Data, options Options) (*Model, error) {
 		return nil, err
 	}
 	m := table.describe(fitted)
-	m.Lag, m.Lags, m.Periods = best.Lag, candidates, len(table.rows)
-	m.ChiSquared, m.DegreesOfFreedom = float64(m.Periods)*fitted.discrepancy, fitted.degreesOfFreedom()
+	m.Lag = best.Lag
+	m.Lags = candidates
+	m.Periods = len(table.rows)
+	m.ChiSquared = float64(m.Periods) * fitted.discrepancy
+	m.DegreesOfFreedom = fitted.degreesOfFreedom()
 	m.P = distuv.ChiSquared{K: float64(m.DegreesOfFreedom)}.Survival(m.ChiSquared)
 	table.bootstrap(m, options)
 	return m, nil

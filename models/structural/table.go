@@ -1,7 +1,6 @@
 package structural
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -39,6 +38,7 @@ func (d Data) table(lags int) *table {
 	return t
 }
 
+// indices is their number. The next three give a variable's column.
 func (t *table) indices() int        { return len(t.series) - 2 }
 func (t *table) weather(lag int) int { return lag*len(t.series) + t.indices() }
 func (t *table) density(lag int) int { return t.weather(lag) + 1 }
@@ -60,6 +60,7 @@ func (t *table) fit(rows [][]float64, d int) (*pathModel, error) {
 	}
 	var sample mat.SymDense
 	stat.CovarianceMatrix(&sample, mat.NewDense(len(rows), size, slices.Concat(rows...)), nil)
+	// Maximum likelihood divides by n, not n − 1.
 	sample.ScaleSym(float64(len(rows)-1)/float64(len(rows)), &sample)
 	for column := range size {
 		if sd := math.Sqrt(sample.At(column, column)); !(sd > 1e-9*math.Abs(rows[0][column])) || math.IsInf(sd, 0) {
@@ -68,9 +69,7 @@ func (t *table) fit(rows [][]float64, d int) (*pathModel, error) {
 		}
 	}
 	m := newPathModel(&sample, t.observationErrors(), t.parameters(d))
-	if _, ok := factorize(m.sample); !ok {
-		return nil, errors.New("the structural model needs variables that are not copies or sums of one another")
-	}
+
 	return m, m.fit()
 }
 
@@ -87,6 +86,7 @@ func (t *table) observationErrors() *mat.SymDense {
 	return errs
 }
 
+// parameters lists what is free when growth depends on lags 0 to d.
 func (t *table) parameters(d int) []parameter {
 	var free []parameter
 	for index := range t.indices() {
@@ -100,7 +100,9 @@ func (t *table) parameters(d int) []parameter {
 	}
 	for i := range t.growth() + 1 {
 		for j := range i + 1 {
-			if i == j || i < t.indices() || i > t.density(0) && i < t.growth() {
+			isIndex := i < t.indices()
+			isEarlier := i > t.density(0) && i < t.growth()
+			if i == j || isIndex || isEarlier {
 				free = append(free, parameter{to: i, from: j})
 			}
 		}

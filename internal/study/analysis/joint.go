@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/forecastd/forecastd/internal/base/leastsq"
 	"github.com/forecastd/forecastd/internal/base/plain"
-	"github.com/forecastd/forecastd/models/series"
 )
 
 // chooseJoint picks the species of the MAR model: those caught most often, for
@@ -20,7 +20,8 @@ func (s *study) chooseJoint() {
 	var unfit, crowded, sparse []string
 	for _, v := range candidates {
 		with := append(slices.Clone(s.joint), v)
-		switch x := seriesOf(with); {
+		x := seriesOf(with)
+		switch {
 		case v.lack != "":
 			unfit = append(unfit, v.name)
 		case len(s.joint)+len(s.copies) >= s.cfg.Model.JointSpecies:
@@ -63,30 +64,19 @@ func (s *study) chooseJoint() {
 // dependent reports whether, in the periods that have them all, one series is
 // constant or a linear function of the others.
 func dependent(x [][]float64) bool {
-	whole := make([][]float64, len(x))
+	var values []float64
 	for t := range x[0] {
 		if !slices.ContainsFunc(x, func(s []float64) bool { return math.IsNaN(s[t]) }) {
-			for i, s := range x {
-				whole[i] = append(whole[i], s[t])
+			for _, s := range x {
+				values = append(values, s[t])
 			}
 		}
 	}
-	data := mat.NewDense(len(x), len(whole[0]), nil)
-	for i := range whole {
-		centered, _ := series.Center(whole[i])
-		data.SetRow(i, centered)
-		length := mat.Norm(data.RowView(i), 2)
-		if slices.Min(whole[i]) == slices.Max(whole[i]) {
-			return true
-		}
-		for t := range centered {
-			data.Set(i, t, centered[t]/length)
-		}
-	}
-	var correlations mat.SymDense
-	var chol mat.Cholesky
-	correlations.SymOuterK(1, data)
-	return !chol.Factorize(&correlations) || chol.Cond() > 1e8
+	data := mat.NewDense(len(values)/len(x), len(x), values)
+	leastsq.Standardize(data)
+	// The limit is stricter than a regression's, which adds the lags to these columns.
+	_, independent := leastsq.Factorize(leastsq.Gram(data), 1e8)
+	return !independent
 }
 
 func list(names []string) string { return plain.List(names, 6) }
