@@ -40,11 +40,178 @@ linters:
     - zerologlint
 
   settings:
-    # Imports point down this list: cmd, internal, online, alerts, models, ingest, config.
+    # Imports point down the table of packages in docs/architecture.md. Each rule
+    # denies the whole project, and then allows what stands below.
     depguard:
       rules:
+        base:
+          list-mode: lax
+          files: ["${base-path}/internal/base/**", "!$test"]
+          deny: &project
+            - {pkg: github.com/forecastd/forecastd, desc: imports point down the table in docs/architecture.md}
+          allow:
+            - github.com/forecastd/forecastd/internal/base
+        config:
+          list-mode: lax
+          files:
+            - "${base-path}/config/**"
+            - "${base-path}/schemas/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/internal/base
+        ingest:
+          list-mode: lax
+          files:
+            - "${base-path}/ingest/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+        # The ledger stands lower than the rest of its wing, because online.Observations sums with it.
+        ledger:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/network/ledger/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+        models:
+          list-mode: lax
+          files:
+            - "${base-path}/models/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+            - github.com/forecastd/forecastd/models
+        alerts:
+          list-mode: lax
+          files:
+            - "${base-path}/alerts/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/alerts
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+            - github.com/forecastd/forecastd/models
+        model:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/model/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/alerts
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+            - github.com/forecastd/forecastd/internal/model
+            - github.com/forecastd/forecastd/models
+        online:
+          list-mode: lax
+          files:
+            - "${base-path}/online/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/alerts
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+            - github.com/forecastd/forecastd/internal/model
+            - github.com/forecastd/forecastd/internal/network/ledger
+            - github.com/forecastd/forecastd/models
+        network:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/network/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/alerts
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+            - github.com/forecastd/forecastd/internal/model
+            - github.com/forecastd/forecastd/internal/network
+            - github.com/forecastd/forecastd/models
+            - github.com/forecastd/forecastd/online
+        study:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/study/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/alerts
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+            - github.com/forecastd/forecastd/internal/model
+            - github.com/forecastd/forecastd/internal/network
+            - github.com/forecastd/forecastd/internal/study
+            - github.com/forecastd/forecastd/models
+            - github.com/forecastd/forecastd/online
+        service:
+          list-mode: lax
+          files:
+            - "${base-path}/internal/service/**"
+            - "!$test"
+          deny: *project
+          allow:
+            - github.com/forecastd/forecastd/alerts
+            - github.com/forecastd/forecastd/config
+            - github.com/forecastd/forecastd/ingest
+            - github.com/forecastd/forecastd/internal/base
+            - github.com/forecastd/forecastd/internal/model
+            - github.com/forecastd/forecastd/internal/network
+            - github.com/forecastd/forecastd/internal/service
+            - github.com/forecastd/forecastd/models
+            - github.com/forecastd/forecastd/online
+            - github.com/forecastd/forecastd/schemas
+        service-parts:
+          files:
+            - "${base-path}/internal/service/backup/**"
+            - "${base-path}/internal/service/broker/**"
+            - "${base-path}/internal/service/natsd/**"
+            - "${base-path}/internal/service/notify/**"
+            - "${base-path}/internal/service/store/**"
+            - "${base-path}/internal/service/web/**"
+            - "${base-path}/internal/service/access/**"
+            - "${base-path}/internal/service/logging/**"
+            - "${base-path}/internal/service/metrics/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/forecastd/forecastd/internal/service/daemon, desc: &apart only the daemon and its clients join the parts of the service}
+            - {pkg: github.com/forecastd/forecastd/internal/service/backup$, desc: *apart}
+            - {pkg: github.com/forecastd/forecastd/internal/service/broker$, desc: *apart}
+            - {pkg: github.com/forecastd/forecastd/internal/service/natsd$, desc: *apart}
+            - {pkg: github.com/forecastd/forecastd/internal/service/notify$, desc: *apart}
+            - {pkg: github.com/forecastd/forecastd/internal/service/store$, desc: *apart}
+            - {pkg: github.com/forecastd/forecastd/internal/service/web$, desc: *apart}
+        cmd:
+          files: ["${base-path}/cmd/**", "!$test"]
+          deny:
+            - {pkg: github.com/forecastd/forecastd/internal/testkit, desc: the rigs are for tests}
         pure:
-          files: ["${base-path}/models/**", "${base-path}/online/**", "${base-path}/alerts/**", "${base-path}/internal/base/linalg/**", "!$test"]
+          files:
+            - "${base-path}/alerts/**"
+            - "${base-path}/internal/base/linalg/**"
+            - "${base-path}/internal/model/**"
+            - "${base-path}/internal/network/**"
+            - "${base-path}/models/**"
+            - "${base-path}/online/**"
+            - "!$test"
           deny:
             - {pkg: github.com/nats-io, desc: the fold knows nothing of NATS}
             - {pkg: go.etcd.io/bbolt, desc: the fold knows nothing of storage}
@@ -55,40 +222,6 @@ linters:
             - {pkg: io/fs, desc: the fold knows nothing of files}
             - {pkg: net, desc: the fold knows nothing of the network}
             - {pkg: crypto/rand, desc: the fold is repeatable}
-        library:
-          files: ["${base-path}/models/**", "${base-path}/online/**", "${base-path}/alerts/**", "${base-path}/ingest/**", "${base-path}/config/**", "!$test"]
-          deny:
-            - {pkg: github.com/forecastd/forecastd/internal/service/access, desc: &down imports point down}
-            - {pkg: github.com/forecastd/forecastd/internal/study/analysis, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/study/backtest, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/service/broker, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/service/daemon, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/service/metrics, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/service/natsd, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/service/notify, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/study/report, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/service/store, desc: *down}
-            - {pkg: github.com/forecastd/forecastd/internal/service/web, desc: *down}
-        below-daemon:
-          files: ["${base-path}/internal/**", "!${base-path}/internal/service/daemon/**", "!${base-path}/internal/demo/**", "!$test"]
-          deny:
-            - {pkg: github.com/forecastd/forecastd/internal/service/daemon, desc: *down}
-        below-online:
-          files: ["${base-path}/alerts/**", "${base-path}/models/**", "${base-path}/ingest/**", "${base-path}/config/**", "!$test"]
-          deny:
-            - {pkg: github.com/forecastd/forecastd/online, desc: *down}
-        below-alerts:
-          files: ["${base-path}/models/**", "${base-path}/ingest/**", "${base-path}/config/**", "!$test"]
-          deny:
-            - {pkg: github.com/forecastd/forecastd/alerts, desc: *down}
-        below-models:
-          files: ["${base-path}/ingest/**", "${base-path}/config/**", "!$test"]
-          deny:
-            - {pkg: github.com/forecastd/forecastd/models, desc: *down}
-        below-ingest:
-          files: ["${base-path}/config/**", "!$test"]
-          deny:
-            - {pkg: github.com/forecastd/forecastd/ingest, desc: *down}
     forbidigo:
       analyze-types: true
       forbid:
@@ -115,7 +248,7 @@ linters:
     rules:
       - linters: [forbidigo]
         text: the fold is handed
-        path-except: ^(models|online|alerts|internal/base/linalg)/
+        path-except: ^(models|online|alerts|internal/(base/linalg|model|network))/
       - linters: [forbidigo]
         path: _test\.go$
 

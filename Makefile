@@ -1,16 +1,20 @@
 VERSION  ?= $(shell packaging/version)
 ARCHES   ?= amd64 arm64
 FUZZTIME ?= 30s
+RELEASE  ?= $(shell git rev-parse --short HEAD)
 
 # Tools are installed into bin/ under their versions, so a new pin takes effect.
 LINT_VERSION := v2.15.0
 NFPM_VERSION := v2.46.0
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 NFPM := bin/nfpm-$(NFPM_VERSION)/nfpm
+APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
+MODULE := github.com/forecastd/forecastd
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 
-.PHONY: build test faults bench lint fuzz package clean
+.PHONY: build test faults bench lint api record-api fuzz package clean
 
 build:
 	$(BUILD) -o forecastd ./cmd/forecastd
@@ -26,6 +30,17 @@ bench: build
 
 lint: $(LINT)
 	$(LINT) run ./...
+
+# Fails if a program written against a release in api/ would no longer compile.
+api: $(APIDIFF)
+	@for release in api/*.zip; do \
+		broken=$$($(APIDIFF) -m -incompatible $$release $(MODULE) 2>bin/apidiff.log) || { cat bin/apidiff.log; exit 1; }; \
+		if [ -n "$$broken" ]; then echo "Changes that break $$release:"; echo "$$broken"; exit 1; fi; \
+	done
+
+# Records the exported names of the checkout, to be held from then on.
+record-api: $(APIDIFF)
+	GOFLAGS=-trimpath $(APIDIFF) -m -w api/$(RELEASE).zip $(MODULE)
 
 # go test fuzzes one target at a time.
 fuzz:
@@ -54,3 +69,6 @@ $(LINT):
 
 $(NFPM):
 	GOBIN='$(CURDIR)/$(@D)' go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
+
+$(APIDIFF):
+	GOBIN='$(CURDIR)/$(@D)' go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
