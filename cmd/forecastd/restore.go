@@ -59,7 +59,7 @@ func restore(cmd *cobra.Command, args []string) error {
 			}
 		}
 	}
-	size, err := backup.Restore(cmd.Context(), in, c.Broker, cal)
+	size, err := backup.Restore(cmd.Context(), in, c.NewSender(), cal)
 	if err == nil {
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Restored %s of %s.\n", counted(size.Records, "record"), counted(size.Sites, "site"))
 	}

@@ -1,69 +1,12 @@
 package ledger
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/wire"
 )
-
-// Item is one change to a site: a record, or the site's retirement.
-type Item struct {
-	// Stamp is when the server first stored the item, in Unix nanoseconds.
-	Stamp int64
-	// Restored marks an old item written back from a store or a backup.
-	Restored bool
-	Record   *ingest.Record
-	// RetiredThrough, where Record is nil, is the site's last origin.
-	RetiredThrough ingest.Time
-}
-
-// itemJSON is an item in a backup or in a message that writes items back.
-type itemJSON struct {
-	Site           string          `json:"site,omitempty"`
-	Stored         time.Time       `json:"stored"`
-	Record         json.RawMessage `json:"record,omitempty"`
-	RetiredThrough string          `json:"retired_through,omitempty"`
-}
-
-// EncodeItem returns an item as one line of JSON. The site may be empty.
-func EncodeItem(site string, item Item) ([]byte, error) {
-	out := itemJSON{Site: site, Stored: time.Unix(0, item.Stamp).UTC()}
-	var err error
-	if item.Record == nil {
-		out.RetiredThrough = item.RetiredThrough.String()
-	} else if out.Record, err = item.Record.MarshalJSON(); err != nil {
-		return nil, err
-	}
-	return json.Marshal(out)
-}
-
-// DecodeItem reads what [EncodeItem] wrote, as a restored item.
-func DecodeItem(text []byte, cal ingest.Calendar) (site string, item Item, err error) {
-	var in itemJSON
-	if err := json.Unmarshal(text, &in); err != nil {
-		return "", item, fmt.Errorf("bad JSON: %w", err)
-	}
-	item = Item{Stamp: in.Stored.UnixNano(), Restored: true}
-	if in.Record == nil {
-		item.RetiredThrough, err = ingest.ParseTime(in.RetiredThrough)
-		return in.Site, item, err
-	}
-	records, unusable := ingest.Decode(in.Record, cal, time.Time{})
-	switch {
-	case len(unusable) > 0:
-		return "", item, unusable[0].Reason
-	case len(records) != 1:
-		return "", item, errors.New(`"record" must be one object`)
-	}
-	item.Record = &records[0]
-	return in.Site, item, nil
-}
 
 // Account is what is kept of a site beside its entries.
 type Account struct {
@@ -106,15 +49,22 @@ func (a *Account) Post(rules *Rules, book Book, item Item) error {
 	if r.Site != "" && (!item.Restored || item.Stamp >= a.nameStamp) {
 		a.Name, a.nameStamp = r.Site, item.Stamp
 	}
-	counted := r.Counts != nil && (len(r.Counts) == 0 ||
-		slices.ContainsFunc(r.Counts, func(v ingest.Value) bool { return !math.IsNaN(v.Value) }))
-	if counted && (a.Heard == 0 || r.Time.Seconds > a.newest) {
+	if isVisit(r) && (a.Heard == 0 || r.Time.Seconds > a.newest) {
 		a.Heard, a.newest = item.Stamp, r.Time.Seconds
 	}
 	if r.Counts != nil || len(r.Covariates) > 0 {
 		book.Add(rules.Calendar, r, item.Stamp, item.Restored)
 	}
 	return nil
+}
+
+// isVisit reports whether a record says that a trap was checked: it has a count
+// that is not null, or an empty list of counts.
+func isVisit(r *ingest.Record) bool {
+	if r.Counts != nil && len(r.Counts) == 0 {
+		return true
+	}
+	return slices.ContainsFunc(r.Counts, func(v ingest.Value) bool { return !math.IsNaN(v.Value) })
 }
 
 // Retired reports whether a site whose latest counted period is origin stands

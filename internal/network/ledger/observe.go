@@ -33,7 +33,7 @@ func (b Book) Settle(cal ingest.Calendar) []*Period {
 // Step is an observation, with what it takes to carry on after it.
 type Step struct {
 	ingest.Observation
-	Tally Tally
+	Seen SpeciesSeen
 	// Periods counts the site's periods up to this one, empty ones too.
 	Periods int
 }
@@ -41,19 +41,20 @@ type Step struct {
 // History sums a site's periods into the steps of its fold. The zero value
 // begins at the site's first period, and the fields of a [Step] carry on after it.
 type History struct {
-	Tally   Tally
+	Seen    SpeciesSeen
 	Periods int
 
-	steps   []Step
+	steps []Step
+	// counted is the number of steps up to the last that has a count.
 	counted int
 }
 
 // Add sums the next period, which must be settled.
 func (h *History) Add(rules *Rules, p *Period) {
-	o := h.Tally.observe(rules, p)
+	o := sumPeriod(rules, p, &h.Seen)
 	h.Periods++
 	if len(o.Catches)+len(o.Covariates) > 0 {
-		h.steps = append(h.steps, Step{o, h.Tally, h.Periods})
+		h.steps = append(h.steps, Step{Observation: o, Seen: h.Seen, Periods: h.Periods})
 	}
 	if len(o.Catches) > 0 {
 		h.counted = len(h.steps)

@@ -54,8 +54,9 @@ type addition struct {
 // is an old one written back: it never replaces one with a later stamp.
 func (p *Period) Add(r *ingest.Record, stamp int64, restored bool) {
 	add := func(kind Kind, v ingest.Value, effort float64) {
-		// Adding zero turns -0 into 0.
-		p.added = append(p.added, addition{Entry{r.Time, r.Trap, kind, v.Name, v.Value + 0, effort, stamp}, restored})
+		value := v.Value + 0 // Adding zero turns -0 into 0.
+		entry := Entry{Time: r.Time, Trap: r.Trap, Kind: kind, Name: v.Name, Value: value, Effort: effort, Stamp: stamp}
+		p.added = append(p.added, addition{entry, restored})
 	}
 	p.added = slices.Grow(p.added, len(r.Counts)+len(r.Covariates))
 	if r.Counts != nil && len(r.Counts) == 0 {
@@ -76,17 +77,21 @@ func (p *Period) Settle(cal ingest.Calendar) (changed bool) {
 		return false
 	}
 	slices.SortStableFunc(p.added, func(a, b addition) int { return compareIdentity(cal, &a.Entry, &b.Entry) })
+	// Both lists are now in order, and additions to one identity are in their order of arrival.
 	old := p.Entries
 	merged := make([]Entry, 0, len(old)+len(p.added))
 	for _, a := range p.added {
 		for len(old) > 0 && compareIdentity(cal, &old[0], &a.Entry) <= 0 {
-			merged, old = append(merged, old[0]), old[1:]
+			merged = append(merged, old[0])
+			old = old[1:]
 		}
 		if len(merged) == 0 || compareIdentity(cal, &merged[len(merged)-1], &a.Entry) != 0 {
-			merged, changed = append(merged, a.Entry), true
+			merged = append(merged, a.Entry)
+			changed = true
 			continue
 		}
-		if last := &merged[len(merged)-1]; !a.restored || a.Stamp >= last.Stamp {
+		last := &merged[len(merged)-1]
+		if !a.restored || a.Stamp >= last.Stamp {
 			changed = changed || cmp.Compare(last.Value, a.Value) != 0 || last.Effort != a.Effort
 			*last = a.Entry
 		}
@@ -105,7 +110,8 @@ func (p *Period) Items() []Item {
 			record := &ingest.Record{Time: e.Time, Trap: e.Trap, Effort: e.Effort}
 			items = append(items, Item{Stamp: e.Stamp, Restored: true, Record: record})
 		}
-		switch r := items[len(items)-1].Record; e.Kind {
+		r := items[len(items)-1].Record
+		switch e.Kind {
 		case Visit:
 			r.Counts = []ingest.Value{}
 		case Count:
@@ -117,6 +123,18 @@ func (p *Period) Items() []Item {
 	return items
 }
 
+// Records returns the counts of settled periods as last corrected, in their order.
+func Records(periods []*Period) []ingest.Record {
+	var records []ingest.Record
+	for _, p := range periods {
+		for _, item := range p.Items() {
+			records = append(records, *item.Record)
+		}
+	}
+	return records
+}
+
+// sharesRecord reports whether one record could have brought both entries.
 func (e *Entry) sharesRecord(other *Entry) bool {
 	return e.Time == other.Time && e.Trap == other.Trap && e.Kind == other.Kind &&
 		e.Effort == other.Effort && e.Stamp == other.Stamp

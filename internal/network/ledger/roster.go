@@ -24,12 +24,12 @@ func (r *roster) Code(c *wire.Codec) {
 // admit adds a record's names, or returns the limit that they would pass and
 // adds none.
 func (r *roster) admit(rules *Rules, record *ingest.Record) error {
-	next := roster{r.species, with(r.traps, record.Trap), r.covariates}
+	next := roster{r.species, withName(r.traps, record.Trap), r.covariates}
 	for _, v := range record.Counts {
-		next.species = with(next.species, v.Name)
+		next.species = withName(next.species, v.Name)
 	}
 	for _, v := range record.Covariates {
-		next.covariates = with(next.covariates, v.Name)
+		next.covariates = withName(next.covariates, v.Name)
 	}
 	switch species := len(next.species); {
 	case species > limits.Species:
@@ -46,8 +46,8 @@ func (r *roster) admit(rules *Rules, record *ingest.Record) error {
 	return nil
 }
 
-// with returns the sorted names with one more, leaving names as it was.
-func with(names []string, name string) []string {
+// withName returns the sorted names with one more, leaving names as it was.
+func withName(names []string, name string) []string {
 	i, found := slices.BinarySearch(names, name)
 	if found {
 		return names

@@ -12,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/ingest"
 )
 
 // AlertBoard holds the last published state of every alert in the network. It is
@@ -21,11 +22,11 @@ type AlertBoard struct {
 	loaded  chan struct{}
 
 	mu    sync.RWMutex
-	sites map[string][]posted
+	sites map[string][]lastAlert
 }
 
-// posted is the last message of one site, kind and species.
-type posted struct {
+// lastAlert is the last message of one site, kind and species.
+type lastAlert struct {
 	kind, species string
 	sequence      uint64
 	firing        *alerts.Alert // nil once resolved
@@ -33,23 +34,27 @@ type posted struct {
 
 // NewAlertBoard returns an empty board, which [AlertBoard.Follow] fills.
 func (s *Streams) NewAlertBoard() *AlertBoard {
-	return &AlertBoard{streams: s, loaded: make(chan struct{}), sites: map[string][]posted{}}
+	return &AlertBoard{streams: s, loaded: make(chan struct{}), sites: map[string][]lastAlert{}}
 }
 
 // Loaded is closed once the board holds all that was published before.
 func (b *AlertBoard) Loaded() <-chan struct{} { return b.loaded }
 
 // Follow keeps the board current until ctx ends or the reading breaks. Once
-// loaded, it calls news with each site for which it learns of a message.
-func (b *AlertBoard) Follow(ctx context.Context, news func(site string)) error {
+// loaded, it calls changed with each site for which it learns of a message.
+func (b *AlertBoard) Follow(ctx context.Context, changed func(site string)) error {
 	loaded := false
 	return b.streams.follow(ctx, reading{
 		stream: alertsStream,
 		config: jetstream.ConsumerConfig{DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy, FilterSubject: b.streams.names.public("alert", ">")},
 		each: func(msg jetstream.Msg, meta *jetstream.MsgMetadata) error {
 			var alert alerts.Alert
-			if json.Unmarshal(msg.Data(), &alert) == nil && b.note(&alert, meta.Sequence.Stream) && loaded {
-				news(alert.Site)
+			if json.Unmarshal(msg.Data(), &alert) != nil {
+				return nil //nolint:nilerr // Another program's message is no alert.
+			}
+			isNew := b.note(&alert, meta.Sequence.Stream)
+			if isNew && loaded {
+				changed(alert.Site)
 			}
 			return nil
 		},
@@ -61,13 +66,13 @@ func (b *AlertBoard) Follow(ctx context.Context, news func(site string)) error {
 	})
 }
 
-func indexOf(list []posted, alert *alerts.Alert) int {
-	return slices.IndexFunc(list, func(p posted) bool { return p.kind == alert.Kind && p.species == alert.Species })
+func indexOf(list []lastAlert, alert *alerts.Alert) int {
+	return slices.IndexFunc(list, func(p lastAlert) bool { return p.kind == alert.Kind && p.species == alert.Species })
 }
 
 // note records a message and reports whether it is newer than the one known.
 func (b *AlertBoard) note(alert *alerts.Alert, sequence uint64) bool {
-	next := posted{kind: alert.Kind, species: alert.Species, sequence: sequence}
+	next := lastAlert{kind: alert.Kind, species: alert.Species, sequence: sequence}
 	if alert.State == alerts.Firing {
 		next.firing = alert
 	}
@@ -117,7 +122,8 @@ func (b *AlertBoard) publish(ctx context.Context, alert alerts.Alert, after uint
 	if !errors.Is(err, ErrConflict) {
 		return err
 	}
-	msg, err := last(ctx, b.streams.alerts, b.streams.names.public(tokens...))
+	// Learn what got in the way, so that the next try follows it.
+	msg, err := lastMessage(ctx, b.streams.byKind[alertsStream], b.streams.names.public(tokens...))
 	switch {
 	case err != nil:
 		return err
@@ -140,14 +146,14 @@ func (b *AlertBoard) Check(oldest Oldest) error {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
 	for _, list := range b.sites {
-		if slices.ContainsFunc(list, func(p posted) bool { return p.sequence < oldest.Alert }) {
+		if slices.ContainsFunc(list, func(p lastAlert) bool { return p.sequence < oldest.Alert }) {
 			return errAlertsRemoved
 		}
 	}
 	return nil
 }
 
-func appendFiring(firing []alerts.Alert, list []posted) []alerts.Alert {
+func appendFiring(firing []alerts.Alert, list []lastAlert) []alerts.Alert {
 	for _, p := range list {
 		if p.firing != nil {
 			firing = append(firing, *p.firing)
@@ -183,4 +189,12 @@ func (b *AlertBoard) FiringByKind() map[string]int {
 		}
 	}
 	return counts
+}
+
+// AlertHistory returns the changes of state kept for a site, oldest first.
+func (b *Broker) AlertHistory(ctx context.Context, site string) ([]alerts.Alert, error) {
+	if err := ingest.CheckSiteID(site); err != nil {
+		return nil, err
+	}
+	return scanJSON[alerts.Alert](ctx, b, alertsStream, jetstream.ConsumerConfig{FilterSubject: b.names.public("alert", site, ">")})
 }

@@ -61,12 +61,21 @@ func (b *Broker) errNoNetwork() error {
 	return fmt.Errorf("this NATS has no streams for the network %q: start `forecastd run` on it first", b.names)
 }
 
-// last returns the newest message on a subject, or nil. The stream's leader
+// lastMessage returns the newest message on a subject, or nil. The stream's leader
 // answers, so the message is never stale.
-func last(ctx context.Context, stream jetstream.Stream, subject string) (*jetstream.RawStreamMsg, error) {
+func lastMessage(ctx context.Context, stream jetstream.Stream, subject string) (*jetstream.RawStreamMsg, error) {
 	msg, err := stream.GetLastMsgForSubject(ctx, subject)
 	if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
 		return nil, fmt.Errorf("read the last message on %s: %w", subject, err)
 	}
 	return msg, nil
+}
+
+// unsubscribeAfter takes the results of subscribing, and ends the subscription with ctx.
+func unsubscribeAfter(ctx context.Context, sub *nats.Subscription, err error) error {
+	if err != nil {
+		return fmt.Errorf("subscribe: %w", err)
+	}
+	context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() }) // It fails only on a closed connection.
+	return nil
 }

@@ -10,17 +10,21 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/ledger"
 )
 
 // noteGaps has a reading of the whole stream set [Input.Unreadable]. The server says
 // nothing of damaged messages until it next checks its files, and then counts them as deleted.
 func noteGaps(stream jetstream.Stream, after uint64, each func(*Input) error) func(*Input) error {
 	state := stream.CachedInfo().State
-	next, deleted := max(after+1, state.FirstSeq), uint64(max(state.NumDeleted, 0))
+	next := max(after+1, state.FirstSeq)
+	deleted := uint64(max(state.NumDeleted, 0))
 	return func(in *Input) error {
 		missing := in.Sequence - min(next, in.Sequence)
 		known := min(missing, deleted)
-		next, deleted, in.Unreadable = in.Sequence+1, deleted-known, missing-known
+		in.Unreadable = missing - known
+		deleted -= known
+		next = in.Sequence + 1
 		return each(in)
 	}
 }
@@ -41,7 +45,7 @@ func (n names) filters(partitions []int) []string {
 // sequence, until ctx ends or the reading breaks.
 func (s *Streams) FollowCounts(ctx context.Context, cal ingest.Calendar, partitions []int, after uint64, each func(*Input) error) error {
 	if len(partitions) == Partitions {
-		each = noteGaps(s.counts, after, each)
+		each = noteGaps(s.byKind[countsStream], after, each)
 	}
 	return s.follow(ctx, reading{
 		stream: countsStream,
@@ -68,7 +72,7 @@ func (b *Broker) ScanCounts(ctx context.Context, cal ingest.Calendar, site strin
 		each = noteGaps(stream, 0, each)
 	}
 	// The end is fixed now, so that a busy stream or a lagging replica changes nothing.
-	end, err := last(ctx, stream, filter)
+	end, err := lastMessage(ctx, stream, filter)
 	if end == nil {
 		return err
 	}
@@ -76,16 +80,36 @@ func (b *Broker) ScanCounts(ctx context.Context, cal ingest.Calendar, site strin
 		stream: countsStream,
 		config: jetstream.ConsumerConfig{FilterSubject: filter},
 		each: func(msg jetstream.Msg, meta *jetstream.MsgMetadata) error {
-			if err := each(b.names.decode(msg, meta, cal)); err != nil || meta.Sequence.Stream < end.Sequence {
+			if err := each(b.names.decode(msg, meta, cal)); err != nil {
 				return err
 			}
-			return errFinished
+			if meta.Sequence.Stream >= end.Sequence {
+				return errFinished
+			}
+			return nil
 		},
 	})
 	if errors.Is(err, errFinished) {
 		return nil
 	}
 	return err
+}
+
+// EachItem visits every record and retirement stored so far, for a backup. It
+// fails rather than pass over a message that the server cannot read.
+func (b *Broker) EachItem(ctx context.Context, cal ingest.Calendar, visit func(site string, item ledger.Item) error) error {
+	return b.ScanCounts(ctx, cal, "", func(in *Input) error {
+		if in.Unreadable > 0 {
+			return fmt.Errorf("the server cannot read message %d of the counts stream, so the backup would lack counts; check its disk, "+
+				"then delete that stream while the daemon runs, which writes its own copy of the counts back", in.Sequence-1)
+		}
+		for _, item := range in.Items {
+			if err := visit(in.Site, item); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 // End returns the sequence of the newest message in some partitions, or zero.
@@ -96,7 +120,7 @@ func (s *Streams) End(ctx context.Context, partitions []int) (uint64, error) {
 	}
 	var end uint64
 	for _, filter := range filters {
-		msg, err := last(ctx, s.counts, filter)
+		msg, err := lastMessage(ctx, s.byKind[countsStream], filter)
 		if err != nil {
 			return 0, err
 		}
@@ -121,7 +145,7 @@ func (s *Streams) Lost() uint64 { return s.lost }
 
 // Holds reports whether the counts stream has a message with this sequence and stamp.
 func (s *Streams) Holds(ctx context.Context, sequence uint64, stamp int64) (bool, error) {
-	msg, err := s.counts.GetMsg(ctx, sequence)
+	msg, err := s.byKind[countsStream].GetMsg(ctx, sequence)
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return false, nil
 	}

@@ -29,10 +29,12 @@ type Input struct {
 	// Unreadable is the number of messages just before it that the server passed
 	// over as damaged. Only a reading of the whole stream can tell.
 	Unreadable uint64
-	Bytes      int
-	More       bool
-	Items      []ledger.Item
-	Unusable   []ingest.Unusable
+	// Bytes is the size of its payload.
+	Bytes int
+	// More says that the sender has further messages for the site.
+	More     bool
+	Items    []ledger.Item
+	Unusable []ingest.Unusable
 }
 
 // mostUnusable bounds what one message can add to the rejections.

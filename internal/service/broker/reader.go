@@ -2,6 +2,7 @@ package broker
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -89,17 +90,19 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 // createConsumer asks again soon in a cluster, which may place a consumer on a
 // server that it does not yet know to be dead, and then never answers.
 func (b *Broker) createConsumer(ctx context.Context, stream string, config jetstream.ConsumerConfig) (jetstream.Consumer, error) {
-	const hastyTries = 4
-	for try := 0; try < hastyTries && b.conn.ConnectedClusterName() != ""; try++ {
-		hasty, cancel := context.WithTimeout(ctx, time.Second)
-		consumer, err := b.js.CreateConsumer(hasty, stream, config)
-		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+	const quickTries = 4
+	for try := 0; try < quickTries && b.conn.ConnectedClusterName() != ""; try++ {
+		quick, cancel := context.WithTimeout(ctx, time.Second)
+		consumer, err := b.js.CreateConsumer(quick, stream, config)
+		cancel()
+		if !errors.Is(err, context.DeadlineExceeded) {
 			return consumer, err
 		}
 	}
 	return b.js.CreateConsumer(ctx, stream, config)
 }
 
+// receive returns the next message, which must be the consumer's next-th.
 func receive(messages jetstream.MessagesContext, next uint64) (jetstream.Msg, *jetstream.MsgMetadata, error) {
 	msg, err := messages.Next()
 	if err != nil {
@@ -112,6 +115,7 @@ func receive(messages jetstream.MessagesContext, next uint64) (jetstream.Msg, *j
 	return msg, meta, err
 }
 
+// reached calls caughtUp the first time that no message is pending.
 func (r *reading) reached(pending uint64) error {
 	if pending > 0 || r.caughtUp == nil {
 		return nil
@@ -119,4 +123,17 @@ func (r *reading) reached(pending uint64) error {
 	caughtUp := r.caughtUp
 	r.caughtUp = nil
 	return caughtUp()
+}
+
+// scanJSON decodes the messages that a stream holds now, passing over any that is no T.
+func scanJSON[T any](ctx context.Context, b *Broker, stream string, config jetstream.ConsumerConfig) ([]T, error) {
+	var list []T
+	err := b.scan(ctx, reading{stream: stream, config: config, each: func(msg jetstream.Msg, _ *jetstream.MsgMetadata) error {
+		var value T
+		if json.Unmarshal(msg.Data(), &value) == nil {
+			list = append(list, value)
+		}
+		return nil
+	}})
+	return list, err
 }

@@ -5,11 +5,13 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 	"unicode/utf8"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/forecastd/forecastd/ingest"
 )
@@ -38,7 +40,13 @@ func Reject(in *Input, unusable ingest.Unusable) Rejection {
 		}
 		payload = utf8.AppendRune(payload, r)
 	}
-	return Rejection{in.Subject, in.Sequence, unusable.Reason.Error(), string(payload), time.Unix(0, in.Stamp).UTC()}
+	return Rejection{
+		Subject:  in.Subject,
+		Sequence: in.Sequence,
+		Reason:   unusable.Reason.Error(),
+		Payload:  string(payload),
+		Time:     time.Unix(0, in.Stamp).UTC(),
+	}
 }
 
 // RejectionPlace orders a partition's rejections: by their message, and then by
@@ -73,9 +81,25 @@ func (s *Sender) Reject(ctx context.Context, partition int, place RejectionPlace
 // LastRejection returns the place of a partition's newest stored rejection.
 func (s *Streams) LastRejection(ctx context.Context, partition int) (RejectionPlace, error) {
 	var place RejectionPlace
-	msg, err := last(ctx, s.rejected, s.names.public("rejected", strconv.Itoa(partition)))
+	msg, err := lastMessage(ctx, s.byKind[rejectedStream], s.names.public("rejected", strconv.Itoa(partition)))
 	if msg != nil {
 		_, _ = fmt.Sscan(msg.Header.Get(placeHeader), &place.Stamp, &place.Number, &place.Sequence) // Without a place, none is held back.
 	}
 	return place, err
+}
+
+// Rejections returns up to n of the newest rejections, newest first.
+func (b *Broker) Rejections(ctx context.Context, n int) ([]Rejection, error) {
+	stream, err := b.open(ctx, rejectedStream)
+	if err != nil {
+		return nil, err
+	}
+	n = max(n, 0)
+	end := stream.CachedInfo().State.LastSeq
+	first := end - min(end, uint64(n)) + 1
+	list, err := scanJSON[Rejection](ctx, b, rejectedStream, jetstream.ConsumerConfig{
+		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: first,
+	})
+	slices.Reverse(list)
+	return list[:min(len(list), n)], err
 }

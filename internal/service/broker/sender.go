@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 
@@ -42,14 +43,16 @@ func (s *Sender) send(ctx context.Context, msg *nats.Msg) error {
 	if err != nil {
 		return s.broker.explainSend(msg.Subject, err)
 	}
-	s.pending, s.bytes = append(s.pending, ack), s.bytes+len(msg.Data)
+	s.pending = append(s.pending, ack)
+	s.bytes += len(msg.Data)
 	return nil
 }
 
 func (s *Sender) awaitOldest(ctx context.Context) error {
 	ack := s.pending[0]
 	s.pending[0] = nil
-	s.pending, s.bytes = s.pending[1:], s.bytes-len(ack.Msg().Data)
+	s.pending = s.pending[1:]
+	s.bytes -= len(ack.Msg().Data)
 	select {
 	case <-ack.Ok():
 		return nil
@@ -79,39 +82,44 @@ func (b *Broker) explainSend(subject string, err error) error {
 
 // Records sends a site's records, marking every message but the last as having more.
 func (s *Sender) Records(ctx context.Context, site string, records []ingest.Record) error {
-	return s.arrays(ctx, s.broker.names.public("counts", site), len(records), false,
+	return s.sendArrays(ctx, s.broker.names.public("counts", site), len(records), false,
 		func(i int) ([]byte, error) { return records[i].MarshalJSON() })
 }
 
 // Restore writes a site's items back. Unless more follow, it releases the site's alerts.
 func (s *Sender) Restore(ctx context.Context, site string, items []ledger.Item, more bool) error {
-	return s.arrays(ctx, s.broker.names.log(verbRestore, site), len(items), more,
+	return s.sendArrays(ctx, s.broker.names.log(verbRestore, site), len(items), more,
 		func(i int) ([]byte, error) { return ledger.EncodeItem("", items[i]) })
 }
 
-func (s *Sender) arrays(ctx context.Context, subject string, n int, more bool, element func(int) ([]byte, error)) error {
-	array := []byte{'['}
-	flush := func(more bool) error {
-		msg := &nats.Msg{Subject: subject, Data: append(array, ']')}
-		if array = []byte{'['}; more {
-			msg.Header = nats.Header{moreHeader: {"true"}}
-		}
-		return s.send(ctx, msg)
-	}
+// sendArrays sends n elements of JSON in arrays of about arrayBytes. Every
+// message but the last is marked as having more, and the last as more says.
+func (s *Sender) sendArrays(ctx context.Context, subject string, n int, more bool, element func(int) ([]byte, error)) error {
+	var elements [][]byte
+	size := 0
 	for i := range n {
 		text, err := element(i)
-		if err == nil && len(array) > 1 && len(array)+len(text) > arrayBytes {
-			err = flush(true)
-		}
 		if err != nil {
 			return err
 		}
-		if len(array) > 1 {
-			array = append(array, ',')
+		if len(elements) > 0 && size+len(text) > arrayBytes {
+			if err := s.send(ctx, arrayMessage(subject, elements, true)); err != nil {
+				return err
+			}
+			elements, size = nil, 0
 		}
-		array = append(array, text...)
+		elements = append(elements, text)
+		size += len(text) + len(",")
 	}
-	return flush(more)
+	return s.send(ctx, arrayMessage(subject, elements, more))
+}
+
+func arrayMessage(subject string, elements [][]byte, more bool) *nats.Msg {
+	msg := &nats.Msg{Subject: subject, Data: fmt.Appendf(nil, "[%s]", bytes.Join(elements, []byte(",")))}
+	if more {
+		msg.Header = nats.Header{moreHeader: {"true"}}
+	}
+	return msg
 }
 
 // Send publishes one count message and returns once it is stored.

@@ -3,8 +3,6 @@ package daemon
 import (
 	"fmt"
 
-	"github.com/hashicorp/golang-lru/v2/simplelru"
-
 	"github.com/forecastd/forecastd/internal/base/wire"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/internal/service/store"
@@ -13,27 +11,30 @@ import (
 
 // folded is a site's state after some of its closed periods.
 type folded struct {
-	at    store.Checkpoint
-	tally ledger.Tally
-	site  *online.Site
+	at   store.Checkpoint
+	seen ledger.SpeciesSeen
+	site *online.Site
 }
 
-// usualBytes is room for the state or the forecast of a site with a few species.
+// usualBytes is enough for the state or the forecast of a site with a few species.
 const usualBytes = 8 << 10
 
 func (f *folded) encode() ([]byte, error) {
 	state, err := f.site.AppendBinary(make([]byte, 0, usualBytes))
+	if err != nil {
+		return nil, err
+	}
 	return wire.Append(make([]byte, 0, len(state)+8), func(c *wire.Codec) {
-		f.tally.Code(c)
+		f.seen.Code(c)
 		c.Bytes(&state)
-	}), err
+	}), nil
 }
 
 func decodeFolded(model *online.Model, id string, at store.Checkpoint, data []byte) (*folded, error) {
 	f := &folded{at: at}
 	var state []byte
 	err := wire.Read(data, func(c *wire.Codec) {
-		f.tally.Code(c)
+		f.seen.Code(c)
 		c.Bytes(&state)
 	})
 	if err == nil {
@@ -59,49 +60,4 @@ func worthKeeping(at store.Checkpoint, periods int) bool {
 		}
 	}
 	return false
-}
-
-// cacheBytes bounds the states kept in memory. Without one, an update decodes a
-// checkpoint and folds up to a stride of periods.
-const cacheBytes = 32 << 20
-
-// cache holds the states of the sites refreshed last, up to their open periods.
-type cache struct {
-	states *simplelru.LRU[string, cached]
-	bytes  int
-}
-
-type cached struct {
-	*folded
-	bytes int
-}
-
-func newCache() *cache {
-	c := &cache{}
-	// The size is positive, so there is no error; bytes are the bound that matters.
-	c.states, _ = simplelru.NewLRU(cacheBytes, func(_ string, gone cached) { c.bytes -= gone.bytes })
-	return c
-}
-
-// take removes and returns a site's state, or nil.
-func (c *cache) take(id string) *folded {
-	entry, _ := c.states.Peek(id)
-	c.states.Remove(id)
-	return entry.folded
-}
-
-// put keeps the state of a site with some number of species and covariates.
-func (c *cache) put(id string, f *folded, series int) {
-	entry := cached{f, (1 + series) * (4 + min(series, 64)/2) << 10}
-	c.states.Add(id, entry)
-	for c.bytes += entry.bytes; c.bytes > cacheBytes; {
-		c.states.RemoveOldest()
-	}
-}
-
-// rewind forgets a site's state if it includes a period that has changed.
-func (c *cache) rewind(id string, changed int) {
-	if entry, ok := c.states.Peek(id); ok && entry.at.Through >= changed {
-		c.states.Remove(id)
-	}
 }

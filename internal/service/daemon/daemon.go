@@ -1,31 +1,24 @@
-// Package daemon runs a worker: it reads counts from NATS, keeps them in the
-// store, folds the sites that changed, and publishes what differs.
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net"
 	"net/http"
-	"runtime"
 	"sync/atomic"
 	"syscall"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/internal/service/access"
-	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/metrics"
-	"github.com/forecastd/forecastd/internal/service/natsd"
 	"github.com/forecastd/forecastd/internal/service/store"
 	"github.com/forecastd/forecastd/internal/service/web"
-	"github.com/forecastd/forecastd/online"
 )
 
 // Options is what a daemon is given.
@@ -42,39 +35,31 @@ type Options struct {
 
 // Daemon is a running worker.
 type Daemon struct {
-	Options
-	rules *ledger.Rules
-	model *online.Model
-	// maker names what checkpoints are made by. Processors differ in the last bit of a result.
-	maker   string
-	metrics *metrics.Metrics
-	started time.Time
+	opts     Options
+	folder   *folder
+	metrics  *metrics.Metrics
+	progress *progress
+	started  time.Time
 
-	dir      *dataDir
+	dir *dataDir
+	// store is replaced when it is found damaged.
 	store    atomic.Pointer[store.Store]
-	server   *natsd.Server // nil with an outside NATS
-	conn     *nats.Conn
-	broker   *broker.Broker
-	view     *broker.View
+	link     *link
 	listener net.Listener
-
-	// interrupt ends the present session.
-	interrupt atomic.Pointer[context.CancelCauseFunc]
-	state     atomic.Pointer[state]
-	tasks     *errgroup.Group
+	tasks    *errgroup.Group
 }
 
 // Start takes the data directory, opens the listeners and sets the worker going
 // until ctx ends. On an embedded server, counts can be sent once it returns.
 func Start(ctx context.Context, options Options) (*Daemon, error) {
-	d := &Daemon{Options: options, metrics: metrics.New(options.Version), started: time.Now()}
-	if d.Now == nil {
-		d.Now = time.Now
+	if options.Now == nil {
+		options.Now = time.Now
 	}
-	if d.Pulse == nil {
-		d.Pulse = func() {}
+	if options.Pulse == nil {
+		options.Pulse = func() {}
 	}
-	d.state.Store(&state{waiting: "starting"})
+	d := &Daemon{opts: options, metrics: metrics.New(options.Version), progress: &progress{}, started: time.Now()}
+	d.progress.waitFor("starting")
 	page, err := d.open(ctx)
 	if err != nil {
 		return nil, errors.Join(err, d.close())
@@ -90,46 +75,37 @@ func Start(ctx context.Context, options Options) (*Daemon, error) {
 func (d *Daemon) Wait() error { return errors.Join(d.tasks.Wait(), d.close()) }
 
 // NATSURL returns the address for NATS clients, without secrets.
-func (d *Daemon) NATSURL() string {
-	if d.server != nil {
-		return d.server.URL()
-	}
-	return access.Redact(d.Config.NATS)
-}
+func (d *Daemon) NATSURL() string { return d.link.url }
 
 // MQTTURL returns the address for MQTT clients, or "" if there is none.
 func (d *Daemon) MQTTURL() string {
-	if d.server == nil {
+	if !d.link.embedded() {
 		return ""
 	}
-	return d.server.MQTTURL()
+	return d.link.server.MQTTURL()
 }
 
 // PageURL returns the address of the page.
 func (d *Daemon) PageURL() string {
 	scheme := "http"
-	if d.Config.Security.TLSCertFile != "" {
+	if d.opts.Config.Security.TLSCertFile != "" {
 		scheme = "https"
 	}
 	return scheme + "://" + d.listener.Addr().String()
 }
 
 func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
-	cfg := d.Config
+	cfg := d.opts.Config
 	if err = access.Check(cfg); err != nil {
 		return nil, err
 	}
-	if d.rules, err = ledger.NewRules(cfg); err != nil {
+	if d.folder, err = newFolder(cfg); err != nil {
 		return nil, err
 	}
-	if d.model, err = online.NewModel(cfg); err != nil {
-		return nil, err
-	}
-	d.maker = d.model.Fingerprint() + " " + runtime.GOARCH
 	if d.dir, err = lockDataDir(cfg.Data); err != nil {
 		return nil, err
 	}
-	// Starting takes less room than the first count does.
+	// Starting writes less than the first count does, so a full disk would show only then.
 	if err = d.dir.probe(); errors.Is(err, syscall.ENOSPC) {
 		return nil, explainDisk(err)
 	}
@@ -142,19 +118,35 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	if err = d.connect(ctx); err != nil {
 		return nil, err
 	}
-	d.view = d.broker.NewView(d.rules, d.localPeriods)
 	return web.New(web.Options{
-		Config: cfg, Model: d.model, Network: freshView{d.view, d}, Ready: d.Ready,
-		Metrics: http.HandlerFunc(d.serveMetrics), Logger: d.Logger, NATSURL: d.NATSURL(),
+		Config:  cfg,
+		Model:   d.folder.model,
+		Network: &pageData{broker: d.link.broker, rules: d.folder.rules, store: d.store.Load, progress: d.progress},
+		Ready:   d.Ready,
+		Metrics: http.HandlerFunc(d.serveMetrics),
+		Logger:  d.opts.Logger,
+		NATSURL: d.NATSURL(),
 	})
 }
 
-func (d *Daemon) close() error {
-	if d.conn != nil {
-		d.conn.Close()
+// connect opens the link to NATS, and answers requests for the worker's status on it.
+func (d *Daemon) connect(ctx context.Context) (err error) {
+	d.link, err = openLink(d.opts.Config, d.opts.Logger)
+	if err != nil {
+		return cmp.Or(explainDisk(d.dir.probe()), err)
 	}
-	if d.server != nil {
-		d.server.Close()
+	if d.link.embedded() {
+		// Counts can be sent as soon as Start returns, which is before the first session.
+		if _, err := d.link.broker.Ensure(ctx, d.link.layout); err != nil {
+			return cmp.Or(d.diskFault(), err)
+		}
+	}
+	return d.link.broker.ServeStatus(ctx, d.status)
+}
+
+func (d *Daemon) close() error {
+	if d.link != nil {
+		d.link.close()
 	}
 	if d.listener != nil {
 		_ = d.listener.Close() // The page has closed it, if it was served.
@@ -171,7 +163,7 @@ func (d *Daemon) close() error {
 
 // openStore opens the store, or an empty one in place of one that is damaged.
 func (d *Daemon) openStore() error {
-	s, err := store.Open(d.dir.path, d.Config.Network)
+	s, err := store.Open(d.dir.path, d.opts.Config.Network)
 	if errors.Is(err, store.ErrDamaged) {
 		return d.replaceStore(err)
 	}
@@ -187,36 +179,10 @@ func (d *Daemon) replaceStore(damage error) error {
 	if err != nil {
 		return fmt.Errorf("%w, and cannot be set aside: %w", damage, err)
 	}
-	d.Logger.Error().Err(damage).Str("kept_as", aside).Msg("store set aside; rebuilding it from the counts stream")
-	s, err := store.Open(d.dir.path, d.Config.Network)
+	d.opts.Logger.Error().Err(damage).Str("kept_as", aside).Msg("store set aside; rebuilding it from the counts stream")
+	s, err := store.Open(d.dir.path, d.opts.Config.Network)
 	if err == nil {
 		d.store.Store(s)
 	}
 	return err
-}
-
-// freshView is a view whose forecasts wait a moment for the counts just stored.
-type freshView struct {
-	*broker.View
-	daemon *Daemon
-}
-
-func (v freshView) Latest(ctx context.Context, site string) ([]byte, error) {
-	v.daemon.awaitResults(ctx)
-	return v.View.Latest(ctx, site)
-}
-
-// localPeriods reads a site from the store, if the store is up to date with it.
-func (d *Daemon) localPeriods(id string) (periods []*ledger.Period, ok bool) {
-	if !d.state.Load().current[broker.PartitionOf(id)] {
-		return nil, false
-	}
-	err := d.store.Load().View(func(tx *store.Tx) error {
-		site, err := tx.Site(id)
-		if site == nil || err != nil {
-			return err
-		}
-		return tx.EachPeriod(site, store.Start, func(p *ledger.Period) { periods = append(periods, p) })
-	})
-	return periods, err == nil
 }

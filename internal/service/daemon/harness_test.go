@@ -26,6 +26,7 @@ func testConfig(t *testing.T) config.Config {
 type running struct {
 	*rig.Client
 	*daemon.Daemon
+	cfg  config.Config
 	stop func()
 	// ahead is how far its clock is set forward.
 	ahead atomic.Int64
@@ -33,7 +34,7 @@ type running struct {
 
 func start(t *testing.T, cfg config.Config) *running {
 	t.Helper()
-	r := &running{}
+	r := &running{cfg: cfg}
 	ctx, cancel := context.WithCancel(context.Background())
 	d, err := daemon.Start(ctx, daemon.Options{
 		Config: cfg, Logger: zerolog.New(t.Output()).Level(zerolog.WarnLevel),

@@ -13,40 +13,6 @@ import (
 	"github.com/forecastd/forecastd/internal/service/store"
 )
 
-// A batch is one transaction. It grows only while the stream has more to give.
-const (
-	batchMessages = 16384
-	batchBytes    = 2 << 20
-	batchWait     = 200 * time.Millisecond
-)
-
-// weight is a message's share of batchBytes, counting what decoding made of it.
-func weight(in *broker.Input) int64 {
-	return int64(min(max(in.Bytes, 64*len(in.Items), 128*len(in.Unusable)), batchBytes))
-}
-
-func (s *session) gather(first delivery) []delivery {
-	batch, bytes := []delivery{first}, weight(first.Input)
-	s.room.Release(bytes)
-	var deadline <-chan time.Time
-	for len(batch) < batchMessages && bytes < batchBytes {
-		if len(s.inbox) == 0 && batch[len(batch)-1].Pending == 0 {
-			break
-		}
-		if deadline == nil {
-			deadline = time.After(batchWait)
-		}
-		select {
-		case next := <-s.inbox:
-			s.room.Release(weight(next.Input))
-			batch, bytes = append(batch, next), bytes+weight(next.Input)
-		case <-deadline:
-			return batch
-		}
-	}
-	return batch
-}
-
 // posting is what one batch does to one site.
 type posting struct {
 	site *store.Site
@@ -65,10 +31,10 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 	err := s.db.Update(func(tx *store.Tx) error {
 		for _, d := range batch {
 			if d.Sequence <= s.meta.Marks[d.Partition].Sequence {
-				continue
+				continue // A feed starts at the earliest mark of its partitions.
 			}
 			if d.Unreadable > 0 {
-				s.Logger.Error().Uint64("messages", d.Unreadable).Uint64("before_sequence", d.Sequence).
+				s.log.Error().Uint64("messages", d.Unreadable).Uint64("before_sequence", d.Sequence).
 					Msg("the server cannot read some counts; check its disk, and restore a backup")
 			}
 			n, err := s.post(tx, postings, d.Input)
@@ -111,29 +77,32 @@ func (s *session) post(tx *store.Tx, postings map[string]*posting, in *broker.In
 	if in.Site == "" {
 		return 0, nil
 	}
-	p, isNew := postings[in.Site], false
+	p := postings[in.Site]
+	isNew := false
 	if p == nil {
 		p = &posting{book: ledger.Book{}, first: in.Stamp, from: math.MaxInt}
 		if p.site, err = tx.Site(in.Site); err != nil {
 			return 0, err
 		}
-		if isNew = p.site == nil; isNew {
-			p.site = &store.Site{ID: in.Site, Calendar: s.calendarName()}
+		if p.site == nil {
+			isNew = true
+			p.site = &store.Site{ID: in.Site, Calendar: s.folder.calendarName}
 		}
 	}
 	taken := 0
 	for _, item := range in.Items {
 		var refusal error
-		if isNew && s.meta.Sites >= s.Config.MaxSites {
-			refusal = fmt.Errorf("a new site is past the limit of %d sites; raise max_sites", s.Config.MaxSites)
+		if isNew && s.meta.Sites >= s.cfg.MaxSites {
+			refusal = fmt.Errorf("a new site is past the limit of %d sites; raise max_sites", s.cfg.MaxSites)
 		} else {
-			refusal = p.site.Post(s.rules, p.book, item)
+			refusal = p.site.Post(s.folder.rules, p.book, item)
 		}
 		if refusal != nil {
 			in.Refuse(item, refusal)
 			continue
 		}
-		if taken++; item.Record != nil {
+		taken++
+		if item.Record != nil {
 			counts += len(item.Record.Counts)
 		}
 	}
@@ -143,7 +112,8 @@ func (s *session) post(tx *store.Tx, postings map[string]*posting, in *broker.In
 	if isNew {
 		s.meta.Sites++
 	}
-	p.site.Stamp, p.site.More = in.Stamp, in.More
+	p.site.Stamp = in.Stamp
+	p.site.More = in.More
 	postings[in.Site] = p
 	return counts, nil
 }
@@ -158,7 +128,7 @@ func (s *session) settle(tx *store.Tx, p *posting) (err error) {
 		if period.Entries == nil {
 			p.site.Periods++
 		}
-		if period.Settle(s.rules.Calendar) {
+		if period.Settle(s.folder.rules.Calendar) {
 			p.from = min(p.from, number)
 		}
 		if err := tx.PutPeriod(p.site, period); err != nil {
@@ -178,7 +148,9 @@ func (s *session) advance(batch []delivery) {
 		if seen[d.feed] {
 			continue
 		}
-		seen[d.feed], d.feed.backlog, d.feed.heard = true, d.Pending, time.Now()
+		seen[d.feed] = true
+		d.feed.backlog = d.Pending
+		d.feed.heard = time.Now()
 		for _, p := range d.feed.partitions {
 			if d.Sequence > s.meta.Marks[p].Sequence {
 				s.meta.Marks[p] = store.Mark{Sequence: d.Sequence, Stamp: d.Stamp, Lost: s.streams.Lost()}

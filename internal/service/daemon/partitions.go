@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"time"
 
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/store"
@@ -14,30 +13,14 @@ import (
 type partition struct {
 	term  uint64
 	fence broker.Fence
-	sites map[string]*memo
+	sites map[string]*ownedSite
 	// end is the stream's end when the term began. Nothing is published until it
 	// is reached, so that no result is older than a former owner's.
-	end     uint64
-	current bool
-	lost    bool
+	end uint64
+	// current says that end has been reached, and lost that the term is over.
+	current, lost bool
 	// lastRejection is the newest rejection published before the term began.
 	lastRejection broker.RejectionPlace
-}
-
-// feed reads the partitions that were gained together, so that those which are
-// catching up do not hold up the others.
-type feed struct {
-	partitions []int
-	stop       context.CancelFunc
-	stopped    bool
-	backlog    uint64
-	// heard is when it last delivered.
-	heard time.Time
-}
-
-type delivery struct {
-	feed *feed
-	*broker.Input
 }
 
 // reassign follows a change in the worker's leases.
@@ -45,13 +28,15 @@ func (s *session) reassign(ctx context.Context) error {
 	var gained []int
 	for p, term := range s.leases.Terms() {
 		if old := s.partitions[p]; old != nil && old.term != term {
-			old.lost, s.partitions[p] = true, nil
+			old.lost = true
+			s.partitions[p] = nil
 		}
 		if term != 0 && s.partitions[p] == nil {
 			gained = append(gained, p)
-			s.partitions[p] = &partition{term: term, fence: s.leases.Fence(p, term), sites: map[string]*memo{}}
+			s.partitions[p] = &partition{term: term, fence: s.leases.Fence(p, term), sites: map[string]*ownedSite{}}
 		}
 	}
+	// A feed cannot drop a partition, so one that lost any is started again with the rest.
 	groups := [][]int{gained}
 	s.feeds = slices.DeleteFunc(s.feeds, func(f *feed) bool {
 		kept := slices.DeleteFunc(slices.Clone(f.partitions), func(p int) bool {
@@ -59,7 +44,8 @@ func (s *session) reassign(ctx context.Context) error {
 		})
 		if len(kept) < len(f.partitions) {
 			f.stop()
-			f.stopped, groups = true, append(groups, kept)
+			f.stopped = true
+			groups = append(groups, kept)
 		}
 		return f.stopped
 	})
@@ -71,8 +57,8 @@ func (s *session) reassign(ctx context.Context) error {
 			return err
 		}
 	}
-	if s.server == nil {
-		s.Logger.Info().Int("owned", s.owned()).Int("gained", len(gained)).Str("worker", s.dir.worker).Msg("partitions shared out")
+	if !s.link.embedded() {
+		s.log.Info().Int("owned", s.owned()).Int("gained", len(gained)).Str("worker", s.worker).Msg("partitions shared out")
 	}
 	s.noteCaughtUp()
 	return nil
@@ -98,11 +84,11 @@ func (s *session) adopt(ctx context.Context, gained []int) (err error) {
 		}
 	}
 	var misfiled []string
-	calendar := s.calendarName()
+	calendar := s.folder.calendarName
 	err = s.db.View(func(tx *store.Tx) error {
 		return tx.EachSite(func(site *store.Site) {
 			if p := broker.PartitionOf(site.ID); slices.Contains(gained, p) {
-				s.partitions[p].memo(site.ID).stamp = site.Stamp
+				s.partitions[p].site(site.ID).lastStamp = site.Stamp
 				if site.Calendar != calendar {
 					misfiled = append(misfiled, site.ID)
 				}
@@ -115,74 +101,21 @@ func (s *session) adopt(ctx context.Context, gained []int) (err error) {
 	return s.refile(ctx, misfiled)
 }
 
-func (s *session) startFeed(ctx context.Context, partitions []int) error {
-	if len(partitions) == 0 {
-		return nil
-	}
-	end, err := s.streams.End(ctx, partitions)
-	if err != nil {
-		return err
-	}
-	after := s.meta.Marks[partitions[0]].Sequence
-	for _, p := range partitions {
-		s.partitions[p].end = end
-		after = min(after, s.meta.Marks[p].Sequence)
-	}
-	ctx, stop := context.WithCancel(ctx)
-	f := &feed{partitions: partitions, stop: stop, backlog: end - min(after, end), heard: time.Now()}
-	s.feeds = append(s.feeds, f)
-	s.spawn(func() error {
-		err := s.streams.FollowCounts(ctx, s.rules.Calendar, partitions, after, func(in *broker.Input) error {
-			if err := s.room.Acquire(ctx, weight(in)); err != nil {
-				return err
-			}
-			select {
-			case s.inbox <- delivery{f, in}:
-			case <-ctx.Done():
-				s.room.Release(weight(in))
-			}
-			return ctx.Err()
-		})
-		if ctx.Err() != nil {
-			return nil //nolint:nilerr // The feed was stopped.
-		}
-		return err
-	})
-	return nil
-}
-
 // noteCaughtUp puts on the agenda every site of the partitions that have just
 // caught up. Those heard from last come first, since a crash may have come
 // between their counts and their forecasts.
 func (s *session) noteCaughtUp() {
-	var sites []*memo
+	var sites []*ownedSite
 	for p, owned := range s.partitions {
 		if owned != nil && !owned.current && s.meta.Marks[p].Sequence >= owned.end {
 			owned.current = true
-			for _, m := range owned.sites {
-				sites = append(sites, m)
+			for _, site := range owned.sites {
+				sites = append(sites, site)
 			}
 		}
 	}
-	slices.SortFunc(sites, func(a, b *memo) int { return cmp.Compare(b.stamp, a.stamp) })
-	for _, m := range sites {
-		s.agenda.add(m)
+	slices.SortFunc(sites, func(a, b *ownedSite) int { return cmp.Compare(b.lastStamp, a.lastStamp) })
+	for _, site := range sites {
+		s.agenda.add(site)
 	}
-}
-
-// doubtBacklog clears the backlog of a feed that has caught up and fallen quiet.
-// The server counts as pending the messages that it cannot read.
-func (s *session) doubtBacklog() {
-	for _, f := range s.feeds {
-		if len(s.inbox) == 0 && s.partitions[f.partitions[0]].current && time.Since(f.heard) > patience {
-			f.backlog = 0
-		}
-	}
-}
-
-func (s *session) backlog() (messages uint64) {
-	for _, f := range s.feeds {
-		messages += f.backlog
-	}
-	return messages
 }

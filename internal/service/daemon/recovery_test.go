@@ -156,7 +156,7 @@ func TestBackupRestoresOntoAnEmptyMachineWithoutUndoingLaterCounts(t *testing.T)
 
 	r := start(t, testConfig(t))
 	r.Send(third...)
-	restored, err := backup.Restore(t.Context(), bytes.NewReader(file.Bytes()), r.Broker, cal)
+	restored, err := backup.Restore(t.Context(), bytes.NewReader(file.Bytes()), r.Broker.NewSender(), cal)
 	if err != nil || restored != saved || saved.Sites != 3 {
 		t.Fatalf("saved %+v, restored %+v: %v", saved, restored, err)
 	}

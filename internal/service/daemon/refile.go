@@ -8,16 +8,13 @@ import (
 	"github.com/forecastd/forecastd/internal/service/store"
 )
 
-// calendarName names the settings that decide which period a count is filed under.
-func (d *Daemon) calendarName() string { return d.Config.Step.String() + " " + d.Config.Timezone }
-
 // refile sorts sites' counts into the periods of a changed step or time zone.
 func (s *session) refile(ctx context.Context, ids []string) error {
 	if len(ids) > 0 {
-		s.Logger.Info().Int("sites", len(ids)).Str("calendar", s.calendarName()).Msg("the step or time zone changed; sorting the counts into new periods")
+		s.log.Info().Int("sites", len(ids)).Str("calendar", s.folder.calendarName).Msg("the step or time zone changed; sorting the counts into new periods")
 	}
 	for chunk := range slices.Chunk(ids, 32) {
-		s.Pulse()
+		s.pulse()
 		err := s.db.Update(func(tx *store.Tx) error {
 			for _, id := range chunk {
 				if err := s.refileSite(tx, id); err != nil {
@@ -43,7 +40,7 @@ func (s *session) refileSite(tx *store.Tx, id string) error {
 	err = tx.EachPeriod(site, store.Start, func(p *ledger.Period) {
 		old = append(old, p.Number)
 		for _, item := range p.Items() {
-			book.Add(s.rules.Calendar, item.Record, item.Stamp, true)
+			book.Add(s.folder.rules.Calendar, item.Record, item.Stamp, true)
 		}
 	})
 	if err != nil {
@@ -57,6 +54,7 @@ func (s *session) refileSite(tx *store.Tx, id string) error {
 	if err := tx.DropStates(site, func(store.Checkpoint) bool { return true }); err != nil {
 		return err
 	}
-	site.Calendar, site.Periods = s.calendarName(), 0
+	site.Calendar = s.folder.calendarName
+	site.Periods = 0
 	return s.settle(tx, &posting{site: site, book: book})
 }

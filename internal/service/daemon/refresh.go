@@ -3,7 +3,6 @@ package daemon
 import (
 	"context"
 	"slices"
-	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -17,39 +16,56 @@ const jobsAtOnce = 16
 const promptRetries = 5
 
 // refresh runs a job for each site, and then stores their checkpoints.
-func (s *session) refresh(ctx context.Context, sites []*memo) error {
+func (s *session) refresh(ctx context.Context, sites []*ownedSite) error {
 	jobs := make([]*job, len(sites))
-	for i, m := range sites {
-		jobs[i] = &job{session: s, memo: m, closed: s.cache.take(m.id)}
+	for i, site := range sites {
+		jobs[i] = &job{
+			db:      s.db,
+			outputs: s.outputs,
+			log:     &s.log,
+			owned:   site,
+			fold:    siteFold{folder: s.folder, closed: s.cache.take(site.id)},
+		}
 	}
-	var (
-		workers errgroup.Group
-		taken   atomic.Int64
-	)
+	if err := s.runJobs(ctx, jobs); err != nil {
+		return err
+	}
+	for _, j := range jobs {
+		s.finish(j)
+	}
+	return s.saveCheckpoints(jobs)
+}
+
+func (s *session) runJobs(ctx context.Context, jobs []*job) error {
+	queue := make(chan *job, len(jobs))
+	for _, j := range jobs {
+		queue <- j
+	}
+	close(queue)
+	var runners errgroup.Group
 	for range min(len(jobs), jobsAtOnce) {
-		workers.Go(func() error {
-			for i := int(taken.Add(1)); i <= len(jobs); i = int(taken.Add(1)) {
-				s.Pulse()
-				if err := jobs[i-1].run(ctx); err != nil {
+		runners.Go(func() error {
+			for j := range queue {
+				s.pulse()
+				if err := j.run(ctx); err != nil {
 					return err
 				}
 			}
 			return nil
 		})
 	}
-	if err := workers.Wait(); err != nil {
-		return err
-	}
-	for _, j := range jobs {
-		s.finish(j)
-	}
-	jobs = slices.DeleteFunc(jobs, func(j *job) bool { return len(j.saved) == 0 })
+	return runners.Wait()
+}
+
+// saveCheckpoints uses one transaction, or none if no job made a checkpoint.
+func (s *session) saveCheckpoints(jobs []*job) error {
+	jobs = slices.DeleteFunc(jobs, func(j *job) bool { return len(j.fold.toSave) == 0 })
 	if len(jobs) == 0 {
 		return nil
 	}
 	return s.db.Update(func(tx *store.Tx) error {
 		for _, j := range jobs {
-			if err := j.save(tx); err != nil {
+			if err := j.fold.save(tx); err != nil {
 				return err
 			}
 		}
@@ -57,23 +73,26 @@ func (s *session) refresh(ctx context.Context, sites []*memo) error {
 	})
 }
 
+// finish caches a job's state, and decides when its site is next looked at.
 func (s *session) finish(j *job) {
+	site := j.owned
 	// A site that was only checked is no likelier than another to change next.
-	if j.closed != nil && (j.memo.changed != 0 || j.memo.checked) {
-		s.cache.put(j.memo.id, j.closed, j.site.Series())
+	if j.fold.closed != nil && (site.changedAt != 0 || site.checked) {
+		s.cache.put(site.id, j.fold.closed, j.fold.site.Series())
 	}
-	j.memo.checked, j.memo.changed = true, 0
+	site.checked = true
+	site.changedAt = 0
 	switch {
-	case !j.again:
-		j.memo.conflicts = 0
-	case j.memo.conflicts < promptRetries:
-		j.memo.conflicts++
-		s.agenda.hurry(j.memo)
+	case !j.conflicted:
+		site.conflicts = 0
+	case site.conflicts < promptRetries:
+		site.conflicts++
+		s.agenda.addChanged(site)
 	default:
-		j.memo.review = s.Now().Unix() + 1
+		site.reviewAt = s.now().Unix() + 1
 		s.logConflict.Do(func() {
-			s.Logger.Warn().Str("site", j.memo.id).Msg("a stream keeps refusing the site's results, as if another program were publishing them")
+			s.log.Warn().Str("site", site.id).Msg("a stream keeps refusing the site's results, as if another program were publishing them")
 		})
 	}
-	s.agenda.schedule(j.memo)
+	s.agenda.schedule(site)
 }

@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/rs/zerolog"
 	"golang.org/x/time/rate"
 
 	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/internal/service/metrics"
 )
 
 // A flood of bad messages is counted, but published only at this rate.
@@ -20,16 +22,21 @@ const (
 
 // rejections publishes what was unusable, once, and within a cap.
 type rejections struct {
-	daemon      *Daemon
-	sender      *broker.Sender
-	allowed     *rate.Limiter
-	log, logCap rate.Sometimes
+	sender                 *broker.Sender
+	metrics                *metrics.Metrics
+	log                    zerolog.Logger
+	allowed                *rate.Limiter
+	logRejection, logFlood rate.Sometimes
 }
 
-func newRejections(d *Daemon) *rejections {
+func newRejections(sender *broker.Sender, m *metrics.Metrics, log zerolog.Logger) *rejections {
 	return &rejections{
-		daemon: d, sender: d.broker.NewSender(), allowed: rate.NewLimiter(rejectionsASecond, rejectionBurst),
-		log: rate.Sometimes{First: 20, Interval: rejectionsLogEvery}, logCap: rate.Sometimes{Interval: rejectionsLogEvery},
+		sender:       sender,
+		metrics:      m,
+		log:          log,
+		allowed:      rate.NewLimiter(rejectionsASecond, rejectionBurst),
+		logRejection: rate.Sometimes{First: 20, Interval: rejectionsLogEvery},
+		logFlood:     rate.Sometimes{Interval: rejectionsLogEvery},
 	}
 }
 
@@ -37,25 +44,27 @@ func (r *rejections) send(ctx context.Context, owned *partition, in *broker.Inpu
 	for number, unusable := range in.Unusable {
 		place := broker.RejectionPlace{Stamp: in.Stamp, Number: number, Sequence: in.Sequence}
 		if in.Sequence <= owned.end && !place.After(owned.lastRejection) {
-			continue
+			continue // It was published before this term.
 		}
 		if !r.allowed.Allow() {
-			r.daemon.metrics.RejectionsDropped.Inc()
-			r.logCap.Do(func() { r.daemon.Logger.Warn().Msg("a flood of unusable messages; not every rejection is published") })
+			r.metrics.RejectionsDropped.Inc()
+			r.logFlood.Do(func() { r.log.Warn().Msg("a flood of unusable messages; not every rejection is published") })
 			continue
 		}
-		if err := owned.fence(); errors.Is(err, broker.ErrNotOwner) {
-			return nil
-		} else if err != nil {
+		err := owned.fence()
+		if errors.Is(err, broker.ErrNotOwner) {
+			return nil // The new owner publishes the rest.
+		}
+		if err != nil {
 			return err
 		}
 		rejection := broker.Reject(in, unusable)
 		if err := r.sender.Reject(ctx, in.Partition, place, rejection); err != nil {
 			return err
 		}
-		r.daemon.metrics.RejectionsPublished.Inc()
-		r.log.Do(func() {
-			r.daemon.Logger.Warn().Str("subject", in.Subject).Uint64("sequence", in.Sequence).Str("reason", rejection.Reason).Msg("rejected")
+		r.metrics.RejectionsPublished.Inc()
+		r.logRejection.Do(func() {
+			r.log.Warn().Str("subject", in.Subject).Uint64("sequence", in.Sequence).Str("reason", rejection.Reason).Msg("rejected")
 		})
 	}
 	return nil

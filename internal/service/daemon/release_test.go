@@ -152,9 +152,9 @@ func unpack(t *testing.T, release string) string {
 }
 
 func (r *running) restore(t *testing.T, dir string) {
-	cal, err := ingest.NewCalendar(r.Config)
+	cal, err := ingest.NewCalendar(r.cfg)
 	rig.Must(t, err)
-	_, err = backup.Restore(t.Context(), bytes.NewReader(readFile(t, dir, "backup.jsonl.gz")), r.Broker, cal)
+	_, err = backup.Restore(t.Context(), bytes.NewReader(readFile(t, dir, "backup.jsonl.gz")), r.Broker.NewSender(), cal)
 	rig.Must(t, err)
 }
 

@@ -23,10 +23,11 @@ func (s *session) checkMarks(ctx context.Context) error {
 	if len(s.meta.Marks) == 0 {
 		s.meta.Marks = make([]store.Mark, broker.Partitions)
 		if lost := s.streams.Lost(); lost > 0 {
-			s.Logger.Warn().Uint64("messages", lost).
+			s.log.Warn().Uint64("messages", lost).
 				Msg("the counts stream has lost messages; unless they were written back, restore a backup")
 		}
 	}
+	// Partitions mostly share a mark, so each is looked up once. The zero mark has read nothing.
 	held := map[store.Mark]bool{{}: true}
 	var lost [broker.Partitions]bool
 	for p, mark := range s.meta.Marks {
@@ -37,15 +38,16 @@ func (s *session) checkMarks(ctx context.Context) error {
 			}
 			held[mark] = holds && mark.Lost == s.streams.Lost()
 		}
-		if lost[p] = !held[mark]; lost[p] {
+		if !held[mark] {
+			lost[p] = true
 			s.meta.Marks[p] = store.Mark{}
 		}
 	}
 	if lost == [broker.Partitions]bool{} {
 		return nil
 	}
-	s.Logger.Warn().Msg("the counts stream is new, or has lost messages; writing the stored counts back")
-	s.state.Store(&state{waiting: "writing counts back to their stream"})
+	s.log.Warn().Msg("the counts stream is new, or has lost messages; writing the stored counts back")
+	s.progress.waitFor("writing counts back to their stream")
 	if err := s.writeBack(ctx, lost); err != nil {
 		return fmt.Errorf("write counts back: %w", err)
 	}
@@ -64,9 +66,9 @@ func (s *session) writeBack(ctx context.Context, lost [broker.Partitions]bool) e
 	if err != nil {
 		return err
 	}
-	sender := s.broker.NewSender()
+	sender := s.link.broker.NewSender()
 	for _, id := range ids {
-		s.Pulse()
+		s.pulse()
 		items, err := s.storedItems(id)
 		if err == nil {
 			err = sender.Restore(ctx, id, items, false)
@@ -78,7 +80,7 @@ func (s *session) writeBack(ctx context.Context, lost [broker.Partitions]bool) e
 	if err := sender.Wait(ctx); err != nil {
 		return err
 	}
-	s.Logger.Info().Int("sites", len(ids)).Msg("counts written back")
+	s.log.Info().Int("sites", len(ids)).Msg("counts written back")
 	return nil
 }
 
@@ -91,7 +93,8 @@ func (s *session) storedItems(id string) (items []ledger.Item, err error) {
 		}
 		var sample *ledger.Entry
 		err = tx.EachPeriod(site, store.Start, func(p *ledger.Period) {
-			items, sample = append(items, p.Items()...), &p.Entries[0]
+			items = append(items, p.Items()...)
+			sample = &p.Entries[0]
 		})
 		if sample != nil {
 			items = append(items, site.Items(sample)...)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/limits"
-	"github.com/forecastd/forecastd/internal/service/broker"
 )
 
 const (
@@ -87,35 +86,4 @@ func (s *Server) judge(ctx context.Context, payload []byte) (receipt, error) {
 		result.Error = result.Reasons[0]
 	}
 	return result, nil
-}
-
-func (s *Server) rejections(r *http.Request) ([]broker.Rejection, error) {
-	n, err := wholeNumber(r.URL.Query(), "limit", 50, maxPerPage)
-	if err != nil {
-		return nil, err
-	}
-	list, err := s.opts.Network.Rejections(r.Context(), n)
-	shown := make([]broker.Rejection, len(list))
-	for i, bad := range list {
-		// A sensor set up wrongly may send its password as a message or a site.
-		bad.Subject, bad.Reason, bad.Payload = s.guard.Scrub(bad.Subject), s.guard.Scrub(bad.Reason), s.guard.Scrub(bad.Payload)
-		shown[i] = bad
-	}
-	return shown, err
-}
-
-func (s *Server) rejectionsPage(w http.ResponseWriter, r *http.Request) error {
-	list, err := s.rejections(r)
-	if err != nil {
-		return err
-	}
-	return s.render(w, r, http.StatusOK, "rejections", "Rejections", list)
-}
-
-func (s *Server) rejectionsJSON(w http.ResponseWriter, r *http.Request) error {
-	list, err := s.rejections(r)
-	if err != nil {
-		return err
-	}
-	return sendJSON(w, http.StatusOK, map[string][]broker.Rejection{"rejections": list})
 }

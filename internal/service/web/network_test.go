@@ -17,7 +17,6 @@ import (
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/models/sim"
 	"github.com/forecastd/forecastd/online"
 )
@@ -32,7 +31,7 @@ type memoryNetwork struct {
 	forecasts map[string][]byte
 	firing    []alerts.Alert
 	changes   []alerts.Alert
-	rejected  []broker.Rejection
+	rejected  []Rejection
 	followers []follower
 	replays   int
 	// broken is returned by every call, and hold delays catching up until it is closed.
@@ -80,7 +79,7 @@ func (n *memoryNetwork) Latest(_ context.Context, site string) ([]byte, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.broken == nil && n.forecasts[site] == nil {
-		return nil, broker.ErrNoForecast
+		return nil, ErrNoForecast
 	}
 	return n.forecasts[site], n.broken
 }
@@ -97,7 +96,7 @@ func (n *memoryNetwork) AlertHistory(_ context.Context, site string) ([]alerts.A
 	return slices.DeleteFunc(slices.Clone(n.changes), func(a alerts.Alert) bool { return a.Site != site }), n.broken
 }
 
-func (n *memoryNetwork) Rejections(_ context.Context, most int) ([]broker.Rejection, error) {
+func (n *memoryNetwork) Rejections(_ context.Context, most int) ([]Rejection, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	return slices.Clone(n.rejected[:min(most, len(n.rejected))]), n.broken
@@ -119,7 +118,7 @@ func (n *memoryNetwork) Send(_ context.Context, id string, payload []byte) error
 	calendar, _ := ingest.NewCalendar(n.cfg)
 	records, unusable := ingest.Decode(payload, calendar, time.Now())
 	for _, u := range unusable {
-		rejection := broker.Rejection{Subject: "traps.counts." + id, Reason: u.Reason.Error(), Payload: string(u.JSON), Time: time.Now()}
+		rejection := Rejection{Subject: "traps.counts." + id, Reason: u.Reason.Error(), Payload: string(u.JSON), Time: time.Now()}
 		n.rejected = slices.Insert(n.rejected, 0, rejection)
 	}
 	n.records[id] = append(n.records[id], records...)

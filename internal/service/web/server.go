@@ -15,18 +15,14 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/klauspost/compress/gzhttp"
 	"github.com/rs/zerolog"
 	"golang.org/x/net/netutil"
 	"golang.org/x/sync/semaphore"
 
-	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/service/access"
-	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/online"
-	"github.com/forecastd/forecastd/schemas"
 )
 
 // Limits on what a client may take of the daemon.
@@ -41,17 +37,6 @@ const (
 	// drainTimeout is how long a shutdown waits for the requests under way.
 	drainTimeout = 3 * time.Second
 )
-
-// Network is the whole network's data, as [broker.View] gives it.
-type Network interface {
-	FollowForecasts(ctx context.Context, deliver func(site string, payload []byte)) error
-	Latest(ctx context.Context, site string) ([]byte, error)
-	Firing() []alerts.Alert
-	AlertHistory(ctx context.Context, site string) ([]alerts.Alert, error)
-	Rejections(ctx context.Context, n int) ([]broker.Rejection, error)
-	Records(ctx context.Context, site string) ([]ingest.Record, error)
-	Send(ctx context.Context, site string, payload []byte) error
-}
 
 // Options is what a server needs of the daemon.
 type Options struct {
@@ -112,7 +97,7 @@ func New(opts Options) (*Server, error) {
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	defer s.board.close()
 	server := &http.Server{
-		Handler:           s.handler(),
+		Handler:           s.routes(),
 		TLSConfig:         s.guard.TLS(),
 		MaxHeaderBytes:    maxHeaderBytes,
 		ReadHeaderTimeout: headerTimeout,
@@ -145,58 +130,6 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		return fmt.Errorf("serve HTTP: %w", served)
 	}
 	return err
-}
-
-func (s *Server) handler() http.Handler {
-	mux := http.NewServeMux()
-	route := func(pattern string, h handler) { mux.Handle(pattern, s.answer(s.admit(access.Operator, h))) }
-
-	route("GET /{$}", s.overviewPage)
-	route("GET /sites/{site}", s.sitePage)
-	route("GET /alerts", s.alertsPage)
-	route("GET /rejections", s.rejectionsPage)
-	route("GET /static/{file}", serveFile(files, "static/"))
-
-	route("GET /api/v1", s.networkJSON)
-	route("GET /api/v1/sites", s.sitesJSON)
-	route("GET /api/v1/sites.csv", s.sitesCSV)
-	route("GET /api/v1/sites/{site}", s.siteJSON)
-	route("GET /api/v1/sites/{site}/forecast", s.forecastJSON)
-	route("GET /api/v1/sites/{site}/counts.csv", s.countsCSV)
-	route("GET /api/v1/sites/{site}/forecast.csv", s.forecastCSV)
-	route("GET /api/v1/sites/{site}/history.csv", s.historyCSV)
-	route("GET /api/v1/sites/{site}/alerts.csv", s.alertsCSV)
-	route("GET /api/v1/alerts", s.alertsJSON)
-	route("GET /api/v1/rejections", s.rejectionsJSON)
-	route("GET /api/v1/schemas/{file}", serveFile(schemas.Files, ""))
-	mux.Handle("/api/v1/counts/{site...}", s.answer(s.admit(access.Sensor, s.postCounts)))
-	route("/", notFound)
-
-	if s.opts.Metrics != nil {
-		route("GET /metrics", func(w http.ResponseWriter, r *http.Request) error {
-			s.opts.Metrics.ServeHTTP(w, r)
-			return nil
-		})
-	}
-	// A supervisor has no credential, and the probes tell it nothing of the traps.
-	mux.Handle("GET /healthz", s.answer(s.probe(func() error { return nil })))
-	mux.Handle("GET /readyz", s.answer(s.probe(s.opts.Ready)))
-	return gzhttp.GzipHandler(mux)
-}
-
-func (s *Server) probe(check func() error) handler {
-	return func(w http.ResponseWriter, r *http.Request) error {
-		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-		switch err := check(); {
-		case err == nil:
-			send(w, http.StatusOK, []byte("ok\n"))
-		case s.guard.Role(credential(r)) == access.Operator:
-			http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
-		default:
-			http.Error(w, "not ready", http.StatusServiceUnavailable)
-		}
-		return nil
-	}
 }
 
 // debugLog takes net/http's complaints, which any stranger can cause.

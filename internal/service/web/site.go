@@ -10,7 +10,6 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/web/chart"
 	"github.com/forecastd/forecastd/online"
 )
@@ -51,7 +50,7 @@ func (s *Server) latest(r *http.Request) (*online.Forecast, error) {
 		return nil, err
 	}
 	payload, err := s.opts.Network.Latest(r.Context(), id)
-	if errors.Is(err, broker.ErrNoForecast) {
+	if errors.Is(err, ErrNoForecast) {
 		return nil, noSite(id)
 	}
 	if err != nil {

@@ -5,33 +5,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/limits"
 	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
-// Rules are the settings that say how entries become observations.
-type Rules struct {
-	Calendar   ingest.Calendar
-	absentZero bool
-	controls   []string
-	leads      int
-}
-
-// NewRules returns the rules of a configuration.
-func NewRules(cfg config.Config) (*Rules, error) {
-	cal, err := ingest.NewCalendar(cfg)
-	if err != nil {
-		return nil, err
-	}
-	return &Rules{cal, cfg.Absent == "zero", cfg.Controls, cfg.Leads}, nil
-}
-
-// Tally sums a site's periods, oldest first. Under absent = "zero" it remembers
-// which species each trap has held. The zero value is ready, and a copy is
-// independent of the original.
-type Tally struct {
+// SpeciesSeen is all that the sum of a period needs from earlier ones: under
+// absent = "zero", which species each trap has held. The zero value is ready,
+// and a copy is independent of the original.
+type SpeciesSeen struct {
 	// held is sorted by trap. Its slices are replaced, never written to.
 	held []trapSpecies
 }
@@ -41,16 +23,17 @@ type trapSpecies struct {
 	species []string
 }
 
-// Code describes the tally's stored layout.
-func (t *Tally) Code(c *wire.Codec) {
-	wire.Slice(c, &t.held, func(h *trapSpecies) {
+// Code describes the stored layout.
+func (s *SpeciesSeen) Code(c *wire.Codec) {
+	wire.Slice(c, &s.held, func(h *trapSpecies) {
 		c.String(&h.trap)
 		wire.Slice(c, &h.species, c.String)
 	})
 }
 
-// observe sums the next period, which must be settled.
-func (t *Tally) observe(rules *Rules, p *Period) ingest.Observation {
+// sumPeriod adds up a settled period over its traps and visits, and notes its
+// species in seen. Counts, efforts and controls are totals; other covariates are means.
+func sumPeriod(rules *Rules, p *Period, seen *SpeciesSeen) ingest.Observation {
 	sums := sums{catches: make([]ingest.Catch, 0, min(len(p.Entries), 4))}
 	for rest := p.Entries; len(rest) > 0; {
 		n := 1
@@ -63,11 +46,12 @@ func (t *Tally) observe(rules *Rules, p *Period) ingest.Observation {
 			sums.add(&visit[i])
 		}
 		if rules.absentZero {
-			t.addZeros(&sums, visit)
+			seen.addZeros(&sums, visit)
 		}
 	}
 	for i := range sums.covariates {
-		if v := &sums.covariates[i]; !slices.Contains(rules.controls, v.Name) {
+		v := &sums.covariates[i]
+		if !slices.Contains(rules.controls, v.Name) {
 			v.Value /= sums.readings[i]
 		}
 	}
@@ -77,7 +61,7 @@ func (t *Tally) observe(rules *Rules, p *Period) ingest.Observation {
 // addZeros counts a zero for each species that the trap has held and the visit
 // does not list. Its effort is the greatest among the visit's counts, which
 // does not depend on the order in which they came.
-func (t *Tally) addZeros(sums *sums, visit []Entry) {
+func (s *SpeciesSeen) addZeros(sums *sums, visit []Entry) {
 	var (
 		effort float64
 		listed []string
@@ -92,34 +76,34 @@ func (t *Tally) addZeros(sums *sums, visit []Entry) {
 			}
 			listed = append(listed, e.Name)
 			if !e.null() {
-				t.remember(e.Trap, e.Name)
+				s.remember(e.Trap, e.Name)
 			}
 		case Covariate:
 		}
 	}
-	at, known := t.find(visit[0].Trap)
+	at, known := s.find(visit[0].Trap)
 	if !known || effort == 0 {
 		return
 	}
-	for _, species := range t.held[at].species {
+	for _, species := range s.held[at].species {
 		if _, found := slices.BinarySearch(listed, species); !found {
 			sums.add(&Entry{Kind: Count, Name: species, Effort: effort})
 		}
 	}
 }
 
-func (t *Tally) find(trap string) (int, bool) {
-	return slices.BinarySearchFunc(t.held, trap, func(h trapSpecies, trap string) int { return strings.Compare(h.trap, trap) })
+func (s *SpeciesSeen) find(trap string) (int, bool) {
+	return slices.BinarySearchFunc(s.held, trap, func(h trapSpecies, trap string) int { return strings.Compare(h.trap, trap) })
 }
 
-func (t *Tally) remember(trap, species string) {
-	at, known := t.find(trap)
+func (s *SpeciesSeen) remember(trap, species string) {
+	at, known := s.find(trap)
 	if !known {
-		t.held = slices.Insert(slices.Clip(t.held), at, trapSpecies{trap: trap})
+		s.held = slices.Insert(slices.Clip(s.held), at, trapSpecies{trap: trap})
 	}
-	if i, found := slices.BinarySearch(t.held[at].species, species); !found {
-		t.held = slices.Clone(t.held)
-		t.held[at].species = slices.Insert(slices.Clip(t.held[at].species), i, species)
+	if i, found := slices.BinarySearch(s.held[at].species, species); !found {
+		s.held = slices.Clone(s.held)
+		s.held[at].species = slices.Insert(slices.Clip(s.held[at].species), i, species)
 	}
 }
 
@@ -127,7 +111,8 @@ func (t *Tally) remember(trap, species string) {
 type sums struct {
 	catches    []ingest.Catch
 	covariates []ingest.Value
-	readings   []float64
+	// readings counts the values in each covariate's total.
+	readings []float64
 }
 
 func (s *sums) add(e *Entry) {
@@ -151,4 +136,5 @@ func (s *sums) add(e *Entry) {
 	}
 }
 
+// bounded keeps a total small enough for its square to be finite.
 func bounded(x float64) float64 { return max(-limits.Magnitude, min(x, limits.Magnitude)) }

@@ -1,0 +1,48 @@
+package backup
+
+import (
+	"compress/gzip"
+	"context"
+	"encoding/json"
+	"io"
+	"time"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/ledger"
+)
+
+// Source is where a network's counts are kept.
+type Source interface {
+	// EachItem visits every item stored so far, in the order stored. It fails
+	// rather than pass over one that cannot be read.
+	EachItem(ctx context.Context, cal ingest.Calendar, visit func(site string, item ledger.Item) error) error
+}
+
+// Write copies all that the source holds now.
+func Write(ctx context.Context, w io.Writer, source Source, network string, cal ingest.Calendar) (Size, error) {
+	zipped := gzip.NewWriter(w)
+	head := header{Format: format, Network: network, Made: time.Now().UTC().Truncate(time.Second)}
+	if err := json.NewEncoder(zipped).Encode(head); err != nil {
+		return Size{}, err
+	}
+	// Restoring goes by stamps, so a site's must not run backward as a clock may have.
+	latestStamp := map[string]int64{}
+	var records int
+	err := source.EachItem(ctx, cal, func(site string, item ledger.Item) error {
+		if !item.Restored {
+			item.Stamp = max(item.Stamp, latestStamp[site])
+		}
+		latestStamp[site] = max(item.Stamp, latestStamp[site])
+		line, err := ledger.EncodeItem(site, item)
+		if err != nil {
+			return err
+		}
+		records++
+		_, err = zipped.Write(append(line, '\n'))
+		return err
+	})
+	if err != nil {
+		return Size{}, err
+	}
+	return Size{Sites: len(latestStamp), Records: records}, zipped.Close()
+}

@@ -1,0 +1,159 @@
+package daemon
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/service/store"
+	"github.com/forecastd/forecastd/online"
+)
+
+// A folder holds all that folding needs beside a site's own counts. It is the
+// same for every site, and never changes.
+type folder struct {
+	rules *ledger.Rules
+	model *online.Model
+	// modelName names what checkpoints are made by. It includes the kind of
+	// processor, since they differ in the last bit of a result.
+	modelName string
+	// calendarName names the settings that decide which period a count is filed under.
+	calendarName string
+}
+
+func newFolder(cfg config.Config) (*folder, error) {
+	rules, err := ledger.NewRules(cfg)
+	if err != nil {
+		return nil, err
+	}
+	model, err := online.NewModel(cfg)
+	if err != nil {
+		return nil, err
+	}
+	return &folder{
+		rules:        rules,
+		model:        model,
+		modelName:    model.Fingerprint() + " " + runtime.GOARCH,
+		calendarName: cfg.Step.String() + " " + cfg.Timezone,
+	}, nil
+}
+
+// A siteFold carries one site from its latest usable state to its newest count.
+// It is loaded, advanced and saved, in that order.
+type siteFold struct {
+	folder *folder
+	site   *store.Site
+	// closed starts as the cached state, or nil. It ends as the state before the open period.
+	closed *folded
+	// steps are those still to be folded into closed, and last the open period.
+	steps []ledger.Step
+	// toSave holds the checkpoints made on the way.
+	toSave []savedState
+}
+
+type savedState struct {
+	at   store.Checkpoint
+	data []byte
+}
+
+// load finds the latest state from before the site's origin, and the steps after it.
+// With verify, it first checks all of the site's records.
+func (f *siteFold) load(tx *store.Tx, id string, verify bool) (err error) {
+	if f.site, err = tx.Site(id); err != nil {
+		return err
+	}
+	if f.site == nil {
+		return fmt.Errorf("%w: the site %q has gone missing", store.ErrDamaged, id)
+	}
+	if verify {
+		if err := tx.Check(f.site); err != nil {
+			return err
+		}
+	}
+	var checkpoints []store.Checkpoint
+	if f.site.Model == f.folder.modelName {
+		checkpoints = f.site.Checkpoints
+	}
+	for {
+		if f.closed == nil {
+			if f.closed, err = f.restore(tx, checkpoints); err != nil {
+				return err
+			}
+		}
+		history := ledger.History{Seen: f.closed.seen, Periods: f.closed.at.Periods}
+		if err := tx.EachPeriod(f.site, f.closed.at, func(p *ledger.Period) { history.Add(f.folder.rules, p) }); err != nil {
+			return err
+		}
+		f.steps = history.Steps()
+		if len(f.steps) > 0 || f.closed.at == store.Start {
+			return nil
+		}
+		// The counts after that state were withdrawn, so the origin lies within it.
+		through := f.closed.at.Through
+		checkpoints = slices.DeleteFunc(slices.Clone(checkpoints), func(at store.Checkpoint) bool { return at.Through >= through })
+		f.closed = nil
+	}
+}
+
+// restore returns the state at the last of some checkpoints, or a new site's.
+func (f *siteFold) restore(tx *store.Tx, checkpoints []store.Checkpoint) (*folded, error) {
+	if len(checkpoints) == 0 {
+		return &folded{at: store.Start, site: f.folder.model.NewSite(f.site.ID)}, nil
+	}
+	at := checkpoints[len(checkpoints)-1]
+	data, err := tx.State(f.site, at)
+	if err != nil {
+		return nil, err
+	}
+	return decodeFolded(f.folder.model, f.site.ID, at, data)
+}
+
+// advance closes every step but the last, and returns the state with that one
+// applied to a copy. A retired site's state is that of a site with no counts.
+func (f *siteFold) advance() (*online.Site, error) {
+	if len(f.steps) == 0 {
+		return f.closed.site, nil
+	}
+	open := f.steps[len(f.steps)-1]
+	if f.site.Retired(f.folder.rules.Calendar, open.Period) {
+		return f.folder.model.NewSite(f.site.ID), nil
+	}
+	for _, step := range f.steps[:len(f.steps)-1] {
+		at := store.Checkpoint{Through: step.Period, Periods: step.Periods}
+		due := at.Periods/stride > f.closed.at.Periods/stride
+		f.closed.site.Observe(step.Observation)
+		f.closed.at = at
+		f.closed.seen = step.Seen
+		if due && worthKeeping(at, open.Periods) {
+			data, err := f.closed.encode()
+			if err != nil {
+				return nil, fmt.Errorf("encode the state of %q: %w", f.site.ID, err)
+			}
+			f.toSave = append(f.toSave, savedState{at, data})
+		}
+	}
+	state := f.closed.site.Clone()
+	state.Observe(open.Observation)
+	return state, nil
+}
+
+// save writes the new checkpoints, and thins the older ones.
+func (f *siteFold) save(tx *store.Tx) error {
+	stale := f.site.Model != f.folder.modelName
+	periods := f.steps[len(f.steps)-1].Periods
+	err := tx.DropStates(f.site, func(at store.Checkpoint) bool {
+		return stale || at.Through >= f.toSave[0].at.Through || !worthKeeping(at, periods)
+	})
+	if err != nil {
+		return err
+	}
+	f.site.Model = f.folder.modelName
+	for _, state := range f.toSave {
+		if err := tx.PutState(f.site, state.at, state.data); err != nil {
+			return err
+		}
+	}
+	return tx.PutSite(f.site)
+}

@@ -1,0 +1,52 @@
+package daemon
+
+import (
+	"context"
+	"time"
+)
+
+// always is a channel from which a receive never waits.
+var always = func() <-chan struct{} {
+	c := make(chan struct{})
+	close(c)
+	return c
+}()
+
+// loop takes counts in and brings sites' results up to date, by turns.
+func (s *session) loop(ctx context.Context) error {
+	tick := time.NewTicker(250 * time.Millisecond)
+	defer tick.Stop()
+	// No job runs until the published alerts are known. Then this becomes nil, and is never chosen again.
+	boardLoading := s.board.Loaded()
+	err := s.reassign(ctx)
+	for err == nil {
+		s.pulse()
+		s.report()
+		// Due jobs compete with the other cases, so that neither side starves the other.
+		var jobsDue <-chan struct{}
+		if boardLoading == nil && s.agenda.due(s.backlog() > 0) {
+			jobsDue = always
+		}
+		select {
+		case <-ctx.Done():
+			err = context.Cause(ctx)
+		case <-boardLoading:
+			boardLoading = nil
+			s.progress.loadedBoard.Store(s.board)
+		case <-s.leases.Changed():
+			err = s.reassign(ctx)
+		case site := <-s.recheckSites:
+			s.recheck(site)
+		case oldest := <-s.oldest:
+			err = s.replacePurged(oldest)
+		case <-tick.C:
+			s.queueReviews()
+			s.clearFalseBacklog()
+		case first := <-s.inbox.messages:
+			err = s.intake(ctx, s.inbox.batchFrom(first))
+		case <-jobsDue:
+			err = s.refresh(ctx, s.agenda.next())
+		}
+	}
+	return err
+}

@@ -1,0 +1,101 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+
+	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/internal/service/store"
+	"github.com/forecastd/forecastd/internal/service/web"
+)
+
+// pageData gives the page the whole network, whichever worker owns a site. It
+// implements [web.Network].
+type pageData struct {
+	broker *broker.Broker
+	rules  *ledger.Rules
+	// store returns the present store.
+	store    func() *store.Store
+	progress *progress
+}
+
+func (p *pageData) FollowForecasts(ctx context.Context, deliver func(site string, payload []byte)) error {
+	return p.broker.FollowForecasts(ctx, deliver)
+}
+
+func (p *pageData) Latest(ctx context.Context, site string) ([]byte, error) {
+	p.progress.awaitResults(ctx, p.broker)
+	payload, err := p.broker.Latest(ctx, site)
+	if errors.Is(err, broker.ErrNoForecast) {
+		return nil, web.ErrNoForecast
+	}
+	return payload, err
+}
+
+func (p *pageData) Firing() []alerts.Alert {
+	if board := p.progress.loadedBoard.Load(); board != nil {
+		return board.Firing()
+	}
+	return nil
+}
+
+func (p *pageData) AlertHistory(ctx context.Context, site string) ([]alerts.Alert, error) {
+	return p.broker.AlertHistory(ctx, site)
+}
+
+func (p *pageData) Rejections(ctx context.Context, n int) ([]web.Rejection, error) {
+	stored, err := p.broker.Rejections(ctx, n)
+	list := make([]web.Rejection, len(stored))
+	for i, rejection := range stored {
+		list[i] = web.Rejection(rejection)
+	}
+	return list, err
+}
+
+func (p *pageData) Send(ctx context.Context, site string, payload []byte) error {
+	return p.broker.Send(ctx, site, payload)
+}
+
+// Records reads the worker's store if that is up to date with the site, and
+// otherwise the counts stream.
+func (p *pageData) Records(ctx context.Context, site string) ([]ingest.Record, error) {
+	if err := ingest.CheckSiteID(site); err != nil {
+		return nil, err
+	}
+	if p.progress.state.Load().current[broker.PartitionOf(site)] {
+		if periods, err := p.storedPeriods(site); err == nil {
+			return ledger.Records(periods), nil
+		}
+	}
+	periods, err := p.streamedPeriods(ctx, site)
+	return ledger.Records(periods), err
+}
+
+func (p *pageData) storedPeriods(id string) (periods []*ledger.Period, err error) {
+	err = p.store().View(func(tx *store.Tx) error {
+		site, err := tx.Site(id)
+		if site == nil || err != nil {
+			return err
+		}
+		return tx.EachPeriod(site, store.Start, func(period *ledger.Period) { periods = append(periods, period) })
+	})
+	return periods, err
+}
+
+func (p *pageData) streamedPeriods(ctx context.Context, site string) ([]*ledger.Period, error) {
+	var account ledger.Account
+	book := ledger.Book{}
+	err := p.broker.ScanCounts(ctx, p.rules.Calendar, site, func(in *broker.Input) error {
+		for _, item := range in.Items {
+			_ = account.Post(p.rules, book, item) // The site's owner has rejected it.
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return book.Settle(p.rules.Calendar), nil
+}

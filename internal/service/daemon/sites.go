@@ -1,0 +1,100 @@
+package daemon
+
+import "github.com/forecastd/forecastd/internal/service/broker"
+
+// ownedSite is what a session keeps in memory of each site that it owns.
+type ownedSite struct {
+	id        string
+	partition *partition
+	published broker.Published
+	// lastStamp is the stamp of the site's last message.
+	lastStamp int64
+	// changedAt is the stamp of its oldest message that no result has yet followed; 0 if there is none.
+	changedAt int64
+	// reviewAt is when, in Unix seconds, its alerts may change with no message; 0 is never.
+	reviewAt int64
+	// queuedAt is when, in Unix nanoseconds, it joined the changed sites; 0 if it is not there.
+	queuedAt int64
+	// checked says that its records have been verified, and its results compared
+	// with those published, in this term.
+	checked bool
+	// conflicts counts its jobs in a row that another publisher got in the way of.
+	conflicts uint8
+}
+
+// site returns one of the partition's sites, adding it if it is new.
+func (p *partition) site(id string) *ownedSite {
+	site := p.sites[id]
+	if site == nil {
+		site = &ownedSite{id: id, partition: p}
+		p.sites[id] = site
+	}
+	return site
+}
+
+// ownedSites yields every site that the session owns.
+func (s *session) ownedSites(yield func(*ownedSite) bool) {
+	for _, owned := range s.partitions {
+		if owned == nil {
+			continue
+		}
+		for _, site := range owned.sites {
+			if !yield(site) {
+				return
+			}
+		}
+	}
+}
+
+// touch notes that a site's results may have changed, because of a message with
+// the given stamp or, if that is zero, for another reason.
+func (s *session) touch(id string, stamp int64) {
+	owned := s.partitions[broker.PartitionOf(id)]
+	if owned == nil {
+		return
+	}
+	site := owned.site(id)
+	site.lastStamp = max(site.lastStamp, stamp)
+	if site.changedAt == 0 {
+		site.changedAt = stamp
+	}
+	if owned.current {
+		s.agenda.addChanged(site)
+	}
+}
+
+// recheck has a site's results compared afresh, since another worker may have published some.
+func (s *session) recheck(id string) {
+	if owned := s.partitions[broker.PartitionOf(id)]; owned != nil && owned.sites[id] != nil {
+		owned.sites[id].published = broker.Published{}
+		s.touch(id, 0)
+	}
+}
+
+// queueReviews queues the sites whose alerts the clock may have changed.
+func (s *session) queueReviews() {
+	now := s.now().Unix()
+	if s.agenda.nextReview == 0 || s.agenda.nextReview > now {
+		return
+	}
+	s.agenda.nextReview = 0
+	for site := range s.ownedSites {
+		if site.reviewAt != 0 && site.reviewAt <= now {
+			site.reviewAt = 0
+			s.agenda.addChanged(site)
+		}
+		s.agenda.schedule(site)
+	}
+}
+
+// replacePurged has results published again that an operator purged from their streams.
+func (s *session) replacePurged(oldest broker.Oldest) error {
+	for site := range s.ownedSites {
+		if site.published.Purged(oldest) {
+			site.published = broker.Published{}
+			site.checked = false
+			s.agenda.add(site)
+		}
+	}
+	return s.board.Check(oldest)
+}
