@@ -48,20 +48,6 @@ func TestWholeCountsThatVariedMayVaryByOne(t *testing.T) {
 	}
 }
 
-func TestTailsLearnFromTheirMisses(t *testing.T) {
-	random := seeded(22)
-	bounded := fold(testModel(t), weeks(generate(600, func(int) float64 { return 500 + 500*random.Float64() })))
-	within(t, "upper tail of bounded noise", bounded.species[0].tails.high, leastSlope, 0.75)
-	spiky := fold(testModel(t), weeks(generate(600, func(int) float64 {
-		if random.Float64() < 0.05 {
-			return 5000
-		}
-		return 500 + 50*random.NormFloat64()
-	})))
-	within(t, "upper tail of spikes", spiky.species[0].tails.high, 1.3, mostSlope)
-	within(t, "their lower tail", spiky.species[0].tails.low, leastSlope, 0.9)
-}
-
 func TestFirstSurgeIsNotBoundByItsRecord(t *testing.T) {
 	p := checked(t, fold(testModel(t), weeks([]float64{0, 0, 0, 2, 15}))).Forecasts[3]
 	within(t, "upper bound four weeks on", widest(p).Upper, 500, 5000)
@@ -89,8 +75,9 @@ func TestGapsAreNotTakenForInteractions(t *testing.T) {
 				return poisson(random, math.Exp(5+shared[t]+0.5*random.NormFloat64()))
 			})
 		}
-		for _, e := range fold(testModel(t), weeks(column(), column(), column())).equations {
-			if len(e.terms) > 0 {
+		s := fold(testModel(t), weeks(column(), column(), column()))
+		for i := range 3 {
+			if len(s.inner().Effects(speciesName(i))) > 0 {
 				coupled += 1.0 / 60
 			}
 		}

@@ -46,7 +46,7 @@ func TestLaggedCopyIsForecastFromItsOriginal(t *testing.T) {
 		var joint, alone scores
 		s := joint.replay(testModel(t), weeks(counts[lag:], counts[:400]), 1, 1, 200)
 		alone.replay(testModel(t), weeks(counts[:400]), 0, 1, 200)
-		within(t, "coefficient", coefficient(s, 1, speciesName(0), lag), 0.85, 1.05)
+		within(t, "coefficient", coefficient(s, speciesName(1), speciesName(0), lag), 0.85, 1.05)
 		within(t, "score over that without the original", joint.wis()/alone.wis(), 0, 0.35)
 		checked(t, s)
 	}
@@ -133,7 +133,7 @@ func TestKnownMAR2WithOpposedNoise(t *testing.T) {
 	}
 	// The innovations have a standard deviation of 0.3.
 	within(t, "worst root mean square distance from the true forecast", math.Sqrt(slices.Max(miss[:])), 0, 0.1)
-	within(t, "effect of a on b", coefficient(s, 1, "a", 1), -0.42, -0.18)
+	within(t, "effect of a on b", coefficient(s, "b", "a", 1), -0.42, -0.18)
 	f := checked(t, s)
 	within(t, "order", float64(f.Model.Order), 2, 4)
 	within(t, "coherence", f.Coherence.R, 0.5, 0.9)

@@ -10,9 +10,10 @@ import (
 
 // digest returns the id of a message. It hashes the values rather than their
 // JSON, which a backtest never needs. A prediction's species, lead, start and
-// levels are left out where the rest of the message fixes them.
-func (f *Forecast) digest(w *workspace) string {
-	h := hashed(w.text[:0])
+// levels are left out where the rest of the message fixes them. buffer is memory
+// to reuse.
+func (f *Forecast) digest(buffer *[]byte) string {
+	h := hashed((*buffer)[:0])
 	for _, s := range [...]string{f.Site, f.Name, f.Origin, f.Step, f.Model.Kind} {
 		h = h.text(s)
 	}
@@ -45,7 +46,7 @@ func (f *Forecast) digest(w *workspace) string {
 	if c := f.Coherence; c != nil {
 		h = h.text("coherence").numbers(c.R, c.Entropy)
 	}
-	w.text = h
+	*buffer = h
 	return hex.EncodeToString(binary.BigEndian.AppendUint64(h[:0], xxhash.Sum64(h)))
 }
 

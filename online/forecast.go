@@ -1,150 +1,134 @@
 package online
 
 import (
-	"slices"
-	"strings"
+	"sync"
 	"time"
+
+	"github.com/forecastd/forecastd/internal/model"
+	"github.com/forecastd/forecastd/internal/model/distribution"
 )
+
+// scratch is memory that the making of one message borrows.
+type scratch struct {
+	outlook model.Outlook
+	hashed  []byte
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 // Forecast returns the site's forecast message, or nil before its first count.
 // name is the site's display name.
 func (s *Site) Forecast(name string) *Forecast {
-	if s = s.reported(); s.periods == 0 {
+	memory := scratches.Get().(*scratch)
+	defer scratches.Put(memory)
+	site, outlook := s.inner().AtOrigin(), &memory.outlook
+	m := site.Model()
+	if !site.Outlook(outlook, m.Config().Leads) {
 		return nil
 	}
-	w := borrow()
-	defer w.release()
-	return s.message(name, s.outlook(s.model.cfg.Leads, w), w)
-}
-
-// outlook returns the forecasts at leads 1 to leads: that of species i at lead l
-// is element i*leads + l − 1. It lasts until w is used again.
-func (s *Site) outlook(leads int, w *workspace) []distribution {
-	paths := s.iterate(leads, false, w)
-	w.outlook = resize(w.outlook, leads*len(s.species))
-	w.predictions = resize(w.predictions, leads)
-	for i := range s.species {
-		sp := &s.species[i]
-		w.leads = w.leads[:0]
-		for lead := 1; lead <= leads; lead++ {
-			if anchor, ok := anchorAt(lead); ok && sp.filter.last == s.now {
-				w.predictions[lead-1] = *sp.slot(anchor, s.now+lead)
-			} else {
-				w.leads = append(w.leads, lead)
-			}
-		}
-		for some := range slices.Chunk(w.leads, batch) {
-			predictions := s.predict(i, some, paths)
-			for k, lead := range some {
-				w.predictions[lead-1] = predictions[k]
-			}
-		}
-		sp.distributions(w.outlook[i*leads:], s.now+1, w.predictions)
-	}
-	return w.outlook
-}
-
-// message writes out an outlook of the configured leads.
-func (s *Site) message(name string, outlook []distribution, w *workspace) *Forecast {
-	m, n := s.model, len(s.species)
-	leads, levels := m.cfg.Leads, len(m.cfg.Levels)
-	dates := m.dates(s.origin, leads+1, w)
 	f := &Forecast{
-		Schema: 1, Site: s.id, Origin: dates[0], Step: m.step, Model: s.describe(),
-		Forecasts: make([]Prediction, n*leads), Observed: make([]Observed, n),
-		Record: s.tally.record(m.cfg.Levels),
+		Schema:    1,
+		Site:      outlook.Site,
+		Origin:    startDate(m, outlook.Origin),
+		Step:      m.Config().Step.String(),
+		Model:     Fit{Kind: "mar", Order: outlook.Order, Periods: outlook.Periods},
+		Forecasts: predictions(m, outlook),
+		Record:    trackRecord(site),
 	}
-	if name != s.id {
+	if name != f.Site {
 		f.Name = name
 	}
-	intervals := make([]Interval, n*leads*levels)
-	for k, i := range s.byName {
-		sp, observed := &s.species[i], &f.Observed[k]
-		*observed = Observed{Species: sp.name, Start: f.Origin, Rate: sp.rate}
-		if sp.filter.last != s.origin {
-			observed.Start = m.dates(sp.filter.last, 1, w)[0]
-		}
-		if threshold, ok := m.cfg.Threshold(s.id, sp.name); ok {
-			observed.Threshold = new(threshold)
-		}
-		for l := range leads {
-			p := &f.Forecasts[k*leads+l]
-			p.Species, p.Lead, p.Start = sp.name, l+1, dates[l+1]
-			p.Intervals, intervals = intervals[:levels:levels], intervals[levels:]
-			m.summarize(&outlook[i*leads+l], observed.Threshold, p)
-		}
+	if outlook.Order == 0 {
+		f.Model.Kind = "level"
 	}
-	f.Stability, f.Coherence = s.measures(w)
-	f.fitMessage(w)
-	f.ID = f.digest(w)
+	f.Observed = latestCounts(m, outlook, f.Origin)
+	f.Stability, f.Coherence = communityMeasures(site)
+	f.cutToFit()
+	f.ID = f.digest(&memory.hashed)
 	return f
 }
 
-// summarize takes all the quantiles through each stage together, so that their
-// exponentials and divisions do not wait for each other.
-func (m *Model) summarize(d *distribution, threshold *float64, p *Prediction) {
-	var room [len(meanNodes) + 1 + 2*maxLevels]float64
-	all := room[:len(m.quantiles)]
-	d.quantiles(all, m.quantiles)
-	published := all[len(meanNodes):]
-	p.Mean = roundRate(d.mean(all))
-	for i, rate := range published {
-		published[i] = roundRate(rate)
+func startDate(m *model.Model, period int) string {
+	return m.Calendar().Start(period).Format(time.DateOnly)
+}
+
+func latestCounts(m *model.Model, outlook *model.Outlook, origin string) []Observed {
+	counts := make([]Observed, len(outlook.Species))
+	for i, sp := range outlook.Species {
+		counts[i] = Observed{Species: sp.Name, Start: origin, Rate: unsignedZero(sp.Rate)}
+		if sp.Period != outlook.Origin {
+			counts[i].Start = startDate(m, sp.Period)
+		}
+		if sp.HasThreshold {
+			counts[i].Threshold = new(unsignedZero(sp.Threshold))
+		}
 	}
-	p.Median = published[0]
-	lower, upper := p.Median, p.Median
-	for i, level := range m.cfg.Levels {
+	return counts
+}
+
+func predictions(m *model.Model, outlook *model.Outlook) []Prediction {
+	leads, levels := m.Config().Leads, len(m.Config().Levels)
+	all := make([]Prediction, len(outlook.Species)*leads)
+	intervals := make([]Interval, len(all)*levels) // One allocation serves every prediction.
+	for k := range leads {
+		start := startDate(m, outlook.Origin+k+1)
+		for i := range outlook.Species {
+			sp, at := &outlook.Species[i], i*leads+k
+			p := &all[at]
+			p.Species, p.Lead, p.Start = sp.Name, k+1, start
+			p.Intervals = intervals[at*levels:][:levels:levels]
+			p.summarize(&sp.Leads[k], m.Levels())
+			if sp.HasThreshold {
+				p.Exceedance = new(roundShare(sp.Leads[k].Exceedance(sp.Threshold)))
+			}
+		}
+	}
+	return all
+}
+
+// summarize sets the median, the mean and the intervals.
+func (p *Prediction) summarize(d *distribution.Distribution, levels *distribution.Levels) {
+	var buffer [distribution.MaxQuantiles]float64
+	quantiles := d.Quantiles(&buffer, levels)
+	p.Median = roundRate(quantiles.Median())
+	p.Mean = roundRate(d.Mean(quantiles.Median()))
+	inner := Interval{Lower: p.Median, Upper: p.Median}
+	for i, level := range levels.Levels {
+		lower, upper := quantiles.Interval(i)
 		// Intervals must nest even where they differ by less than the arithmetic's error.
-		lower, upper = min(lower, published[1+2*i]), max(upper, published[2+2*i])
-		p.Intervals[i] = Interval{Level: level, Lower: lower, Upper: upper}
-	}
-	if threshold != nil {
-		p.Exceedance = new(roundShare(d.exceedance(*threshold)))
+		inner = Interval{Level: level, Lower: min(inner.Lower, roundRate(lower)), Upper: max(inner.Upper, roundRate(upper))}
+		p.Intervals[i] = inner
 	}
 }
 
-func (s *Site) describe() Fit {
-	if !s.fitted() {
-		return Fit{Kind: "level", Periods: s.periods}
+func trackRecord(site *model.Site) *Record {
+	record, forecasts := site.Record()
+	if record == nil {
+		return nil
 	}
-	fit := Fit{Kind: "mar", Periods: s.periods}
-	for i := range s.species {
-		fit.Order = max(fit.Order, s.equations[i].order)
+	levels := site.Model().Levels()
+	r := &Record{Forecasts: forecasts, Coverage: make([]Coverage, len(levels.Levels))}
+	for i, level := range levels.Levels {
+		r.Coverage[i] = Coverage{Level: level, Covered: roundShare(record.Coverage(i))}
 	}
-	return fit
+	if skill, ok := record.Skill(levels); ok {
+		r.Skill = new(roundShare(skill))
+	}
+	return r
 }
 
-// dates returns the first days of count periods from first on.
-func (m *Model) dates(first, count int, w *workspace) []string {
-	dates := make([]string, count)
-	w.text = w.text[:0]
-	for k := range dates {
-		w.text = append(appendDate(w.text, m.calendar.Start(first+k)), ' ')
+// communityMeasures returns the stability and the coherence, or nil for what cannot be estimated.
+func communityMeasures(site *model.Site) (stability *Stability, coherence *Coherence) {
+	c := site.Community()
+	if c.HasStability {
+		stability = &Stability{
+			SpectralRadius:   roundShare(c.Stability.SpectralRadius),
+			InteractionShare: roundRate(c.Stability.InteractionShare),
+			Reactivity:       roundShare(c.Stability.Reactivity),
+		}
 	}
-	all := string(w.text)
-	for k := range dates {
-		dates[k], all, _ = strings.Cut(all, " ")
+	if c.HasCoherence {
+		coherence = &Coherence{R: roundShare(c.Coherence.R), Entropy: roundShare(c.Coherence.Entropy)}
 	}
-	return dates
-}
-
-func appendDate(dst []byte, t time.Time) []byte {
-	year, month, day := t.Date()
-	if year < 0 || year > 9999 {
-		return t.AppendFormat(dst, time.DateOnly)
-	}
-	digit := func(n int) byte { return '0' + byte(n%10) }
-	return append(dst, digit(year/1000), digit(year/100), digit(year/10), digit(year), '-',
-		digit(int(month)/10), digit(int(month)), '-', digit(day/10), digit(day))
-}
-
-// Norm returns a species' usual rate at the time of year of a period, and
-// whether the site has counted that species.
-func (s *Site) Norm(species string, period int) (rate float64, ok bool) {
-	i, ok := s.find(species)
-	if !ok {
-		return 0, false
-	}
-	sp := &s.species[i]
-	return sp.usualRate(sp.norm(s.model.dynamics, period)), true
+	return stability, coherence
 }

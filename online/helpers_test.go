@@ -135,7 +135,7 @@ func (s *scores) replay(m *Model, periods []ingest.Observation, species, lead, s
 	for t, o := range periods {
 		site.Observe(o)
 		if t >= skip && t+lead < len(periods) && len(o.Catches) > 0 && len(periods[t+lead].Catches) > 0 {
-			s.add(site.Forecast("").Forecasts[species*m.cfg.Leads+lead-1], periods[t+lead].Catches[species].Rate())
+			s.add(site.Forecast("").Forecasts[species*m.inner().Config().Leads+lead-1], periods[t+lead].Catches[species].Rate())
 		}
 	}
 	return site
@@ -143,13 +143,10 @@ func (s *scores) replay(m *Model, periods []ingest.Observation, species, lead, s
 
 // coefficient returns the effect of a series at a lag in a species' equation,
 // for a unit of an input as reported.
-func coefficient(s *Site, species int, name string, lag int) float64 {
-	for _, t := range s.equations[species].terms {
-		if s.series(t.series).name == name && t.lag == lag {
-			if k := t.series - len(s.species); k >= 0 {
-				return t.coefficient / s.inputs[k].unit
-			}
-			return t.coefficient
+func coefficient(s *Site, species, name string, lag int) float64 {
+	for _, e := range s.inner().Effects(species) {
+		if e.Of == name && e.Lag == lag {
+			return e.Coefficient
 		}
 	}
 	return 0
@@ -162,6 +159,3 @@ func within(t testing.TB, what string, got, least, most float64) {
 		t.Errorf("%s is %.6g, want %g to %g", what, got, least, most)
 	}
 }
-
-// quantile returns the rate that is not passed with probability p.
-func (d distribution) quantile(p float64) float64 { return d.at(logit(p)) }

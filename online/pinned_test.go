@@ -12,6 +12,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/model"
 )
 
 var recordPinned = flag.Bool("record", false, "record the model's results anew, once its version has been raised")
@@ -44,19 +45,19 @@ func TestResultsMoveOnlyWithTheVersion(t *testing.T) {
 	const howToRecord = "go test ./online -run TestResultsMoveOnlyWithTheVersion -record"
 	results := pinnedResults(t)
 	switch {
-	case *recordPinned && version <= recorded.Version:
-		t.Fatalf("version %d is already recorded: raise the model's version first", recorded.Version)
+	case *recordPinned && model.Version <= recorded.Version:
+		t.Fatalf("version %d is already recorded: raise Version in internal/model first", recorded.Version)
 	case *recordPinned:
 		writePinned(t, results)
-	case version != recorded.Version:
-		t.Fatalf("the model is at version %d and its recorded results at %d: run\n\t%s", version, recorded.Version, howToRecord)
+	case model.Version != recorded.Version:
+		t.Fatalf("the model is at version %d and its recorded results at %d: run\n\t%s", model.Version, recorded.Version, howToRecord)
 	case len(results) != len(recorded.Results):
 		t.Fatalf("%d results, but %d are recorded", len(results), len(recorded.Results))
 	default:
 		for i, got := range results {
 			want := recorded.Results[i]
 			if got.Label != want.Label || !slices.EqualFunc(got.Numbers, want.Numbers, nearlyEqual) {
-				t.Fatalf("the model's results have moved:\n got %v\nwant %v\nIf that is meant, raise its version and run\n\t%s", got, want, howToRecord)
+				t.Fatalf("the model's results have moved:\n got %v\nwant %v\nIf that is meant, raise Version in internal/model and run\n\t%s", got, want, howToRecord)
 			}
 		}
 	}
@@ -76,7 +77,7 @@ func writePinned(t *testing.T, results []pinnedResult) {
 		}
 		lines[i] = string(line)
 	}
-	text := fmt.Sprintf("{\"Version\":%d,\"Results\":[\n%s\n]}\n", version, strings.Join(lines, ",\n"))
+	text := fmt.Sprintf("{\"Version\":%d,\"Results\":[\n%s\n]}\n", model.Version, strings.Join(lines, ",\n"))
 	if err := os.WriteFile(pinnedFile, []byte(text), 0o644); err != nil {
 		t.Fatal(err)
 	}

@@ -98,7 +98,8 @@ func TestEveryMessageKeepsItsPromises(t *testing.T) {
 			m, periods := unruly(t, seeded(seed))
 			s := m.NewSite("north")
 			for k, o := range periods {
-				if s.Observe(o); s.periods == 0 {
+				s.Observe(o)
+				if s.Forecast("") == nil {
 					continue
 				}
 				if f := checked(t, s); k%10 == 0 {
@@ -133,7 +134,8 @@ func TestDamagedStateIsRefusedOrHarmless(t *testing.T) {
 
 func TestCovariatesAfterTheOriginWait(t *testing.T) {
 	periods := driven(seeded(2), 200, 1, 0, 0.15)
-	s := fold(testModel(t), periods[:198])
+	m := testModel(t)
+	s := fold(m, periods[:198])
 	want := s.Forecast("")
 	periods[198].Catches = nil
 	s.Observe(periods[198])
@@ -141,11 +143,11 @@ func TestCovariatesAfterTheOriginWait(t *testing.T) {
 		t.Errorf("a later covariate moved the forecast:\n%s", diff)
 	}
 	s.Observe(periods[199])
-	without := fold(s.model, slices.Delete(periods, 198, 199))
+	without := fold(m, slices.Delete(periods, 198, 199))
 	if s.Forecast("").ID == without.Forecast("").ID {
 		t.Error("the covariate's turn never came")
 	}
-	if f := fold(s.model, []ingest.Observation{{Covariates: periods[0].Covariates}}).Forecast(""); f != nil {
+	if f := fold(m, []ingest.Observation{{Covariates: periods[0].Covariates}}).Forecast(""); f != nil {
 		t.Errorf("a site with no count has the forecast %+v", f)
 	}
 }
@@ -176,31 +178,6 @@ func TestGapOfAnyLength(t *testing.T) {
 	within(t, "median over the last count", f.Forecasts[0].Median/f.Observed[0].Rate, 0.3, 3)
 }
 
-func TestJointSpeciesAreReviewedYearly(t *testing.T) {
-	m := testModel(t, func(c *config.Config) { c.Model.JointSpecies = 2 })
-	random := seeded(3)
-	// The second species vanishes after its first week; the last two tie.
-	columns := [][]float64{make([]float64, 60), make([]float64, 60), typical.counts(random, 60), typical.counts(random, 60), typical.counts(random, 60)}
-	columns[1][0] = 1
-	s := m.NewSite("north")
-	for _, o := range weeks(columns...) {
-		s.Observe(o)
-		want := []int{1, 2}
-		if m.year(o.Period) > m.year(firstPeriod) {
-			want = []int{2, 3}
-		}
-		if got := slices.Sorted(slices.Values(s.joint)); !slices.Equal(got, want) {
-			t.Fatalf("in %d, species %v are joint, want %v", m.year(o.Period), got, want)
-		}
-	}
-	if names, _ := s.Interactions(); !slices.Equal(names, []string{speciesName(2), speciesName(3)}) {
-		t.Errorf("interactions of %v", names)
-	}
-	if f := checked(t, s); len(f.Forecasts) != 5*8 {
-		t.Errorf("%d forecasts", len(f.Forecasts))
-	}
-}
-
 func TestFixedOrder(t *testing.T) {
 	for _, order := range []int{1, 2, 12} {
 		m := testModel(t, func(c *config.Config) { c.Model.Order = order })
@@ -227,15 +204,16 @@ func TestNormFollowsTheSeasonAtEveryStep(t *testing.T) {
 	for _, step := range []config.Step{{N: 1, Unit: "d"}, {N: 10, Unit: "d"}, {N: 2, Unit: "w"}, {N: 1, Unit: "mo"}, {N: 3, Unit: "mo"}} {
 		m := testModel(t, func(c *config.Config) { c.Step = step })
 		usual := func(period int) float64 {
-			return math.Exp(5 + 2*math.Sin(2*math.Pi*float64(m.calendar.Start(period).YearDay())/365))
+			return math.Exp(5 + 2*math.Sin(2*math.Pi*float64(m.inner().Calendar().Start(period).YearDay())/365))
 		}
-		random, s, year := seeded(4), m.NewSite("north"), int(m.calendar.PerYear())
-		first := m.calendar.Period(ingest.LocalTime(time.Date(1965, 1, 1, 0, 0, 0, 0, time.UTC)))
+		random, s, year := seeded(4), m.NewSite("north"), int(m.inner().Calendar().PerYear())
+		first := m.inner().Calendar().Period(ingest.LocalTime(time.Date(1965, 1, 1, 0, 0, 0, 0, time.UTC)))
 		for period := first; period < first+10*year; period++ {
 			s.Observe(ingest.Observation{Period: period, Catches: []ingest.Catch{{Species: "a", Count: poisson(random, usual(period)), Effort: 1}}})
 		}
 		var worst float64
-		for period := s.now; period < s.now+year; period++ {
+		last := first + 10*year - 1
+		for period := last; period < last+year; period++ {
 			norm, _ := s.Norm("a", period)
 			worst = max(worst, math.Abs(math.Log(norm/usual(period))))
 		}

@@ -7,23 +7,24 @@ import (
 )
 
 const (
-	// messageRoom leaves space in a message for its id and its headers.
-	messageRoom = limits.MessageBytes - 4096
-	// predictionRoom is more than a prediction and its species' latest count can
+	// maxMessageBytes leaves space in a message for its id and its headers.
+	maxMessageBytes = limits.MessageBytes - 4096
+	// maxPredictionBytes is more than a prediction and its species' latest count can
 	// take, even with every byte of the name escaped.
-	predictionRoom = 4096
+	maxPredictionBytes = 4096
 )
 
-// fitMessage cuts a message that is too long to send, as one with hundreds of
+// cutToFit cuts a message that is too long to send, as one with hundreds of
 // long names can be. It gives up, as far as it must, all but three digits of the
 // rates, the latest counts, and the furthest leads.
-func (f *Forecast) fitMessage(w *workspace) {
+func (f *Forecast) cutToFit() {
+	var text []byte
 	fits := func() bool {
-		if len(f.Forecasts)*predictionRoom < messageRoom {
+		if len(f.Forecasts)*maxPredictionBytes < maxMessageBytes {
 			return true
 		}
-		w.text = f.AppendJSON(w.text[:0])
-		return len(w.text) <= messageRoom
+		text = f.AppendJSON(text[:0])
+		return len(text) <= maxMessageBytes
 	}
 	if fits() {
 		return
@@ -41,7 +42,7 @@ func (f *Forecast) fitMessage(w *workspace) {
 	}
 	f.Observed = f.Observed[:0]
 	for leads := f.Forecasts[len(f.Forecasts)-1].Lead; leads > 1 && !fits(); {
-		leads = max(1, leads*messageRoom/len(w.text))
+		leads = max(1, leads*maxMessageBytes/len(text))
 		f.Forecasts = slices.DeleteFunc(f.Forecasts, func(p Prediction) bool { return p.Lead > leads })
 	}
 }

@@ -156,7 +156,7 @@ func TestLeadingIndicators(t *testing.T) {
 func TestCovariateSurvivesAnErrorCode(t *testing.T) {
 	periods := driven(seeded(16), 400, 1, 0, 0.15)
 	periods[150].Covariates[0].Value = -9999
-	within(t, "effect of a degree", coefficient(fold(testModel(t), periods), 0, "temperature", 1), 0.09, 0.17)
+	within(t, "effect of a degree", coefficient(fold(testModel(t), periods), speciesName(0), "temperature", 1), 0.09, 0.17)
 }
 
 // The grower sprays mostly when the count is high, and so mostly in summer. A
@@ -183,9 +183,9 @@ func TestControlUnderFeedback(t *testing.T) {
 				bias += (math.Log(s.Forecast("").Forecasts[3].Median) - unsprayed) / 500
 			}
 		}
-		within(t, fmt.Sprintf("effect of a dose at lag %d", delay), 2.5*coefficient(s, 0, "spray", delay), -0.7, -0.35)
+		within(t, fmt.Sprintf("effect of a dose at lag %d", delay), 2.5*coefficient(s, "a", "spray", delay), -0.7, -0.35)
 		within(t, "bias against a future with no spray", bias, -0.12, 0.12)
-		if got := coefficient(s, 0, "unused", 1); got != 0 {
+		if got := coefficient(s, "a", "unused", 1); got != 0 {
 			t.Errorf("a control that was never applied has the effect %v", got)
 		}
 	}

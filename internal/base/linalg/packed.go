@@ -3,6 +3,9 @@ package linalg
 // The kernels in this file take a symmetric matrix as its lower triangle, by
 // rows, in single precision: the form in which filters keep their covariances.
 
+// PackedDiagonal returns the place of element (i, i).
+func PackedDiagonal(i int) int { return i * (i + 3) / 2 }
+
 // QuadraticForms returns x'ax for four vectors, whose elements i are x[i]. Four
 // at once share the reading of a, and their sums do not wait for each other.
 func QuadraticForms(a []float32, x [][4]float32) (forms [4]float32) {

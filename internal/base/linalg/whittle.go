@@ -69,7 +69,8 @@ func (w *Whittle) Next() bool {
 			Solve(b[i*n:i*n+n], w.factorS)
 		}
 		copy(w.nextT, w.t)
-		if subMul(w.nextT, b, w.c, n); !Factor(w.factorT, w.nextT, n) {
+		subMul(w.nextT, b, w.c, n)
+		if !Factor(w.factorT, w.nextT, n) {
 			return false
 		}
 		copy(w.nextB, w.backward[:p*size])
@@ -78,7 +79,8 @@ func (w *Whittle) Next() bool {
 		}
 	}
 	copy(w.nextS, w.s)
-	if subMul(w.nextS, a, w.ct, n); !Factor(w.factorS, w.nextS, n) {
+	subMul(w.nextS, a, w.ct, n)
+	if !Factor(w.factorS, w.nextS, n) {
 		return false
 	}
 	copy(w.nextA, w.forward[:p*size])
