@@ -1,29 +1,16 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
-	"os"
-	"path/filepath"
-	"slices"
-
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/base/plain"
-	"github.com/forecastd/forecastd/internal/base/progress"
-	"github.com/forecastd/forecastd/internal/study/analysis"
-	"github.com/forecastd/forecastd/internal/study/report"
-	"github.com/forecastd/forecastd/online"
+	"github.com/forecastd/forecastd/internal/study/analyze"
 )
 
 func init() { commands = append(commands, analyzeCommand) }
 
 func analyzeCommand() *cobra.Command {
-	var f analyzeFlags
+	var flags analyze.Flags
 	cmd := &cobra.Command{
 		Use:   "analyze FILE",
 		Short: "Study a sheet's whole series: models, cycles, stability, coherence",
@@ -39,140 +26,60 @@ data cannot support is left out, with a note on what it needs.`,
   forecastd analyze counts.csv --site north --apply-to south
   forecastd analyze ducks.csv --density pochard --weather rain --climate nao,enso`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		RunE: func(cmd *cobra.Command, args []string) error { return runAnalyze(cmd, args[0], &flags) },
 	}
 	cmd.Flags().SortFlags = false
-	f.add(cmd)
+	addAnalyzeFlags(cmd, &flags)
 	addModelFlags(cmd)
 	addReadFlags(cmd)
 	return cmd
 }
 
-func (f *analyzeFlags) run(cmd *cobra.Command, path string) error {
-	if err := f.check(cmd.Flags()); err != nil {
-		return err
-	}
-	if in, err := os.Stat(path); err == nil {
-		if out, err := os.Stat(f.html); err == nil && os.SameFile(in, out) {
-			return usagef("--html %s would overwrite the sheet; name another file", f.html)
-		}
-	}
-	s, err := loadSettings(cmd)
-	if err != nil {
-		return err
-	}
-	all, chosen, err := f.read(cmd, s, path)
-	if err != nil {
-		return err
-	}
-	analyzer, err := analysis.New(s.Config, f.Options)
-	if err != nil {
-		return err
-	}
-	doc := &report.Report{File: filepath.Base(path), Step: s.Step, AllSpecies: f.all}
-	focus := ""
-	if len(chosen) == 1 {
-		focus = chosen[0].ID
-	}
-	doc.Synchrony = analyzer.Synchrony(all, focus)
-	found, err := f.analyze(cmd, analyzer, chosen, doc)
-	if err != nil {
-		return err
-	}
-	if err := f.write(cmd, doc); err != nil {
-		return err
-	}
-	if !found {
-		return errors.New("too little data: an analysis needs a species that varies, counted in at least 10 periods")
-	}
-	return nil
+func addAnalyzeFlags(cmd *cobra.Command, f *analyze.Flags) {
+	flags := cmd.Flags()
+	f.Given = flags.Changed
+	flags.BoolVar(&f.JSON, "json", false, "print every number, as one JSON object a site")
+	flags.StringVar(&f.HTML, "html", "", "write a self-contained report with plots to `OUT`, or - for standard output")
+	flags.BoolVar(&f.All, "all", false, "show every site and species in full, however many")
+
+	flags.StringVar(&f.Options.Transform, "transform", "log", "model rates by their `log|power|none`")
+	flags.Float64Var((*float64)(&f.Options.Power), "power", 0.5, "the exponent `X` of the power transform, above 0 and at most 1")
+	flags.StringVar(&f.Options.Season, "season", "auto", "remove the season by `auto|mean|difference|none`; auto removes a mean where one is called for")
+	flags.IntVar(&f.Options.Difference, "difference", 0, "take `N` ordinary differences, 0 to 2")
+	flags.BoolVar(&f.Options.Detrend, "detrend", false, "remove a linear trend")
+
+	addSetting(cmd, "order", "model.order", "", "the order `P` of the AR and MAR models, 1 to 12 (default chosen by BIC)")
+	addSetting(cmd, "joint", "model.joint_species", "12", "model the `N` species caught most often jointly")
+	flags.IntSliceVar(&f.ARMA, "arma", nil, "the orders `P,Q` of the ARMA model (default the best up to 2,2)")
+	flags.IntVar(&f.Options.CovariateLags, "covariate-lags", 1, "let covariates act at lags 0 to `N`")
+	flags.StringVar(&f.ApplyTo, "apply-to", "", "score the MAR model on another `SITE`, order by order")
+
+	flags.IntVar(&f.Options.MaxDelay, "max-delay", 4, "correlate series at delays of up to `N` periods")
+	flags.StringArrayVar(&f.Sets, "set", nil, "also find the coherence of these species or covariates, as `A,B,C`; repeat to test one set against another")
+
+	flags.StringVar(&f.Paths.Density, "density", "", "fit the structural model to this `SPECIES`")
+	flags.StringVar(&f.Paths.Weather, "weather", "", "the structural model's local weather, a `COVARIATE`")
+	flags.StringSliceVar(&f.Paths.Climate, "climate", nil, "the structural model's climate indices, as `COVARIATE,...`")
+	flags.Float64Var(&f.DensityError, "density-error", 0, "the `VARIANCE` of the observation error in transformed density (default from replicate traps, else none)")
+	flags.Float64Var(&f.Paths.WeatherError, "weather-error", 0, "the `VARIANCE` of the observation error in the weather")
+	flags.IntVar(&f.Paths.MaxLag, "path-lags", 2, "try lags 0 to `N` in the structural model")
+	cmd.MarkFlagsRequiredTogether("density", "weather", "climate")
+
+	flags.IntVar(&f.Options.Replicates, "bootstrap", 500, "draw `N` replicates in each bootstrap; 0 leaves it out")
+	flags.Uint64Var(&f.Options.Seed, "seed", 1, "seed the random draws with `N`")
 }
 
-// read returns every site of the sheet and those to analyze, and completes
-// f.Options with what the flags name in it.
-func (f *analyzeFlags) read(cmd *cobra.Command, s *settings, path string) (all, chosen []*analysis.Site, err error) {
-	sheets, selected, err := readWholeSheet(cmd, s, path)
-	if err != nil {
-		return nil, nil, err
-	}
-	if f.Season == "difference" && s.Step.Unit == "y" {
-		return nil, nil, usagef("--season difference needs a step shorter than a year; use --difference 1")
-	}
-	var names []string
-	for _, site := range sheets {
-		observations, err := online.Observations(s.Config, site.Records)
-		if err != nil {
-			return nil, nil, fmt.Errorf("site %s: %w", site.Name, err)
-		}
-		one := &analysis.Site{ID: site.ID, Name: site.Name, Observations: observations, Records: site.Records}
-		all, names = append(all, one), append(names, site.Name)
-		if len(selected) == len(sheets) || selected[0].ID == site.ID {
-			chosen = append(chosen, one)
-		}
-	}
-	if f.applyTo != "" {
-		at := slices.IndexFunc(sheets, func(site sheet.Site) bool { return site.Is(f.applyTo) })
-		if at < 0 {
-			return nil, nil, fmt.Errorf("--apply-to: the sheet has no site %q; it has %s", f.applyTo, plain.List(names, 6))
-		}
-		if f.ApplyTo = all[at]; len(chosen) == 1 && chosen[0] == f.ApplyTo {
-			return nil, nil, usagef("--apply-to names the site being analyzed; name another")
-		}
-	}
-	return all, chosen, f.ResolveNames(chosen)
-}
-
-// analyze prints each site's JSON if it is wanted, and keeps in doc what the
-// summary needs. It reports whether any site had the data for a model.
-func (f *analyzeFlags) analyze(cmd *cobra.Command, analyzer *analysis.Analyzer, sites []*analysis.Site, doc *report.Report) (found bool, err error) {
-	featured := analysis.Featured(sites)
-	inFull := func(site *analysis.Site) bool { return f.all || slices.Contains(featured, site) }
-	var bar *progress.Bar
-	if !f.json || len(sites) == 1 || !progress.IsTerminal(cmd.OutOrStdout()) { // Else the lines show progress.
-		bar = progress.New(cmd.ErrOrStderr(), "analyzing", analysis.Steps*len(sites))
-	}
-	defer bar.Close()
-	out := json.NewEncoder(cmd.OutOrStdout())
-	for site, result := range analysis.Each(sites, func(site *analysis.Site) *analysis.Result {
-		if f.json || inFull(site) {
-			return analyzer.Full(site, bar.Add)
-		}
-		defer bar.Add(analysis.Steps)
-		return analyzer.Brief(site)
-	}) {
-		found = found || !result.Empty()
-		result.AddSynchrony(doc.Synchrony)
-		if f.json {
-			if err := out.Encode(result); err != nil {
-				return false, err
-			}
-		}
-		if !f.json || f.html != "" {
-			doc.Add(result, inFull(site))
-		}
-	}
-	return found, nil
-}
-
-func (f *analyzeFlags) write(cmd *cobra.Command, doc *report.Report) error {
-	if !f.json && f.html != "-" {
-		if _, err := io.WriteString(cmd.OutOrStdout(), doc.Text()); err != nil {
-			return err
-		}
-	}
-	if f.html == "" {
-		return nil
-	}
-	if f.html == "-" {
-		return doc.WriteHTML(cmd.OutOrStdout())
-	}
-	var page bytes.Buffer
-	if err := doc.WriteHTML(&page); err != nil {
+func runAnalyze(cmd *cobra.Command, path string, flags *analyze.Flags) error {
+	if err := flags.Check(path); err != nil {
 		return err
 	}
-	if err := os.WriteFile(f.html, page.Bytes(), 0o644); err != nil { //nolint:gosec // A report is for passing on.
-		return fmt.Errorf("--html: %w", err)
+	s, err := loadFileSettings(cmd)
+	if err != nil {
+		return err
 	}
-	tell(cmd, "wrote %s", f.html)
-	return nil
+	network, sites, err := readNetwork(cmd, s, path, sheet.Options{AllSites: true})
+	if err != nil {
+		return err
+	}
+	return analyze.Run(network, sites, flags, analyze.Options{File: path, Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()})
 }

@@ -1,15 +1,7 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"os"
-	"path/filepath"
-
 	"github.com/spf13/cobra"
-
-	"github.com/forecastd/forecastd/internal/service/backup"
 )
 
 func init() { commands = append(commands, backupCommand) }
@@ -38,42 +30,6 @@ func runBackup(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	defer c.conn.Close()
-	cal, err := c.calendar(cmd)
-	if err != nil {
-		return err
-	}
-	var size backup.Size
-	write := func(w io.Writer) (err error) {
-		size, err = backup.Write(ctx, w, c.Broker, c.Network, cal)
-		return err
-	}
-	report := cmd.OutOrStdout()
-	if args[0] == "-" {
-		report, err = cmd.ErrOrStderr(), write(cmd.OutOrStdout())
-	} else {
-		err = writeWhole(args[0], write)
-	}
-	if err == nil {
-		_, err = fmt.Fprintf(report, "Saved %s of %s.\n", counted(size.Records, "record"), counted(size.Sites, "site"))
-	}
-	return err
-}
-
-// writeWhole replaces a file only once its new content is complete and on disk.
-func writeWhole(path string, write func(io.Writer) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a plain file; name one, or - for standard output", path)
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
-	if err != nil {
-		return err
-	}
-	if err = errors.Join(write(file), file.Sync(), file.Close()); err == nil {
-		err = os.Rename(file.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(file.Name()))
-	}
-	return nil
+	defer c.Close()
+	return c.Backup(ctx, args[0], cmd.OutOrStdout(), cmd.ErrOrStderr())
 }

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/service/access"
 )
 
@@ -17,24 +19,23 @@ func checkCommand() *cobra.Command {
 		Long:    "Validate a config file together with the FORECASTD_* variables and the secrets it names. Each error comes with its line and a remedy.",
 		Example: "  forecastd check /etc/forecastd/forecastd.toml",
 		Args:    cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			path := configPath(cmd)
-			if len(args) == 1 {
-				path = args[0]
-			}
-			s, err := loadSettingsFrom(cmd, path)
-			if err != nil {
-				return err
-			}
-			if err := access.Check(s.Config); err != nil {
-				return err
-			}
-			if path == "" {
-				path = "With no config file, the configuration"
-			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: network %s, step %s, %d leads, time zone %s.\n",
-				path, s.Network, s.Step, s.Leads, s.Timezone)
-			return err
-		},
+		RunE:    runCheck,
 	}
+}
+
+func runCheck(cmd *cobra.Command, args []string) error {
+	path := configPath(cmd)
+	if len(args) == 1 {
+		path = args[0]
+	}
+	s, err := loadSettingsWith(config.Load, cmd, path)
+	if err != nil {
+		return err
+	}
+	if err := access.Check(s.Config); err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: network %s, step %s, %d leads, time zone %s.\n",
+		cmp.Or(path, "With no config file, the configuration"), s.Network, s.Step, s.Leads, s.Timezone)
+	return err
 }

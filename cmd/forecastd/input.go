@@ -1,20 +1,15 @@
 package main
 
 import (
-	"fmt"
-	"maps"
-	"os"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
-	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/base/plain"
-	"github.com/forecastd/forecastd/online"
+	"github.com/forecastd/forecastd/internal/base/usage"
+	"github.com/forecastd/forecastd/internal/network/input"
+	"github.com/forecastd/forecastd/internal/network/replay"
 )
 
 // addReadFlags adds the flags of every command that reads a sheet.
@@ -37,152 +32,51 @@ func addReadFlags(cmd *cobra.Command) {
 	addSetting(cmd, "worksheet", "sheet.worksheet", "", "the `NAME` or number of the worksheet of an xlsx file")
 }
 
-// applyReadFlags lays the flags that loadSettings does not know over s.
+// applyReadFlags lays over s those of the flags above that are not settingFlags.
 func applyReadFlags(cmd *cobra.Command, s *settings) error {
-	for name, list := range map[string]*[]string{"column": &s.Sheet.Columns, "ignore": &s.Sheet.Ignore, "missing": &s.Sheet.Missing} {
-		if flag := cmd.Flags().Lookup(name); flag != nil && flag.Changed {
-			*list = flag.Value.(interface{ GetSlice() []string }).GetSlice()
+	flags := cmd.Flags()
+	lists := map[string]*[]string{"column": &s.Sheet.Columns, "ignore": &s.Sheet.Ignore, "missing": &s.Sheet.Missing}
+	for name, list := range lists {
+		if flags.Changed(name) {
+			// GetStringArray would lose a lone empty text.
+			*list = flags.Lookup(name).Value.(pflag.SliceValue).GetSlice()
 		}
 	}
-	for name, on := range map[string]*bool{"skip-bad": &s.Sheet.SkipBad, "fill-down": &s.Sheet.FillDown} {
-		if cmd.Flags().Changed(name) {
-			*on, _ = cmd.Flags().GetBool(name) // addReadFlags made it a bool.
+	switches := map[string]*bool{"skip-bad": &s.Sheet.SkipBad, "fill-down": &s.Sheet.FillDown}
+	for name, on := range switches {
+		if flags.Changed(name) {
+			*on, _ = flags.GetBool(name) // addReadFlags made it a bool.
 		}
 	}
-	if err := s.Validate(); err != nil {
-		return usagef("%s", strings.ReplaceAll(err.Error(), "sheet.columns", "--column"))
+	if err := s.ValidateForecasting(); err != nil {
+		return usage.Errorf("%s", strings.ReplaceAll(err.Error(), "sheet.columns", "--column"))
 	}
 	return nil
 }
 
-// readSheet reads a file, or standard input for "-", and prints its notices.
-// With no step given it infers one, says so, and sets s.Step.
-func readSheet(cmd *cobra.Command, s *settings, path string) ([]sheet.Site, error) {
-	read, err := openSheet(cmd, s, path, sheet.Options{})
-	if err != nil {
-		return nil, err
-	}
-	adoptStep(cmd, s, read)
-	noteIdleThresholds(cmd, s, read.Sites)
-	return read.Sites, nil
+// sheetAt returns the sheet at path, or on standard input for "-".
+func sheetAt(cmd *cobra.Command, path string) input.Source {
+	return input.Source{Path: path, Stdin: cmd.InOrStdin(), Notices: cmd.ErrOrStderr()}
 }
 
-// readWholeSheet is readSheet for a command that needs every site even when
-// --site names one. chosen holds that one, or all without the flag.
-func readWholeSheet(cmd *cobra.Command, s *settings, path string) (all, chosen []sheet.Site, err error) {
-	read, err := openSheet(cmd, s, path, sheet.Options{AllSites: true})
-	if err != nil {
-		return nil, nil, err
-	}
-	adoptStep(cmd, s, read)
-	noteIdleThresholds(cmd, s, read.Sites)
-	if at := slices.IndexFunc(read.Sites, func(site sheet.Site) bool { return site.Is(s.Sheet.Site) }); at >= 0 {
-		return read.Sites, read.Sites[at : at+1], nil
-	}
-	return read.Sites, read.Sites, nil
-}
-
-// readSheetForDaemon is readSheet for counts on their way to a daemon whose step
-// is s.Step. It warns if the sheet does not suit that step, and takes a time
-// more than two days ahead for a bad row.
-func readSheetForDaemon(cmd *cobra.Command, s *settings, path string) ([]sheet.Site, error) {
-	read, err := openSheet(cmd, s, path, sheet.Options{Now: time.Now()})
-	if err != nil {
-		return nil, err
-	}
-	if step, found := read.Step(s.Config); found {
-		switch ratio := perYear(s.Config, s.Step) / perYear(s.Config, step); {
-		case ratio > 1.2:
-			tell(cmd, "warning: the sheet suits a step of %s, but the daemon's step is %s, so many periods will have no count; run the daemon with --step %s", step, s.Step, step)
-		case ratio < 1/1.2:
-			tell(cmd, "warning: the sheet suits a step of %s, but the daemon's step is %s, so each period will pool several visits", step, s.Step)
-		}
-	}
-	return read.Sites, nil
-}
-
-func perYear(cfg config.Config, step config.Step) float64 {
-	cfg.Step = step
-	cal, _ := ingest.NewCalendar(cfg) // The zone and both steps have been validated.
-	return cal.PerYear()
-}
-
-func openSheet(cmd *cobra.Command, s *settings, path string, opt sheet.Options) (*sheet.Sheet, error) {
+// readNetwork reads a sheet, and returns its sites with the network in which to
+// replay them. Every file command gets its network here.
+func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options) (*replay.Network, []sheet.Site, error) {
 	if err := applyReadFlags(cmd, s); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	in := cmd.InOrStdin()
-	opt.File = "stdin"
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		in, opt.File = file, path
-	}
-	read, err := sheet.Read(in, s.Config, opt)
-	for _, notice := range read.Notices {
-		tell(cmd, "notice: %s", notice)
-	}
-	for _, bad := range read.Bad {
-		tell(cmd, "%s", bad)
-	}
-	return read, err
-}
-
-func adoptStep(cmd *cobra.Command, s *settings, read *sheet.Sheet) {
-	if s.given["step"] {
-		return
-	}
-	step, found := read.Step(s.Config)
-	if !found {
-		tell(cmd, "notice: using the default step of %s, as no site has counts on two days; --step sets another", s.Step)
-		return
-	}
-	s.Step = step
-	tell(cmd, "notice: using a step of %s, inferred from the days between visits; --step sets another", step)
-}
-
-// noteIdleThresholds tells of a --threshold whose species is spelt as none of
-// the sheet's is. A config file's may be meant for other sheets.
-func noteIdleThresholds(cmd *cobra.Command, s *settings, sites []sheet.Site) {
-	if !cmd.Flags().Changed("threshold") {
-		return
-	}
-	species := map[string]bool{}
-	for _, site := range sites {
-		for _, record := range site.Records {
-			for _, count := range record.Counts {
-				species[count.Name] = true
-			}
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(s.Thresholds)) {
-		if !species[name] {
-			tell(cmd, "warning: the threshold for %q has no effect; the sheet's species are %s", name, plain.List(slices.Sorted(maps.Keys(species)), 6))
-		}
-	}
-}
-
-// tell prints one line about a sheet to standard error.
-func tell(cmd *cobra.Command, format string, args ...any) {
-	cmd.PrintErrln(plain.Terminal(fmt.Sprintf(format, args...)))
-}
-
-// foldSite returns a site's state after all its periods, and those periods.
-func foldSite(cfg config.Config, site sheet.Site) (*online.Site, []ingest.Observation, error) {
-	model, err := online.NewModel(cfg)
+	source := sheetAt(cmd, path)
+	read, err := source.Read(s.Config, opt)
 	if err != nil {
 		return nil, nil, err
 	}
-	periods, err := online.Observations(cfg, site.Records)
-	if err != nil {
-		return nil, nil, err
+	if !s.given["step"] {
+		s.Step = source.InferStep(s.Config, read)
 	}
-	state := model.NewSite(site.ID)
-	for _, o := range periods {
-		state.Observe(o)
+	// A config file's thresholds may be meant for other sheets.
+	if cmd.Flags().Changed("threshold") {
+		source.WarnOfIdleThresholds(s.Config, read)
 	}
-	return state, periods, nil
+	network, err := replay.NewNetwork(s.Config)
+	return network, read.Sites, err
 }

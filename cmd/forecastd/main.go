@@ -1,4 +1,7 @@
 // Command forecastd forecasts insect and pest trap counts.
+//
+// This package holds flags, help and wiring only. What a command does is under
+// internal/study if it reads a file, and internal/service if it runs or asks a daemon.
 package main
 
 import (
@@ -13,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/base/usage"
 )
 
 func main() { os.Exit(execute()) }
@@ -20,11 +24,7 @@ func main() { os.Exit(execute()) }
 // commands holds each subcommand's constructor. A command's file adds its own.
 var commands []func() *cobra.Command
 
-// usageError is a mistake in the command line, which exits with status 2.
-type usageError struct{ error }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
+// execute runs the command line, and returns the exit status.
 func execute() int {
 	root := &cobra.Command{
 		Use:   "forecastd",
@@ -54,9 +54,9 @@ func execute() int {
 		return 0
 	}
 	for line := range strings.SplitSeq("forecastd: "+strings.TrimSpace(err.Error()), "\n") {
-		fmt.Fprintln(os.Stderr, plain.Terminal(strings.ReplaceAll(line, "\t", "  ")))
+		plain.Tell(os.Stderr, "%s", strings.ReplaceAll(line, "\t", "  "))
 	}
-	if _, usage := errors.AsType[usageError](err); usage || !understood {
+	if usage.Is(err) || !understood {
 		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return 2
 	}

@@ -28,7 +28,7 @@ on one NATS, each with its own --data, share the sites between them.`,
   forecastd run --data /srv/traps --step 2w --threshold "Cydia pomonella=5"
   forecastd run --nats nats://a:4222,nats://b:4222,nats://c:4222 --replicas 3`,
 		Args: cobra.NoArgs,
-		RunE: run,
+		RunE: runDaemon,
 	}
 	defaults := config.Default()
 	addSetting(cmd, "data", "data", defaults.Data, "keep counts and state in this `DIR`")
@@ -41,7 +41,7 @@ on one NATS, each with its own --data, share the sites between them.`,
 	return cmd
 }
 
-func run(cmd *cobra.Command, _ []string) error {
+func runDaemon(cmd *cobra.Command, _ []string) error {
 	s, err := loadSettings(cmd)
 	if err != nil {
 		return err
@@ -54,12 +54,13 @@ func run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	addresses := map[string]any{"nats": d.NATSURL(), "page": d.PageURL()}
+	started := logger.Info().Str("network", s.Network).Stringer("step", s.Step)
 	if url := d.MQTTURL(); url != "" {
-		addresses["mqtt"] = url
+		started.Str("mqtt", url)
 	}
-	logger.Info().Str("network", s.Network).Stringer("step", s.Step).Fields(addresses).
-		Str("data", s.Data).Str("version", releaseVersion()).Msg("started")
+	started.Str("nats", d.NATSURL()).Str("page", d.PageURL())
+	started.Str("data", s.Data).Str("version", releaseVersion()).Msg("started")
+
 	tellSystemd(systemd.SdNotifyReady)
 	stopping := make(chan struct{})
 	go func() {
@@ -68,8 +69,9 @@ func run(cmd *cobra.Command, _ []string) error {
 		close(stopping)
 	}()
 	err = d.Wait()
-	stop()
-	if <-stopping; err == nil {
+	stop() // A daemon that failed by itself tells systemd too.
+	<-stopping
+	if err == nil {
 		logger.Info().Msg("stopped")
 	}
 	return err
@@ -79,9 +81,12 @@ func run(cmd *cobra.Command, _ []string) error {
 // each block of a stream that it has touched until the collector takes it, so a
 // burst of forecasts for many sites would otherwise hold gigabytes that nothing needs.
 func limitMemory(maxSites int) {
-	const least, forEachSite = 768 << 20, 4000
+	const (
+		leastBytes   = 768 << 20
+		bytesPerSite = 4000
+	)
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(least, forEachSite*int64(maxSites)))
+		debug.SetMemoryLimit(max(leastBytes, bytesPerSite*int64(maxSites)))
 	}
 }
 
@@ -91,8 +96,9 @@ func watchdog() func() {
 	if err != nil || limit == 0 {
 		return nil
 	}
-	often := rate.Sometimes{Interval: min(limit/4, 5*time.Second)}
-	return func() { often.Do(func() { tellSystemd(systemd.SdNotifyWatchdog) }) }
+	// The daemon pulses far more often than systemd needs to hear.
+	throttle := rate.Sometimes{Interval: min(limit/4, 5*time.Second)}
+	return func() { throttle.Do(func() { tellSystemd(systemd.SdNotifyWatchdog) }) }
 }
 
 func tellSystemd(state string) {

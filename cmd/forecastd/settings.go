@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/base/usage"
 )
 
 // settingFlag is a flag that overrides a setting. It keeps every value given.
@@ -27,8 +28,8 @@ func (f *settingFlag) Set(value string) error {
 
 // addSetting adds a flag that overrides the setting with the given dotted key.
 // Help shows fallback as its default.
-func addSetting(cmd *cobra.Command, name, key, fallback, usage string) {
-	cmd.Flags().Var(&settingFlag{key: key, fallback: fallback}, name, usage)
+func addSetting(cmd *cobra.Command, name, key, fallback, help string) {
+	cmd.Flags().Var(&settingFlag{key: key, fallback: fallback}, name, help)
 }
 
 // addModelFlags adds the flags of every command that runs a model.
@@ -46,31 +47,48 @@ type settings struct {
 	given map[string]bool
 }
 
-// loadSettings reads the config file, the environment and the command's flags.
+// loadSettings reads the config file, the environment and the command's flags,
+// for a command that runs a daemon or talks to one.
 func loadSettings(cmd *cobra.Command) (*settings, error) {
-	return loadSettingsFrom(cmd, configPath(cmd))
+	return loadSettingsWith(config.Load, cmd, configPath(cmd))
+}
+
+// loadFileSettings is loadSettings for a command that needs no daemon. It does
+// not judge the daemon's listeners, security and receivers.
+func loadFileSettings(cmd *cobra.Command) (*settings, error) {
+	return loadSettingsWith(config.LoadForecasting, cmd, configPath(cmd))
 }
 
 func configPath(cmd *cobra.Command) string {
 	return cmp.Or(cmd.Flag("config").Value.String(), os.Getenv("FORECASTD_CONFIG"))
 }
 
-func loadSettingsFrom(cmd *cobra.Command, path string) (*settings, error) {
-	from := config.Sources{File: path, Environ: os.Environ()}
-	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if setting, ok := flag.Value.(*settingFlag); ok {
-			for _, value := range setting.values {
-				from.Overrides = append(from.Overrides, config.Override{Source: "--" + flag.Name, Key: setting.key, Value: value})
-			}
-		}
-	})
-	cfg, given, err := config.Load(from)
+// loader is [config.Load] or [config.LoadForecasting].
+type loader func(config.Sources) (config.Config, map[string]bool, error)
+
+func loadSettingsWith(load loader, cmd *cobra.Command, path string) (*settings, error) {
+	from := config.Sources{File: path, Environ: os.Environ(), Overrides: overrides(cmd)}
+	cfg, given, err := load(from)
 	if err == nil {
 		return &settings{cfg, given}, nil
 	}
+	// If all is well without the flags, the mistake is in the command line.
 	from.Overrides = nil
-	if _, _, withoutFlags := config.Load(from); withoutFlags == nil {
-		return nil, usageError{err}
+	if _, _, withoutFlags := load(from); withoutFlags == nil {
+		return nil, usage.Mark(err)
 	}
 	return nil, err
+}
+
+// overrides returns the settings that the command's flags give.
+func overrides(cmd *cobra.Command) []config.Override {
+	var all []config.Override
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if setting, ok := flag.Value.(*settingFlag); ok {
+			for _, value := range setting.values {
+				all = append(all, config.Override{Source: "--" + flag.Name, Key: setting.key, Value: value})
+			}
+		}
+	})
+	return all
 }

@@ -1,14 +1,11 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"math/rand/v2"
-
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/study/simulate"
 	"github.com/forecastd/forecastd/models/sim"
 )
 
@@ -30,7 +27,7 @@ orchard network of the demo.`
 
 func simulateOrchardCommand() *cobra.Command {
 	var (
-		size    simulation
+		size    simulate.Options
 		orchard sim.Orchard
 	)
 	cmd := &cobra.Command{
@@ -41,19 +38,10 @@ weekly counts and a temperature.`,
 		Example: "  forecastd simulate orchard --sites 1 --spray > sprayed.csv",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := size.resolve(config.Default()); err != nil {
-				return err
-			}
-			if orchard.ChangeAt < 0 || orchard.ChangeAt >= size.periods {
-				return usagef("--change-at %d is out of range; use a week from 1 to %d", orchard.ChangeAt, size.periods-1)
-			}
-			orchard.Seed, orchard.Periods, orchard.End = size.seed, size.periods, size.calendar.Start(size.last)
-			return writeSites(cmd, size.sites, func(i int) (sheet.Site, error) {
-				return sheet.Site{Name: orchard.Site(i).Name, Records: orchard.Records(i)}, nil
-			})
+			return simulate.Orchard(orchard, withOutput(cmd, size))
 		},
 	}
-	size.addFlags(cmd.Flags(), 3)
+	addSizeFlags(cmd, &size, 3)
 	cmd.Flags().BoolVar(&orchard.Spray, "spray", false, `add a grower who sprays when counts are high, as the column "spray"`)
 	cmd.Flags().IntVar(&orchard.ChangeAt, "change-at", 0, "after `N` weeks, the first site loses stability and the second grows coherent")
 	return cmd
@@ -61,7 +49,7 @@ weekly counts and a temperature.`,
 
 func simulateGetzCommand() *cobra.Command {
 	var (
-		size  simulation
+		size  simulate.Options
 		model sim.Competition
 	)
 	cmd := &cobra.Command{
@@ -73,14 +61,14 @@ are covariates.`,
 		Example: "  forecastd simulate getz --species 3 --overlap 0.9 --noise 10",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			s, err := loadSettings(cmd)
+			s, err := loadFileSettings(cmd)
 			if err != nil {
 				return err
 			}
-			return size.write(cmd, s.Config, "Getz", model.Start)
+			return simulate.Getz(s.Config, model, withOutput(cmd, size))
 		},
 	}
-	size.addFlags(cmd.Flags(), 1)
+	addSizeFlags(cmd, &size, 1)
 	addSetting(cmd, "step", "step", config.Default().Step.String(), "the length of a generation, a `STEP` such as 1w or 1y")
 	cmd.Flags().IntVar(&model.Species, "species", 3, "`N` species, each with a resource")
 	cmd.Flags().Float64Var(&model.Overlap, "overlap", 0.5, "the niche overlap `P`, from 0 to 1")
@@ -91,7 +79,7 @@ are covariates.`,
 
 func simulateDrosophilaCommand() *cobra.Command {
 	var (
-		size  simulation
+		size  simulate.Options
 		order int
 	)
 	cmd := &cobra.Command{
@@ -101,18 +89,16 @@ func simulateDrosophilaCommand() *cobra.Command {
 		Example: "  forecastd simulate drosophila --order 4 --periods 28",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			cfg := config.Default()
-			cfg.Step = config.Step{N: 1, Unit: "mo"}
-			return size.write(cmd, cfg, "Pine Woods", func(random *rand.Rand) (sim.Process, error) { return sim.Drosophila(order, random) })
+			return simulate.Drosophila(order, withOutput(cmd, size))
 		},
 	}
-	size.addFlags(cmd.Flags(), 1)
+	addSizeFlags(cmd, &size, 1)
 	cmd.Flags().IntVar(&order, "order", 1, "the paper's model of order `1|4`")
 	return cmd
 }
 
 func simulateFittedCommand() *cobra.Command {
-	var size simulation
+	var size simulate.Options
 	cmd := &cobra.Command{
 		Use:   "fitted FILE",
 		Short: "A model fitted to your own sheet",
@@ -121,36 +107,41 @@ that the site might have had: with its seasons, efforts and idle months, and its
 traps summed. Covariates are left out.`,
 		Example: "  forecastd simulate fitted counts.csv --site North --periods 1000",
 		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := loadSettings(cmd)
-			if err != nil {
-				return err
-			}
-			sites, err := readSheet(cmd, s, args[0])
-			if err != nil {
-				return err
-			}
-			var imitations []sheet.Site
-			for _, site := range sites {
-				records, err := size.imitate(cmd, s.Config, site)
-				if _, usage := errors.AsType[usageError](err); usage {
-					return err
-				} else if err != nil {
-					tell(cmd, "notice: leaving out %s: %v", site.Name, err)
-					continue
-				}
-				imitations = append(imitations, sheet.Site{Name: site.Name, Records: records})
-			}
-			if len(imitations) == 0 {
-				return fmt.Errorf("%s has no site that can be fitted", args[0])
-			}
-			return sheet.Write(cmd.OutOrStdout(), imitations)
-		},
+		RunE:    func(cmd *cobra.Command, args []string) error { return runSimulateFitted(cmd, args[0], size) },
 	}
-	cmd.Flags().Uint64Var(&size.seed, "seed", 1, "the `N` that fixes the random numbers")
-	cmd.Flags().IntVar(&size.periods, "periods", 0, "write `N` periods (default as many as the site spans)")
-	cmd.Flags().StringVar(&size.end, "end", "", "a `DATE` in the last period, or today (default the site's last count)")
+	cmd.Flags().Uint64Var(&size.Seed, "seed", 1, "the `N` that fixes the random numbers")
+	cmd.Flags().IntVar(&size.Periods, "periods", 0, "write `N` periods (default as many as the site spans)")
+	cmd.Flags().StringVar(&size.End, "end", "", "a `DATE` in the last period, or today (default the site's last count)")
 	addSetting(cmd, "step", "step", "", "the length of a period, a `STEP` such as 1w (default from the sheet)")
 	addReadFlags(cmd)
 	return cmd
+}
+
+func runSimulateFitted(cmd *cobra.Command, path string, size simulate.Options) error {
+	s, err := loadFileSettings(cmd)
+	if err != nil {
+		return err
+	}
+	network, sites, err := readNetwork(cmd, s, path, sheet.Options{})
+	if err != nil {
+		return err
+	}
+	opt := simulate.FittedOptions{Options: withOutput(cmd, size), File: path, OwnLength: !cmd.Flags().Changed("periods")}
+	return simulate.Fitted(cmd.Context(), network, sites, opt)
+}
+
+// addSizeFlags adds the flags of every model that needs no sheet.
+func addSizeFlags(cmd *cobra.Command, size *simulate.Options, defaultSites int) {
+	flags := cmd.Flags()
+	flags.Uint64Var(&size.Seed, "seed", 1, "the `N` that fixes the random numbers")
+	flags.IntVar(&size.Sites, "sites", defaultSites, "write `N` sites")
+	flags.IntVar(&size.Periods, "periods", 260, "write `N` periods")
+	// A fixed default keeps a seed's sheet the same from day to day.
+	flags.StringVar(&size.End, "end", "2026-06-29", "a `DATE` in the last period, or today")
+}
+
+func withOutput(cmd *cobra.Command, opt simulate.Options) simulate.Options {
+	opt.Out = cmd.OutOrStdout()
+	opt.Notices = cmd.ErrOrStderr()
+	return opt
 }

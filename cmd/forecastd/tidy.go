@@ -22,19 +22,21 @@ standard error. A bad row stops the command unless --skip-bad is given.`,
   forecastd tidy moths.csv --wide species --dates dmy
   forecastd tidy eggs.csv --column time=Levée --column count=Oeufs --species "Aedes albopictus"`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := loadSettings(cmd)
-			if err != nil {
-				return err
-			}
-			sites, err := readSheet(cmd, s, args[0])
-			if err != nil {
-				return err
-			}
-			return sheet.Write(cmd.OutOrStdout(), sites)
-		},
+		RunE: runTidy,
 	}
 	addReadFlags(cmd)
 	addSetting(cmd, "step", "step", "", "the length of a period, a `STEP` such as 1w; it does not change what is printed")
 	return cmd
+}
+
+func runTidy(cmd *cobra.Command, args []string) error {
+	s, err := loadFileSettings(cmd)
+	if err != nil {
+		return err
+	}
+	_, sites, err := readNetwork(cmd, s, args[0], sheet.Options{})
+	if err != nil {
+		return err
+	}
+	return sheet.Write(cmd.OutOrStdout(), sites)
 }

@@ -11,10 +11,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/online"
+	"github.com/forecastd/forecastd/internal/network/replay"
 )
 
 // Options says what a run scores and writes.
@@ -30,67 +28,56 @@ type Options struct {
 	Progress func(records int)
 }
 
-// A site's output passes to the writers in chunks. A site that runs ahead of the
-// one being written waits once it holds maxChunks, which bounds the memory.
-const (
-	chunkBytes = 128 << 10
-	maxChunks  = 128
-)
-
-type chunk struct {
-	to   io.Writer
-	text []byte
-}
-
 // run is what the replays of all sites share.
 type run struct {
 	Options
-	cfg      config.Config
-	model    *online.Model
-	calendar ingest.Calendar
+	network *replay.Network
+	// levels are those of the intervals, and perYear is the periods in a year.
+	levels  []float64
+	perYear float64
 	// probabilities are those of the median and the intervals' bounds, ascending.
 	probabilities []float64
 }
 
 // Run replays the sites in parallel. Its report and output do not depend on the
 // number of processors.
-func Run(ctx context.Context, cfg config.Config, sites []sheet.Site, opt Options) (*Report, error) {
-	model, err := online.NewModel(cfg)
-	if err != nil {
-		return nil, err
+func Run(ctx context.Context, network *replay.Network, sites []sheet.Site, opt Options) (*Report, error) {
+	r := &run{
+		Options:       opt,
+		network:       network,
+		levels:        network.Config.Levels,
+		perYear:       network.Calendar.PerYear(),
+		probabilities: probabilities(network.Config.Levels),
 	}
-	calendar, err := ingest.NewCalendar(cfg)
-	if err != nil {
-		return nil, err
-	}
-	r := &run{opt, cfg, model, calendar, probabilities(cfg.Levels)}
 	if opt.Quantiles != nil {
 		if _, err := io.WriteString(opt.Quantiles, quantileHeader); err != nil {
 			return nil, err
 		}
 	}
 
+	// This is not replay.Each, which holds a site's result until it is whole: one
+	// long site's quantiles can be gigabytes, so they are written as they come.
 	group, ctx := errgroup.WithContext(ctx)
-	started := make(chan *replay, runtime.GOMAXPROCS(0))
+	started := make(chan *siteRun, runtime.GOMAXPROCS(0))
 	group.Go(func() error {
 		defer close(started)
-		for i := range sites {
-			p := &replay{run: r, site: &sites[i], out: make(chan chunk, maxChunks)}
+		for _, site := range sites {
+			s := newSiteRun(r, site)
 			select {
-			case started <- p:
+			case started <- s:
 			case <-ctx.Done():
 				return ctx.Err()
 			}
 			group.Go(func() error {
-				defer close(p.out)
-				p.err = p.play(ctx)
+				defer close(s.chunks)
+				s.err = s.play(ctx)
 				return nil // collect reports errors, in the order of the sites.
 			})
 		}
 		return nil
 	})
-	var total totals
-	group.Go(func() error { return collect(started, &total) })
+	total := newTotals()
+	group.Go(func() error { return collect(started, total) })
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
@@ -98,17 +85,17 @@ func Run(ctx context.Context, cfg config.Config, sites []sheet.Site, opt Options
 }
 
 // collect writes each site's output and adds up its scores, in order.
-func collect(started <-chan *replay, total *totals) error {
-	for p := range started {
-		for c := range p.out {
+func collect(started <-chan *siteRun, total *totals) error {
+	for s := range started {
+		for c := range s.chunks {
 			if _, err := c.to.Write(c.text); err != nil {
 				return err
 			}
 		}
-		if p.err != nil {
-			return fmt.Errorf("site %s: %w", cmp.Or(p.site.Name, p.site.ID), p.err)
+		if s.err != nil {
+			return fmt.Errorf("site %s: %w", cmp.Or(s.site.Name, s.site.ID), s.err)
 		}
-		total.add(p)
+		total.add(s)
 	}
 	return nil
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/models/sim"
 )
 
@@ -43,11 +44,20 @@ func weekly(name string, counts ...float64) []sheet.Site {
 	return []sheet.Site{site}
 }
 
+func networkOf(tb testing.TB, cfg config.Config) *replay.Network {
+	tb.Helper()
+	network, err := replay.NewNetwork(cfg)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return network
+}
+
 func replayAll(t *testing.T, cfg config.Config, sites []sheet.Site, warmUp int) (report *Report, quantiles, alerts string) {
 	t.Helper()
 	var q, a bytes.Buffer
 	var done atomic.Int64
-	report, err := Run(t.Context(), cfg, sites, Options{warmUp, &q, &a, func(n int) { done.Add(int64(n)) }})
+	report, err := Run(t.Context(), networkOf(t, cfg), sites, Options{warmUp, &q, &a, func(n int) { done.Add(int64(n)) }})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -122,7 +132,8 @@ func TestScoresFollowFromTheQuantiles(t *testing.T) {
 		y := math.Log1p(counts[week])
 		outside := max(0, q[0]-y, y-q[2])
 		cases, absolute = cases+1, absolute+math.Abs(y-q[1])
-		if wis += (math.Abs(y-q[1])/2 + 0.1*(q[2]-q[0]+outside/0.1)) / 1.5; outside == 0 {
+		wis += (math.Abs(y-q[1])/2 + 0.1*(q[2]-q[0]+outside/0.1)) / 1.5
+		if outside == 0 {
 			covered++
 		}
 	}
@@ -210,14 +221,15 @@ type fullDisk struct{ room int }
 var errFull = errors.New("no space left")
 
 func (d *fullDisk) Write(p []byte) (int, error) {
-	if d.room -= len(p); d.room < 0 {
+	d.room -= len(p)
+	if d.room < 0 {
 		return 0, errFull
 	}
 	return len(p), nil
 }
 
 func TestAFailedWriteEndsTheRun(t *testing.T) {
-	if _, err := Run(t.Context(), config.Default(), orchards(9, 60), Options{Quantiles: &fullDisk{1000}}); !errors.Is(err, errFull) {
+	if _, err := Run(t.Context(), networkOf(t, config.Default()), orchards(9, 60), Options{Quantiles: &fullDisk{1000}}); !errors.Is(err, errFull) {
 		t.Errorf("error %v", err)
 	}
 }
@@ -232,8 +244,9 @@ func BenchmarkUpdate(b *testing.B) {
 			sites[i].Records[k].Covariates = nil
 		}
 	}
+	network := networkOf(b, config.Default())
 	for b.Loop() {
-		if _, err := Run(b.Context(), config.Default(), sites, Options{WarmUp: 10}); err != nil {
+		if _, err := Run(b.Context(), network, sites, Options{WarmUp: 10}); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -28,7 +28,8 @@ func probabilities(levels []float64) []float64 {
 
 // quantile returns a prediction's rate at element k of [probabilities].
 func quantile(p *online.Prediction, k int) float64 {
-	switch middle := len(p.Intervals); {
+	middle := len(p.Intervals)
+	switch {
 	case k < middle:
 		return p.Intervals[middle-1-k].Lower
 	case k > middle:
@@ -37,31 +38,32 @@ func quantile(p *online.Prediction, k int) float64 {
 	return p.Median
 }
 
-func (p *replay) appendQuantiles(f *online.Forecast) {
-	location, text := field(cmp.Or(p.site.Name, p.site.ID)), p.quantileText
-	labels := make([]string, len(p.probabilities))
-	for k, probability := range p.probabilities {
-		labels[k] = strconv.FormatFloat(probability, 'f', -1, 64)
+// appendQuantiles adds a row for each quantile of each prediction.
+func (s *siteRun) appendQuantiles(f *online.Forecast) {
+	location := field(cmp.Or(s.site.Name, s.site.ID))
+	labels := make([]string, len(s.probabilities))
+	for k, probability := range s.probabilities {
+		labels[k] = strconv.FormatFloat(probability, 'f', -1, 64) + ","
 	}
-	var prefix []byte
+	rows := s.quantileRows.text
 	for i := range f.Forecasts {
-		prediction := &f.Forecasts[i]
-		prefix = prefix[:0]
-		for _, cell := range [...]string{f.Origin, field(prediction.Species), strconv.Itoa(prediction.Lead), prediction.Start, location, "quantile"} {
-			prefix = append(append(prefix, cell...), ',')
-		}
+		p := &f.Forecasts[i]
+		shared := f.Origin + "," + field(p.Species) + "," + strconv.Itoa(p.Lead) + "," + p.Start + "," + location + ",quantile,"
 		for k, label := range labels {
-			text = append(append(append(text, prefix...), label...), ',')
-			text = append(strconv.AppendFloat(text, quantile(prediction, k), 'g', -1, 64), '\n')
+			rows = append(rows, shared...)
+			rows = append(rows, label...)
+			rows = strconv.AppendFloat(rows, quantile(p, k), 'g', -1, 64)
+			rows = append(rows, '\n')
 		}
 	}
-	p.quantileText = text
+	s.quantileRows.text = rows
 }
 
 // field returns a name as a CSV field. Rows are many and mostly alike, so they
 // are put together here rather than cell by cell in encoding/csv.
 func field(name string) string {
-	if name = plain.Cell(name); strings.ContainsAny(name, ",\"\r\n") {
+	name = plain.Cell(name)
+	if strings.ContainsAny(name, ",\"\r\n") {
 		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 	}
 	return name

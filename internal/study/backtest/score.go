@@ -3,118 +3,147 @@ package backtest
 import (
 	"math"
 
+	"github.com/forecastd/forecastd/internal/model/score"
 	"github.com/forecastd/forecastd/online"
 )
 
 // point is a species' count in one period.
 type point struct {
 	period int
-	// value is ln(1 + rate).
+	// value is ln(1 + rate), the scale of all scores.
 	rate, value float64
 	// warned says whether the threshold alert was firing once this count was in.
 	warned bool
-	// climate is climatology's score for this period as made from climateBack or
-	// more years before it. climateBack is 0 until it has been worked out.
-	climate     float64
-	climateBack int
+	// climateScore is climatology's score for this period as made from
+	// climateYearsBack or more years before it, which is 0 until it is worked out.
+	// Most leads share it.
+	climateScore     float64
+	climateYearsBack int
 }
 
 // series is one species at one site.
 type series struct {
+	*run
 	points []point
 	// seen is how many of the points the model has been shown.
 	seen         int
 	threshold    float64
 	hasThreshold bool
-	// changes and tallies are by lead, from 1.
+	// changes and sums are by lead, from 1.
 	changes []window
-	tallies []tally
-	// latest is the last values, sorted, as they were when latestSeen were seen.
-	latest     []float64
+	sums    []scoreSums
+	// latest is the last values of the first latestSeen points.
+	latest     window
 	latestSeen int
 	// quantiles and sample are workspace.
 	quantiles, sample []float64
 }
 
 func newSeries(r *run) *series {
+	leads := r.network.Config.Leads
 	return &series{
-		changes:   make([]window, r.cfg.Leads),
-		tallies:   make([]tally, r.cfg.Leads),
+		run:       r,
+		changes:   make([]window, leads),
+		sums:      make([]scoreSums, leads),
 		quantiles: make([]float64, len(r.probabilities)),
-	}
-}
-
-// tally sums the scores of some cases.
-type tally struct {
-	cases                    int
-	wis, absolute            float64
-	persistence, climatology float64
-	// covered is by level.
-	covered []int
-}
-
-func (t *tally) add(u *tally) {
-	t.cases += u.cases
-	t.wis += u.wis
-	t.absolute += u.absolute
-	t.persistence += u.persistence
-	t.climatology += u.climatology
-	if t.covered == nil && u.covered != nil {
-		t.covered = make([]int, len(u.covered))
-	}
-	for i, n := range u.covered {
-		t.covered[i] += n
 	}
 }
 
 // score takes the predictions made once the species' next count is in, and scores
 // those whose period was counted too.
-func (s *series) score(r *run, predictions []online.Prediction, warned bool) {
+func (s *series) score(predictions []online.Prediction, warned bool) {
 	origin := &s.points[s.seen]
 	origin.warned = warned
 	s.learnChanges()
-	if s.seen++; s.seen < r.WarmUp {
+	s.seen++
+	if s.seen < s.WarmUp {
 		return
 	}
-	for i := s.seen; i < len(s.points) && s.points[i].period-origin.period <= len(predictions); i++ {
+	for i := s.seen; i < len(s.points); i++ {
 		target := &s.points[i]
 		lead := target.period - origin.period
-		t := &s.tallies[lead-1]
-		s.scoreModel(r, t, &predictions[lead-1], target.value)
-		t.persistence += s.scorePersistence(r, lead, target)
-		t.climatology += s.scoreClimatology(r, lead, target)
+		if lead > len(predictions) {
+			break
+		}
+		sums := &s.sums[lead-1]
+		s.scoreModel(sums, &predictions[lead-1], target.value)
+		sums.persistence += s.scorePersistence(lead, target)
+		sums.climatology += s.scoreClimatology(lead, target)
 	}
 }
 
-func (s *series) scoreModel(r *run, t *tally, p *online.Prediction, truth float64) {
+// scoreModel adds one case to the sums.
+func (s *series) scoreModel(sums *scoreSums, p *online.Prediction, truth float64) {
+	// A count that equals a bound is inside it, whatever the logarithms' last digits.
 	const rounding = 1e-9
-	q, middle := s.quantiles, len(p.Intervals)
-	for k := range q {
-		q[k] = math.Log(1 + quantile(p, k)) // Faster than Log1p, whose last digits no score shows.
+	for k := range s.quantiles {
+		s.quantiles[k] = math.Log(1 + quantile(p, k)) // Faster than Log1p, whose last digits no score shows.
 	}
-	t.cases++
-	t.wis += intervalScore(r.probabilities, q, truth)
-	t.absolute += math.Abs(truth - q[middle])
-	if t.covered == nil {
-		t.covered = make([]int, middle)
+	median := len(s.levels)
+	sums.cases++
+	sums.wis += score.WeightedInterval(s.probabilities, s.quantiles, truth)
+	sums.absolute += math.Abs(truth - s.quantiles[median])
+	if sums.covered == nil {
+		sums.covered = make([]int, len(s.levels))
 	}
-	for i := range middle {
-		if q[middle-1-i]-rounding <= truth && truth <= q[middle+1+i]+rounding {
-			t.covered[i]++
+	for i := range s.levels {
+		lower, upper := s.quantiles[median-1-i], s.quantiles[median+1+i]
+		if lower-rounding <= truth && truth <= upper+rounding {
+			sums.covered[i]++
 		}
 	}
 }
 
-// intervalScore returns the weighted interval score of Bracher et al. (2021),
-// which is twice the mean pinball loss of the quantiles.
-func intervalScore(probabilities, quantiles []float64, truth float64) float64 {
-	var loss float64
-	for k, p := range probabilities {
-		miss := truth - quantiles[k]
-		if miss < 0 {
-			p--
-		}
-		loss += p * miss
+// scoreSums sums the scores of some cases.
+type scoreSums struct {
+	cases int
+	// wis is the model's weighted interval score, and absolute its median's error.
+	wis, absolute float64
+	// persistence and climatology are the baselines' weighted interval scores.
+	persistence, climatology float64
+	// covered counts the cases within the interval of each level.
+	covered []int
+}
+
+func (s *scoreSums) add(other *scoreSums) {
+	s.cases += other.cases
+	s.wis += other.wis
+	s.absolute += other.absolute
+	s.persistence += other.persistence
+	s.climatology += other.climatology
+	if s.covered == nil && other.covered != nil {
+		s.covered = make([]int, len(other.covered))
 	}
-	return 2 * loss / float64(len(probabilities))
+	for i, n := range other.covered {
+		s.covered[i] += n
+	}
+}
+
+// mean returns the mean scores of one or more cases.
+func (s *scoreSums) mean(levels []float64, species string, lead int) Score {
+	cases := float64(s.cases)
+	mean := Score{
+		Species:       species,
+		Lead:          lead,
+		Cases:         s.cases,
+		WIS:           s.wis / cases,
+		AbsoluteError: s.absolute / cases,
+		Persistence:   s.against(s.persistence),
+		Climatology:   s.against(s.climatology),
+	}
+	for i, level := range levels {
+		mean.Coverage = append(mean.Coverage, Coverage{Level: level, Covered: float64(s.covered[i]) / cases})
+	}
+	return mean
+}
+
+// against sets the model beside a baseline with the given sum of scores.
+func (s *scoreSums) against(sum float64) Baseline {
+	// No skill can be measured against a baseline that is perfect.
+	const perfect = 1e-9
+	baseline := Baseline{WIS: sum / float64(s.cases)}
+	if baseline.WIS >= perfect {
+		baseline.Skill = new(1 - s.wis/sum)
+	}
+	return baseline
 }

@@ -33,12 +33,13 @@ func (r *Report) writeScores(b *strings.Builder) {
 		header = append(header, fmt.Sprintf("in %.4g%%", 100*c.Level))
 	}
 	rows := [][]string{append(header, "vs persistence", "vs climatology")}
-	scores := r.Scores
-	for _, all := range r.Species {
-		for ; len(scores) > 0 && scores[0].Species == all.Species; scores = scores[1:] {
-			rows = append(rows, scores[0].row())
+	for _, allLeads := range r.Species {
+		for _, s := range r.Scores {
+			if s.Species == allLeads.Species {
+				rows = append(rows, s.row())
+			}
 		}
-		rows = append(rows, all.row(), nil)
+		rows = append(rows, allLeads.row(), nil)
 	}
 	if len(r.Species) > 1 {
 		for _, s := range r.Leads {
@@ -67,7 +68,8 @@ func (b Baseline) cell() string {
 	if b.Skill == nil {
 		return "-"
 	}
-	return fmt.Sprintf("%+.0f%%", 100**b.Skill)
+	skill := *b.Skill
+	return fmt.Sprintf("%+.0f%%", 100*skill)
 }
 
 func (r *Report) writeAlerts(b *strings.Builder) {
@@ -80,7 +82,8 @@ func (r *Report) writeAlerts(b *strings.Builder) {
 		if k.Kind == alerts.Silent {
 			share = "-"
 		}
-		rows = append(rows, []string{k.Kind, strconv.Itoa(k.Fired), fmt.Sprintf("%.1f", 100*float64(k.Fired)/max(r.SiteYears, 1e-9)), share})
+		perCentury := 100 * float64(k.Fired) / max(r.SiteYears, 1e-9) // A sheet with no counts has no years.
+		rows = append(rows, []string{k.Kind, strconv.Itoa(k.Fired), fmt.Sprintf("%.1f", perCentury), share})
 	}
 	writeTable(b, rows)
 }

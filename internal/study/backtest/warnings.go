@@ -31,72 +31,102 @@ type Decision struct {
 	warningSum int
 }
 
-// add judges both rules on a series that has been replayed.
+// add judges both rules on a series that has been replayed. within is the number
+// of periods that the alert looks ahead.
 func (w *Warnings) add(s *series, within, warmUp int) {
-	passes := func(p *point) bool { return p.rate > s.threshold }
-	from := max(0, warmUp-1)
-	w.Crossings += w.Alert.add(s, from, within, func(p *point) bool { return p.warned })
-	w.Count.add(s, from, within, passes)
+	first := max(0, warmUp-1)
+	crossings := s.crossings(first, within)
+	for _, crossing := range crossings {
+		if crossing {
+			w.Crossings++
+		}
+	}
+	warned := func(p *point) bool { return p.warned }
+	w.Alert.addCases(s, first, within, warned)
+	w.Alert.addSpells(s, first, within, warned, crossings)
+	w.Count.addCases(s, first, within, s.passes)
+	w.Count.addSpells(s, first, within, s.passes, crossings)
 }
 
-// add judges a rule from the point with the given index on, and returns the number
-// of crossings. A gap longer than within ends a spell.
-func (d *Decision) add(s *series, from, within int, acts func(*point) bool) (crossings int) {
-	var (
-		acting, vindicated bool
-		// since is when the present warning began, and passed the last period above the threshold.
-		since, passed int
-		everPassed    bool
-	)
-	endSpell := func() {
-		if acting && !vindicated {
-			d.FalseSpells++
-		}
-		acting, vindicated = false, false
-	}
+func (s *series) passes(p *point) bool { return p.rate > s.threshold }
+
+// crossings reports for each point whether it is a crossing. None is up to the
+// index first, before which no rule could have warned.
+func (s *series) crossings(first, within int) []bool {
+	crossings := make([]bool, len(s.points))
+	var lastPassed *point
 	for i := range s.points {
 		p := &s.points[i]
-		if i > 0 && p.period-s.points[i-1].period > within {
-			endSpell()
-		}
-		above := p.rate > s.threshold
-		if above && i > from && (!everPassed || p.period-passed > within) {
-			if crossings++; acting {
-				d.Warned++
-				d.warningSum += p.period - since
-				d.Warning = float64(d.warningSum) / float64(d.Warned)
-			}
-		}
-		if above {
-			passed, everPassed, since, vindicated = p.period, true, p.period+1, true
-		}
-		if i < from || !acts(p) {
-			endSpell()
-		} else if !acting {
-			d.Spells++
-			acting, vindicated, since = true, above, p.period
-		}
-		if i >= from {
-			d.decide(s, i, within, acts(p))
+		if s.passes(p) {
+			crossings[i] = i > first && (lastPassed == nil || p.period-lastPassed.period > within)
+			lastPassed = p
 		}
 	}
 	return crossings
 }
 
-func (d *Decision) decide(s *series, origin, within int, acts bool) {
-	var counted, passes bool
-	for i := origin + 1; i < len(s.points) && s.points[i].period-s.points[origin].period <= within; i++ {
-		counted, passes = true, passes || s.points[i].rate > s.threshold
+// addCases judges what a rule said at each point from the index first on.
+func (d *Decision) addCases(s *series, first, within int, acts func(*point) bool) {
+	for i := first; i < len(s.points); i++ {
+		origin := &s.points[i]
+		var counted, passed bool
+		for k := i + 1; k < len(s.points) && s.points[k].period-origin.period <= within; k++ {
+			counted = true
+			passed = passed || s.passes(&s.points[k])
+		}
+		switch {
+		case !counted: // Nothing says whether the rule was right.
+		case acts(origin) && passed:
+			d.Hits++
+		case passed:
+			d.Misses++
+		case acts(origin):
+			d.FalseAlarms++
+		default:
+			d.Quiet++
+		}
 	}
-	switch {
-	case !counted:
-	case acts && passes:
-		d.Hits++
-	case passes:
-		d.Misses++
-	case acts:
-		d.FalseAlarms++
-	default:
-		d.Quiet++
+}
+
+// spell is a run of counted periods in which a rule says to act.
+type spell struct {
+	// since is the period in which the present warning began: the spell's first,
+	// or the one after its last count above the threshold.
+	since int
+	// needed says whether a count has passed the threshold.
+	needed bool
+}
+
+// addSpells follows a rule's spells from the index first on, and the notice that
+// they gave of crossings. A gap longer than within ends a spell.
+func (d *Decision) addSpells(s *series, first, within int, acts func(*point) bool, crossings []bool) {
+	var current *spell
+	endSpell := func() {
+		if current != nil && !current.needed {
+			d.FalseSpells++
+		}
+		current = nil
+	}
+	for i := first; i < len(s.points); i++ {
+		p := &s.points[i]
+		if i > 0 && p.period-s.points[i-1].period > within {
+			endSpell()
+		}
+		if current != nil && crossings[i] {
+			d.Warned++
+			d.warningSum += p.period - current.since
+			d.Warning = float64(d.warningSum) / float64(d.Warned)
+		}
+		if current != nil && s.passes(p) {
+			current.since = p.period + 1
+			current.needed = true
+		}
+		switch {
+		case !acts(p):
+			endSpell()
+		case current == nil:
+			d.Spells++
+			current = &spell{since: p.period, needed: s.passes(p)}
+		}
 	}
 }

@@ -1,0 +1,93 @@
+// Package printout words forecasts and alerts for a terminal, alike whether they
+// come from a sheet or from a daemon.
+package printout
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/online"
+)
+
+// Forecast prints a forecast as a table, with what to make of it beneath.
+func Forecast(w io.Writer, f *online.Forecast) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	site := plain.Terminal(cmp.Or(f.Name, f.Site))
+	fmt.Fprintf(table, "%s, from the period of %s (step %s; %s)\n", site, f.Origin, f.Step, describeFit(f.Model))
+
+	anyThreshold := slices.ContainsFunc(f.Forecasts, func(p online.Prediction) bool { return p.Exceedance != nil })
+	fmt.Fprint(table, "  species\tperiod\tmedian\tmean")
+	for _, interval := range f.Forecasts[0].Intervals {
+		fmt.Fprintf(table, "\t%.4g%% interval", 100*interval.Level)
+	}
+	if anyThreshold {
+		fmt.Fprint(table, "\tover threshold")
+	}
+	fmt.Fprintln(table)
+
+	for _, p := range f.Forecasts {
+		species := ""
+		if p.Lead == 1 {
+			species = plain.Terminal(p.Species)
+		}
+		fmt.Fprintf(table, "  %s\t%s\t%s\t%s", species, p.Start, plain.Rate(p.Median), plain.Rate(p.Mean))
+		for _, interval := range p.Intervals {
+			fmt.Fprint(table, "\t", Span(interval))
+		}
+		if p.Exceedance != nil {
+			fmt.Fprint(table, "\t", plain.Percent(*p.Exceedance))
+		} else if anyThreshold {
+			fmt.Fprint(table, "\t-")
+		}
+		fmt.Fprintln(table)
+	}
+
+	for _, note := range []string{describeRecord(f), describeMeasures(f)} {
+		if note != "" {
+			fmt.Fprintln(table, " ", note)
+		}
+	}
+	return table.Flush()
+}
+
+// Span words an interval, as in "2.5 to 14".
+func Span(i online.Interval) string { return plain.Rate(i.Lower) + " to " + plain.Rate(i.Upper) }
+
+func describeFit(fit online.Fit) string {
+	periods := plain.Count(fit.Periods, "period")
+	if fit.Kind == "mar" {
+		return fmt.Sprintf("MAR of order %d on %s", fit.Order, periods)
+	}
+	return fmt.Sprintf("a simple %s model, with only %s so far", fit.Kind, periods)
+}
+
+// describeRecord words how the site's past forecasts fared, if that is known yet.
+func describeRecord(f *online.Forecast) string {
+	record := f.Record
+	if record == nil || len(record.Coverage) == 0 {
+		return ""
+	}
+	widest := record.Coverage[len(record.Coverage)-1]
+	text := fmt.Sprintf("Track record: the %.4g%% interval held %s of counts", 100*widest.Level, plain.Percent(widest.Covered))
+	if record.Skill != nil {
+		text += fmt.Sprintf("; skill against the seasonal norm %+.2f", *record.Skill)
+	}
+	return text + "."
+}
+
+// describeMeasures words the site's stability and coherence, if it has them.
+func describeMeasures(f *online.Forecast) string {
+	var sentences []string
+	if f.Stability != nil {
+		sentences = append(sentences, fmt.Sprintf("Spectral radius %.2f (near 1, upsets linger).", f.Stability.SpectralRadius))
+	}
+	if f.Coherence != nil {
+		sentences = append(sentences, fmt.Sprintf("Coherence %.2f (near 1, species move as one).", f.Coherence.R))
+	}
+	return strings.Join(sentences, " ")
+}

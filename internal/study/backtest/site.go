@@ -1,0 +1,203 @@
+package backtest
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/replay"
+	"github.com/forecastd/forecastd/online"
+)
+
+// progressEvery is the number of counted periods between reports of progress.
+const progressEvery = 64
+
+// siteRun is the backtest of one site.
+type siteRun struct {
+	*run
+	site sheet.Site
+	// chunks carries the output, and is closed once err is set.
+	chunks chan chunk
+	err    error
+	// quantileRows and alertLines are the chunks being filled.
+	quantileRows, alertLines chunk
+
+	replayed *replay.Site
+	// series is by species, and kinds by kind of alert.
+	series map[string]*series
+	kinds  map[string]alertCounts
+	firing []alerts.Alert
+	// origins is the number of counted periods so far, and heard the time of the latest.
+	origins int
+	heard   time.Time
+	// played is the number of periods folded in, and reported that of the
+	// records which Progress has been told of.
+	played, reported int
+}
+
+func newSiteRun(r *run, site sheet.Site) *siteRun {
+	return &siteRun{
+		run:          r,
+		site:         site,
+		chunks:       make(chan chunk, maxChunks),
+		quantileRows: chunk{to: r.Quantiles},
+		alertLines:   chunk{to: r.Alerts},
+		series:       map[string]*series{},
+		kinds:        map[string]alertCounts{},
+	}
+}
+
+// play replays the site, scoring the forecast from each counted period.
+func (s *siteRun) play(ctx context.Context) error {
+	var err error
+	s.replayed, err = s.network.Start(s.site)
+	if err != nil {
+		return err
+	}
+	s.layOutTruth()
+	err = s.replayed.Play(ctx, replay.Hooks{
+		Before: s.awaitCount,
+		After: func(period ingest.Observation) error {
+			s.played++
+			if len(period.Catches) == 0 {
+				return nil
+			}
+			if err := s.judge(period); err != nil {
+				return err
+			}
+			s.reportProgress()
+			return s.handOn(ctx, chunkBytes)
+		},
+	})
+	if err != nil {
+		return err
+	}
+	return s.handOn(ctx, 1)
+}
+
+// layOutTruth gathers each species' whole history, against which forecasts are scored.
+func (s *siteRun) layOutTruth() {
+	for _, period := range s.replayed.Periods {
+		for _, c := range period.Catches {
+			one := s.series[c.Species]
+			if one == nil {
+				one = newSeries(s.run)
+				one.threshold, one.hasThreshold = s.network.Config.Threshold(s.site.ID, c.Species)
+				s.series[c.Species] = one
+			}
+			one.points = append(one.points, point{period: period.Period, rate: c.Rate(), value: math.Log1p(c.Rate())})
+		}
+	}
+}
+
+// awaitCount runs the clock, as the daemon would, up to when a period's count is
+// taken to arrive: halfway through the period. Alerts may change meanwhile, as
+// when a site falls silent.
+func (s *siteRun) awaitCount(period ingest.Observation) error {
+	if len(period.Catches) == 0 {
+		return nil
+	}
+	calendar := &s.network.Calendar
+	start := calendar.Start(period.Period)
+	length := calendar.Start(period.Period + 1).Sub(start)
+	arrival := calendar.Resolve(ingest.LocalTime(start)).Add(length / 2)
+
+	now := s.heard
+	for s.origins > 0 && now.Before(arrival) {
+		now = s.replayed.State.NextReview(now, s.heard)
+		if now.IsZero() || now.After(arrival) {
+			break
+		}
+		if err := s.reviewAlerts(now); err != nil {
+			return err
+		}
+	}
+	s.heard = arrival
+	return nil
+}
+
+// judge takes the alerts and the forecast that follow a counted period.
+func (s *siteRun) judge(period ingest.Observation) error {
+	s.origins++
+	if err := s.reviewAlerts(s.heard); err != nil {
+		return err
+	}
+	for _, kind := range alertKinds {
+		if slices.ContainsFunc(s.firing, func(a alerts.Alert) bool { return a.Kind == kind }) {
+			s.kinds[kind] = s.kinds[kind].plus(alertCounts{periods: 1})
+		}
+	}
+
+	forecast := s.replayed.Forecast()
+	if s.Quantiles != nil {
+		s.appendQuantiles(forecast)
+	}
+	for _, c := range period.Catches {
+		warned := s.firingAt(alerts.Threshold, c.Species) >= 0
+		s.series[c.Species].score(predictionsOf(forecast, c.Species), warned)
+	}
+	return nil
+}
+
+// firingAt returns the index in s.firing of an alert, or -1.
+func (s *siteRun) firingAt(kind, species string) int {
+	return slices.IndexFunc(s.firing, func(a alerts.Alert) bool { return a.Kind == kind && a.Species == species })
+}
+
+// predictionsOf returns a species' part of a forecast, by lead.
+func predictionsOf(f *online.Forecast, species string) []online.Prediction {
+	leads := f.Forecasts[len(f.Forecasts)-1].Lead
+	for predictions := range slices.Chunk(f.Forecasts, leads) {
+		if predictions[0].Species == species {
+			return predictions
+		}
+	}
+	return nil
+}
+
+// reviewAlerts takes the alerts' changes of state at a moment.
+func (s *siteRun) reviewAlerts(now time.Time) error {
+	for _, a := range s.replayed.State.Changes(s.firing, now, s.heard) {
+		if a.State == alerts.Firing {
+			s.firing = append(s.firing, a)
+			s.kinds[a.Kind] = s.kinds[a.Kind].plus(alertCounts{fired: 1})
+		} else if at := s.firingAt(a.Kind, a.Species); at >= 0 {
+			s.firing = slices.Delete(s.firing, at, at+1)
+		}
+		if s.Alerts != nil {
+			line, err := json.Marshal(a)
+			if err != nil {
+				return err
+			}
+			s.alertLines.text = append(s.alertLines.text, line...)
+			s.alertLines.text = append(s.alertLines.text, '\n')
+		}
+	}
+	return nil
+}
+
+// reportProgress now and then counts the share of the periods that has been
+// played as that share of the records.
+func (s *siteRun) reportProgress() {
+	periods := len(s.replayed.Periods)
+	due := s.origins%progressEvery == 0 || s.played == periods
+	if s.Progress == nil || !due {
+		return
+	}
+	done := len(s.site.Records) * s.played / periods
+	s.Progress(done - s.reported)
+	s.reported = done
+}
+
+// handOn sends each output that has at least so many bytes to be written.
+func (s *siteRun) handOn(ctx context.Context, atLeast int) error {
+	if err := s.quantileRows.handOn(ctx, s.chunks, atLeast); err != nil {
+		return err
+	}
+	return s.alertLines.handOn(ctx, s.chunks, atLeast)
+}
