@@ -126,6 +126,7 @@ const Steps = 100
 
 // Full analyzes a site, calling advance as it goes.
 func (a *Analyzer) Full(site *Site, advance func(steps int)) *Result {
+	// The parts' steps are their rough shares of the work, and add up to Steps.
 	s := a.begin(site)
 	s.advance = advance
 	work := s.meter(20, len(s.species))
@@ -164,6 +165,7 @@ func (a *Analyzer) Brief(site *Site) *Result {
 	return s.Result
 }
 
+// begin prepares a site's series and chooses its joint species.
 func (a *Analyzer) begin(site *Site) *study {
 	s := &study{Analyzer: a, table: a.tabulate(site, nil)}
 	s.Result = &Result{Schema: 1, Site: site.ID, Step: a.cfg.Step.String(), Preparation: a.opt.Preparation, Species: []string{}}
@@ -173,7 +175,8 @@ func (a *Analyzer) begin(site *Site) *study {
 	for _, o := range site.Observations {
 		if len(o.Catches) > 0 {
 			s.Origin = a.date(o.Period)
-			if s.Periods++; s.Periods == 1 {
+			s.Periods++
+			if s.Periods == 1 {
 				s.Start = s.Origin
 			}
 		}

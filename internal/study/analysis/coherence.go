@@ -86,6 +86,8 @@ type pool struct {
 	variables []*variable
 }
 
+// coherence sets s.Coherence and its detail. Only if detailed does it add and
+// drop series and search the subsets, which is most of the work.
 func (s *study) coherence(detailed bool) {
 	species := slices.Concat(s.joint, s.copies)
 	slices.SortFunc(species, func(a, b *variable) int { return strings.Compare(a.name, b.name) })
@@ -113,14 +115,17 @@ func (s *study) coherence(detailed bool) {
 		estimate := p.Measure(set)
 		one := Set{Name: name, Series: namesOf(members[i]), Coherence: s.withChance(p.Analysis, set, estimate)}
 		if detailed {
-			one.Changes, one.Hierarchy = p.changes(set, estimate), p.hierarchy(set)
+			one.Changes = p.changes(set, estimate)
+			one.Hierarchy = p.hierarchy(set)
 		}
 		for j, earlier := range estimates {
 			detail.Tests = append(detail.Tests, SetTest{[2]string{names[j], name}, difference(earlier, estimate)})
 		}
-		estimates, detail.Sets = append(estimates, estimate), append(detail.Sets, one)
+		estimates = append(estimates, estimate)
+		detail.Sets = append(detail.Sets, one)
 	}
-	if s.CoherenceDetail = finite(s, "coherence", detail); s.CoherenceDetail != nil && len(species) > 1 {
+	s.CoherenceDetail = finite(s, "coherence", detail)
+	if s.CoherenceDetail != nil && len(species) > 1 {
 		s.Coherence = &detail.Sets[0].Coherence
 	}
 }
@@ -133,7 +138,8 @@ func (a *Analyzer) withChance(of *coherence.Analysis, set []int, e coherence.Est
 func (s *study) sets(species []*variable) (names []string, members [][]*variable) {
 	add := func(name string, set []*variable) {
 		if len(set) > 1 {
-			names, members = append(names, name), append(members, set)
+			names = append(names, name)
+			members = append(members, set)
 		}
 	}
 	add("species", species)
@@ -160,7 +166,8 @@ func (s *study) sets(species []*variable) (names []string, members [][]*variable
 
 // usable returns the named variable, or else what is wrong with it.
 func (s *study) usable(name string, among []*variable) (v *variable, lack string) {
-	switch v = find(among, name); {
+	v = find(among, name)
+	switch {
 	case v == nil:
 		return nil, "the site has no " + name
 	case v.lack != "":
@@ -186,8 +193,9 @@ func (p pool) pairs() []Pair {
 				if math.IsNaN(r) {
 					continue
 				}
-				c := Correlation{k - len(byDelay)/2, r}
-				if pair.Correlations = append(pair.Correlations, c); math.Abs(r) >= math.Abs(pair.Strongest.R) {
+				c := Correlation{Delay: k - len(byDelay)/2, R: r}
+				pair.Correlations = append(pair.Correlations, c)
+				if math.Abs(r) >= math.Abs(pair.Strongest.R) {
 					pair.Strongest = c
 				}
 			}
@@ -207,9 +215,11 @@ func difference(first, second coherence.Estimate) (d Difference) {
 // changes drops each member of a set in turn, and adds each other series.
 func (p pool) changes(set []int, before coherence.Estimate) (changes []Change) {
 	for i, v := range p.variables {
-		action, changed := "add", append(slices.Clone(set), i)
+		action := "add"
+		changed := append(slices.Clone(set), i)
 		if slices.Contains(set, i) {
-			action, changed = "drop", slices.DeleteFunc(changed, func(member int) bool { return member == i })
+			action = "drop"
+			changed = slices.DeleteFunc(changed, func(member int) bool { return member == i })
 		}
 		if len(changed) > 1 {
 			after := p.Measure(changed)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/models/arma"
 	"github.com/forecastd/forecastd/models/series"
 )
@@ -72,8 +73,14 @@ func (u *Univariate) note(format string, args ...any) {
 
 func (s *study) univariate(v *variable) *Univariate {
 	u := &Univariate{
-		Species: v.name, Periods: series.Count(v.x), Values: v.values, Line: v.line[:s.length], Season: minus(v.baseline[:s.length], v.line),
-		SeasonShare: v.seasonShare, SeasonRemoved: v.seasonRemoved, Trend: v.slope * s.calendar.PerYear(),
+		Species:       v.name,
+		Periods:       series.Count(v.x),
+		Values:        v.values,
+		Line:          v.line[:s.length],
+		Season:        minus(v.baseline[:s.length], v.line),
+		SeasonShare:   v.seasonShare,
+		SeasonRemoved: v.seasonRemoved,
+		Trend:         v.slope * s.calendar.PerYear(),
 	}
 	_, u.Mean = series.Center(v.values)
 	if v.lack != "" {
@@ -94,8 +101,12 @@ func (s *study) univariate(v *variable) *Univariate {
 // reaches past a year where the series is long enough, to show a season.
 func (s *study) correlogram(u *Univariate, v *variable) []float64 {
 	n := u.Periods
-	lags := max(24, min(int(s.calendar.PerYear())+4, 60))
-	lags = min(max(min(lags, max(n/4, min(10, n/2))), s.cfg.Model.Order), n-1)
+	pastYear := max(24, min(int(s.calendar.PerYear())+4, 60))
+	// Box and Jenkins stop at a quarter of the series; a short one may go to half.
+	reliable := max(n/4, min(10, n/2))
+	lags := min(pastYear, reliable)
+	lags = max(lags, s.cfg.Model.Order)
+	lags = min(lags, n-1)
 	c, pairs := series.Covariances(v.x, v.x, lags)
 	for lag, count := range pairs {
 		// Across a winter's gap only a few pairs remain, and they mislead.
@@ -111,7 +122,7 @@ func (s *study) correlogram(u *Univariate, v *variable) []float64 {
 		if lag < len(fits) {
 			m := fits[lag]
 			z := m.Phi[lag-1] * math.Sqrt(float64(pairs[lag]))
-			row.Order = &Order{m.Phi[lag-1], z, twoSided(z), m.Variance, nil}
+			row.Order = &Order{Partial: m.Phi[lag-1], Z: z, P: twoSided(z), ErrorVariance: m.Variance}
 		}
 		u.Lags = append(u.Lags, row)
 	}
@@ -121,6 +132,7 @@ func (s *study) correlogram(u *Univariate, v *variable) []float64 {
 	return c
 }
 
+// twoSided returns the chance that a standard normal is further from zero than z.
 func twoSided(z float64) float64 { return 2 * distuv.UnitNormal.Survival(math.Abs(z)) }
 
 // advise notes where a seasonal mean or a difference is called for.
@@ -130,13 +142,14 @@ func (s *study) advise(u *Univariate) {
 		u.note("No seasonal mean was removed: that needs two or more periods a year, from two years.")
 	case u.SeasonShare != nil && *u.SeasonShare >= seasonal && s.opt.Season == "none":
 		u.NeedsSeason = true
-		u.note("A seasonal mean is called for: it explains %.0f%% of the variance. Try --season mean.", 100**u.SeasonShare)
+		u.note("A seasonal mean is called for: it explains %s of the variance. Try --season mean.", plain.Share(*u.SeasonShare))
 	}
 	var r []float64
 	for _, lag := range u.Lags {
 		r = append(r, lag.Autocorrelation)
 	}
-	if u.NeedsDifference = s.opt.Difference < 2 && persists(r, u.Periods); u.NeedsDifference {
+	u.NeedsDifference = s.opt.Difference < 2 && persists(r, u.Periods)
+	if u.NeedsDifference {
 		u.note("The correlogram does not die away, so differencing may be called for. Try --difference %d, or --detrend.", s.opt.Difference+1)
 	}
 }

@@ -10,7 +10,8 @@ import (
 
 // lacks says why a series cannot be modelled, if it cannot.
 func (v *variable) lacks(isSpecies bool) string {
-	n, size := series.Count(v.x), 0.0
+	n := series.Count(v.x)
+	size := 0.0 // of the largest value, beside which some variance is only rounding
 	for _, value := range v.values {
 		if !math.IsNaN(value) {
 			size = max(size, math.Abs(value))
@@ -38,13 +39,15 @@ func (v *variable) lacks(isSpecies bool) string {
 // another. The series starts at the period first.
 func (a *Analyzer) longerStep(values []float64, first int) (config.Step, bool) {
 	for times := 2; times <= 6; times++ {
-		periods, pairs, last := 0, 0, math.MinInt
+		periods, pairs := 0, 0
+		last := math.MinInt
 		for t, v := range values {
 			period := int(math.Floor(float64(first+t) / float64(times)))
 			if math.IsNaN(v) || period == last {
 				continue
 			}
-			if periods++; period == last+1 {
+			periods++
+			if period == last+1 {
 				pairs++
 			}
 			last = period

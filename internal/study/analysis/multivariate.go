@@ -96,7 +96,8 @@ func stack(matrices []*mat.Dense) (all []Matrix) {
 // supported returns the highest order, from 1 up to limit, that leaves three
 // periods for each coefficient of an equation, and half the periods complete.
 func supported(x [][]float64, limit int) int {
-	n, order := complete(x, 0), 1
+	n := complete(x, 0)
+	order := 1
 	for order < limit && order < n/5 && complete(x, order+1) >= max(3*len(x)*(order+1), n/2) {
 		order++
 	}
@@ -119,8 +120,10 @@ func (s *study) fitMAR() []models.MAR {
 	if len(s.joint) == 0 {
 		return nil
 	}
-	x, order := seriesOf(s.joint), s.cfg.Model.Order
-	n, highest := complete(x, 0), supported(x, maxOrder)
+	x := seriesOf(s.joint)
+	order := s.cfg.Model.Order // Zero leaves the choice to BIC.
+	n := complete(x, 0)
+	highest := supported(x, maxOrder)
 	need := max(len(x)*(order+1)+1, 2*order+3)
 	if n >= need {
 		highest = max(highest, order)
@@ -145,15 +148,20 @@ func (s *study) fitMAR() []models.MAR {
 		s.note("mar", "The autocovariances stop being positive definite at lag %d, as gaps can make them; choose an --order below that.", len(fits))
 		return fits
 	}
-	m.Order, m.Coefficients, m.Innovation, m.Radius = order, stack(fits[order].Coefficients), rows(fits[order].Innovation), mar.Radius(fits[order])
+	m.Order = order
+	m.Coefficients = stack(fits[order].Coefficients)
+	m.Innovation = rows(fits[order].Innovation)
+	m.Radius = mar.Radius(fits[order])
 	s.MAR = finite(s, "mar", m)
 	return fits
 }
 
+// orders describes each fit, beside each series' own autoregression of that order.
 func orders(fits []models.MAR, x [][]float64, bic []float64) []MAROrder {
 	list := make([]MAROrder, len(fits))
 	for p, fit := range fits {
-		if list[p] = (MAROrder{Order: p, Innovation: rows(fit.Innovation)}); p < len(bic) {
+		list[p] = MAROrder{Order: p, Innovation: rows(fit.Innovation)}
+		if p < len(bic) {
 			list[p].BIC = &bic[p]
 		}
 	}
@@ -182,7 +190,8 @@ func (s *study) regress() *Regression {
 	all := fit.N
 	for _, v := range s.covariates {
 		with := append(slices.Clone(used), v)
-		if wider, err := mar.LeastSquares(x, seriesOf(with), s.MAR.Order, s.opt.CovariateLags); v.lack == "" && err == nil && 2*wider.N >= all {
+		wider, err := mar.LeastSquares(x, seriesOf(with), s.MAR.Order, s.opt.CovariateLags)
+		if v.lack == "" && err == nil && 2*wider.N >= all {
 			fit, used = wider, with
 		} else {
 			unused = append(unused, v.name)
@@ -192,9 +201,16 @@ func (s *study) regress() *Regression {
 		s.note("mar", "Covariates left out, as each needs to vary, to differ from the others and to cover half the periods, with periods to spare for its coefficients: %s.", list(unused))
 	}
 	return finite(s, "mar", &Regression{
-		Periods: fit.N, Intercept: fit.Intercept, Coefficients: stack(fit.Coefficients), StandardErrors: stack(fit.CoefficientErrors),
-		Covariates: namesOf(used), Effects: stack(fit.Effects), EffectErrors: stack(fit.EffectErrors),
-		Innovation: rows(fit.Innovation), Explained: fit.Explained, Radius: mar.Radius(fit.MAR),
+		Periods:        fit.N,
+		Intercept:      fit.Intercept,
+		Coefficients:   stack(fit.Coefficients),
+		StandardErrors: stack(fit.CoefficientErrors),
+		Covariates:     namesOf(used),
+		Effects:        stack(fit.Effects),
+		EffectErrors:   stack(fit.EffectErrors),
+		Innovation:     rows(fit.Innovation),
+		Explained:      fit.Explained,
+		Radius:         mar.Radius(fit.MAR),
 	})
 }
 
@@ -208,7 +224,8 @@ func (s *study) apply(site *Site) *Applied {
 	var here, there []*variable
 	for _, v := range s.tabulate(target, s.Species).species {
 		if v.lack == "" {
-			here, there = append(here, find(s.joint, v.name)), append(there, v)
+			here = append(here, find(s.joint, v.name))
+			there = append(there, v)
 		}
 	}
 	if len(here) == 0 {
@@ -231,9 +248,11 @@ func (s *study) apply(site *Site) *Applied {
 	return finite(s, "applied", score(&Applied{Site: target.ID, Name: target.Name, Species: namesOf(here)}, fits, y))
 }
 
+// score fills in a with the errors of each fit on the series y. Every order is
+// scored on the periods that the highest can forecast, so that they compare.
 func score(a *Applied, fits []models.MAR, y [][]float64) *Applied {
 	deepest := mar.Residuals(fits[len(fits)-1], y)
-	scored := func(values []float64, i int) (kept []float64) {
+	squares := func(values []float64, i int) (kept []float64) {
 		for t, v := range values {
 			if !math.IsNaN(deepest[i][t]) {
 				kept = append(kept, v*v)
@@ -243,13 +262,14 @@ func score(a *Applied, fits []models.MAR, y [][]float64) *Applied {
 	}
 	a.Periods = complete(deepest, 0)
 	for i := range y {
-		a.Variance = append(a.Variance, stat.Mean(scored(y[i], i), nil))
+		a.Variance = append(a.Variance, stat.Mean(squares(y[i], i), nil))
 	}
 	for p, fit := range fits[1:] {
 		o := AppliedOrder{Order: p + 1}
 		for i, residuals := range mar.Residuals(fit, y) {
-			mse := stat.Mean(scored(residuals, i), nil)
-			o.ErrorVariance, o.Explained = append(o.ErrorVariance, mse), append(o.Explained, 1-mse/a.Variance[i])
+			mse := stat.Mean(squares(residuals, i), nil)
+			o.ErrorVariance = append(o.ErrorVariance, mse)
+			o.Explained = append(o.Explained, 1-mse/a.Variance[i])
 		}
 		a.Orders = append(a.Orders, o)
 	}

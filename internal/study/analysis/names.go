@@ -22,14 +22,17 @@ func (opt *Options) ResolveNames(sites []*Site) error {
 		}
 	}
 	if p := opt.Paths; p != nil {
-		density, drivers := []string{p.Density}, append([]string{p.Weather}, p.Climate...)
+		density := []string{p.Density}
+		drivers := append([]string{p.Weather}, p.Climate...)
 		if err := resolve("--density", "species", density, species); err != nil {
 			return err
 		}
 		if err := resolve("--weather and --climate", "covariate", drivers, covariates); err != nil {
 			return err
 		}
-		p.Density, p.Weather, p.Climate = density[0], drivers[0], drivers[1:]
+		p.Density = density[0]
+		p.Weather = drivers[0]
+		p.Climate = drivers[1:]
 	}
 	maps.Copy(species, covariates)
 	for _, set := range opt.Sets {
@@ -40,6 +43,8 @@ func (opt *Options) ResolveNames(sites []*Site) error {
 	return nil
 }
 
+// resolve replaces each name with the known one that it matches but for case and
+// outer spaces. The flag and the role are for the error.
 func resolve(flag, role string, names []string, known map[string]bool) error {
 	choices := slices.Sorted(maps.Keys(known))
 	for i, name := range names {

@@ -121,8 +121,10 @@ type timeOfYear struct {
 	slots      int
 }
 
+// yearOf gives a year a slot for each day, or for each month at a step of months or years.
 func (a *Analyzer) yearOf(t *table) timeOfYear {
-	y, daily := timeOfYear{slots: 12}, a.cfg.Step.Unit == "d" || a.cfg.Step.Unit == "w"
+	y := timeOfYear{slots: 12}
+	daily := a.cfg.Step.Unit == "d" || a.cfg.Step.Unit == "w"
 	if daily {
 		y.slots = 365
 	}
@@ -132,7 +134,8 @@ func (a *Analyzer) yearOf(t *table) timeOfYear {
 		if daily {
 			slot = min(start.YearDay(), 365) - 1
 		}
-		y.slot, y.year = append(y.slot, slot), append(y.year, start.Year())
+		y.slot = append(y.slot, slot)
+		y.year = append(y.year, start.Year())
 	}
 	return y
 }
@@ -146,6 +149,8 @@ func (a *Analyzer) differences() []int {
 	return lags
 }
 
+// prepare fills in v from its values: it takes away the trend and the season,
+// takes differences, centers what is left, and judges whether that can be modelled.
 func (a *Analyzer) prepare(v *variable, year timeOfYear, isSpecies bool) *variable {
 	v.baseline = make([]float64, len(year.slot))
 	// A trend and a season bias each other unless the years are whole, so each is
@@ -168,14 +173,17 @@ func (a *Analyzer) prepare(v *variable, year timeOfYear, isSpecies bool) *variab
 	for t := range v.baseline {
 		v.baseline[t] = trend[t] + season[t]
 	}
-	v.line, v.x = trend, minus(v.values, v.baseline)
+	v.line = trend
+	v.x = minus(v.values, v.baseline)
 	for _, lag := range a.differences() {
 		v.x = series.Difference(v.x, lag)
 	}
 	v.x, v.mean = series.Center(v.x)
-	v.lack, v.leads = v.lacks(isSpecies), a.cfg.Leads
+	v.lack = v.lacks(isSpecies)
+	v.leads = a.cfg.Leads
 	if v.seasonRemoved {
-		v.leads = year.known(v.values, int(math.Ceil(float64(year.slots)/a.calendar.PerYear())))
+		slotsPerPeriod := int(math.Ceil(float64(year.slots) / a.calendar.PerYear()))
+		v.leads = year.known(v.values, slotsPerPeriod)
 	}
 	return v
 }
@@ -185,7 +193,10 @@ func (a *Analyzer) prepare(v *variable, year timeOfYear, isSpecies bool) *variab
 func (y timeOfYear) known(x []float64, reach int) int {
 	near := make([]bool, y.slots)
 	for t, v := range x {
-		for d := -reach; d <= reach && !math.IsNaN(v); d++ {
+		if math.IsNaN(v) {
+			continue
+		}
+		for d := -reach; d <= reach; d++ {
 			near[(y.slot[t]+d+y.slots)%y.slots] = true
 		}
 	}
@@ -198,12 +209,14 @@ func (y timeOfYear) known(x []float64, reach int) int {
 // season judges the season of x, and returns the means to take from it.
 func (a *Analyzer) season(v *variable, x []float64, year timeOfYear) []float64 {
 	means := make([]float64, len(year.slot))
+	// A season needs two periods a year, and a history that reaches into a second year.
 	if perYear := a.calendar.PerYear(); perYear < 1.9 || float64(span(x)) < 1.2*perYear {
 		return means
 	}
 	fit := series.FitSeason(x, year.slot, year.year, year.slots)
 	v.seasonShare = &fit.Share
-	if v.seasonRemoved = a.opt.Season == "mean" || a.opt.Season == "auto" && fit.Share >= seasonal; v.seasonRemoved {
+	v.seasonRemoved = a.opt.Season == "mean" || a.opt.Season == "auto" && fit.Share >= seasonal
+	if v.seasonRemoved {
 		for t, slot := range year.slot {
 			means[t] = fit.Means[slot]
 		}

@@ -77,7 +77,8 @@ func (s *study) spectra(fits []models.MAR) *Spectra {
 			}
 			return spectrum(func(f int) float64 { return fit.model.Spectrum(grid[f]) })
 		}
-		if one.AR = ofFit(u.AR()); u.ARMA != nil {
+		one.AR = ofFit(u.AR())
+		if u.ARMA != nil {
 			one.ARMA = ofFit(u.ARMA.LeastSquares)
 		}
 		if j := slices.Index(s.joint, v); j >= 0 && matrices != nil {
@@ -88,9 +89,11 @@ func (s *study) spectra(fits []models.MAR) *Spectra {
 	if all.Species == nil {
 		return nil
 	}
-	for i := range s.joint {
-		for j := i + 1; j < len(s.joint) && matrices != nil; j++ {
-			all.Pairs = append(all.Pairs, s.crossSpectrum(i, j, matrices, all.Frequencies))
+	if matrices != nil {
+		for i := range s.joint {
+			for j := i + 1; j < len(s.joint); j++ {
+				all.Pairs = append(all.Pairs, s.crossSpectrum(i, j, matrices, all.Frequencies))
+			}
 		}
 	}
 	return finite(s, "spectra", all)
@@ -99,17 +102,20 @@ func (s *study) spectra(fits []models.MAR) *Spectra {
 // window returns the longest lag of the sample spectrum of n values.
 func window(n int) int { return min(n/2, int(3*math.Sqrt(float64(n)))) }
 
+// spectralMatrices returns m's at each frequency, or nil if m has a unit root.
 func spectralMatrices(m models.MAR, grid []float64) []*mat.CDense {
 	matrices := make([]*mat.CDense, len(grid))
 	for i, f := range grid {
-		var ok bool
-		if matrices[i], ok = mar.Spectrum(m, f); !ok {
+		matrix, ok := mar.Spectrum(m, f)
+		if !ok {
 			return nil
 		}
+		matrices[i] = matrix
 	}
 	return matrices
 }
 
+// spectrum takes a density at each index of the fine grid, and finds its peaks.
 func spectrum(at func(index int) float64) *Spectrum {
 	density := make([]float64, fineGrid)
 	for i := range density {
@@ -132,18 +138,23 @@ func (s *study) crossSpectrum(i, j int, matrices []*mat.CDense, frequencies []fl
 		}
 		return short(min(1, cmplx.Abs(cross)/real(first)*cmplx.Abs(cross)/real(second)))
 	}
+	x, y := s.joint[i].x, s.joint[j].x
 	// A ratio of spectra needs more smoothing than they do.
-	x, y, lags := s.joint[i].x, s.joint[j].x, max(2, window(s.MAR.Periods)/3)
-	xy, xx, yy := series.Spectrum(x, y, lags, frequencies), series.Spectrum(x, x, lags, frequencies), series.Spectrum(y, y, lags, frequencies)
+	lags := max(2, window(s.MAR.Periods)/3)
+	xy := series.Spectrum(x, y, lags, frequencies)
+	xx := series.Spectrum(x, x, lags, frequencies)
+	yy := series.Spectrum(y, y, lags, frequencies)
 	for f := range frequencies {
 		m := matrices[f*thinning]
-		c.Cospectrum, c.Quadrature = append(c.Cospectrum, short(real(m.At(i, j)))), append(c.Quadrature, short(imag(m.At(i, j))))
+		c.Cospectrum = append(c.Cospectrum, short(real(m.At(i, j))))
+		c.Quadrature = append(c.Quadrature, short(imag(m.At(i, j))))
 		c.SquaredCoherence = append(c.SquaredCoherence, squared(m.At(i, j), m.At(i, i), m.At(j, j)))
 		c.SampleCoherence = append(c.SampleCoherence, squared(xy[f], xx[f], yy[f]))
 	}
 	return c
 }
 
+// thin returns what is published of some values on the fine grid.
 func thin(fine []float64) (kept []float64) {
 	for i := 0; i < len(fine); i += thinning {
 		kept = append(kept, short(fine[i]))

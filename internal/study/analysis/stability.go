@@ -76,7 +76,8 @@ func (s *study) stability(fits []models.MAR) {
 		s.note("stability", "The order-1 model has no stationary distribution; try --difference 1 or --detrend.")
 		return
 	}
-	if s.Stability = finite(s, "stability", measures); s.Stability != nil {
+	s.Stability = finite(s, "stability", measures)
+	if s.Stability != nil {
 		s.StabilityDetail = &StabilityDetail{Interactions: rows(b), Innovation: rows(q), StationaryCovariance: sigma}
 	}
 }
@@ -88,12 +89,15 @@ func between(lower, upper float64) online.Interval {
 	return online.Interval{Level: confidence, Lower: lower, Upper: upper}
 }
 
+// bootstrap adds the stability measures' intervals. It draws from the model of
+// the chosen order, unless gaps leave that with residuals in under half the periods.
 func (s *study) bootstrap(fits []models.MAR, work *meter) {
 	defer work.finish()
 	if s.Stability == nil || s.opt.Replicates == 0 {
 		return
 	}
-	x, source := seriesOf(s.joint), fits[1]
+	x := seriesOf(s.joint)
+	source := fits[1]
 	if s.MAR != nil && 2*complete(x, s.MAR.Order) >= s.MAR.Periods {
 		source = fits[s.MAR.Order]
 	}
@@ -109,7 +113,8 @@ func (s *study) bootstrap(fits []models.MAR, work *meter) {
 				drawn = append(drawn, measures)
 			}
 		}
-		if work.tick(); work.done == s.opt.Replicates {
+		work.tick()
+		if work.done == s.opt.Replicates {
 			break
 		}
 	}
@@ -118,7 +123,8 @@ func (s *study) bootstrap(fits []models.MAR, work *meter) {
 		return
 	}
 	if found := finite(s, "stability", new(intervals(s.Stability, drawn, len(x)))); found != nil {
-		s.StabilityDetail.Replicates, s.StabilityDetail.Intervals = len(drawn), *found
+		s.StabilityDetail.Replicates = len(drawn)
+		s.StabilityDetail.Intervals = *found
 	}
 }
 
@@ -149,7 +155,8 @@ func intervals(estimate *Stability, drawn []*Stability, n int) map[string]online
 	drawn = slices.DeleteFunc(slices.Clone(drawn), func(s *Stability) bool { return s.WithinShare == nil })
 	if estimate.WithinShare != nil && len(drawn) > 0 {
 		within := of(func(s *Stability) float64 { return *s.WithinShare }, math.Inf(-1), math.Inf(1))
-		all["within_share"], all["between_share"] = within, between(1-within.Upper, 1-within.Lower)
+		all["within_share"] = within
+		all["between_share"] = between(1-within.Upper, 1-within.Lower)
 	}
 	return all
 }
@@ -170,7 +177,8 @@ func (s *study) stateSpace() *StateSpace {
 	if !m.Converged {
 		s.note("state_space", "The state-space fit did not converge: the data hardly tell observation error from real change, so its estimates are rough.")
 	}
-	if fit.Stability, fit.StationaryCovariance = measure(m.B, m.Q); fit.Stability == nil {
+	fit.Stability, fit.StationaryCovariance = measure(m.B, m.Q)
+	if fit.Stability == nil {
 		s.note("state_space", "The state-space fit has a spectral radius of 1 or more, so no stationary distribution.")
 	}
 	return finite(s, "state_space", fit)

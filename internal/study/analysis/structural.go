@@ -63,12 +63,14 @@ func (s *study) structural(site *Site) *Structural {
 		s.note("structural", "Density is taken as exact, which overstates density dependence. Its observation error needs replicate traps or --density-error.")
 	}
 	data := structural.Data{Density: variables[0], Weather: variables[1], Indices: variables[2:]}
-	data.Density.ErrorVariance, data.Weather.ErrorVariance = fit.DensityError, p.WeatherError
-	var err error
-	if fit.Model, err = structural.Fit(data, structural.Options{MaxLag: p.MaxLag, Resamples: s.opt.Replicates, Seed: s.opt.Seed}); err != nil {
+	data.Density.ErrorVariance = fit.DensityError
+	data.Weather.ErrorVariance = p.WeatherError
+	model, err := structural.Fit(data, structural.Options{MaxLag: p.MaxLag, Resamples: s.opt.Replicates, Seed: s.opt.Seed})
+	if err != nil {
 		s.note("structural", "No structural model: %v.", err)
 		return nil
 	}
+	fit.Model = model
 	return finite(s, "structural", fit)
 }
 

@@ -59,7 +59,8 @@ func (a *Analyzer) Synchrony(sites []*Site, first string) []*Synchrony {
 		for _, p := range where[species] {
 			candidates = append(candidates, p.site)
 		}
-		if len(all) < a.cfg.Model.JointSpecies && len(candidates) > 1 && (first == "" || candidates[0].ID == first) {
+		hasFirst := first == "" || candidates[0].ID == first
+		if len(all) < a.cfg.Model.JointSpecies && len(candidates) > 1 && hasFirst {
 			if s := a.synchrony(species, candidates); s != nil {
 				all = append(all, s)
 			}
@@ -99,16 +100,21 @@ func (p placed) overlap(q placed) (n int) {
 	return n
 }
 
+// synchrony takes, in turn, each candidate that shares enough periods with all
+// those taken before it, and compares them. It returns nil with fewer than two.
 func (a *Analyzer) synchrony(species string, candidates []*Site) *Synchrony {
 	var chosen []placed
 	for _, site := range candidates[:min(len(candidates), 4*mostSites)] {
 		t := a.tabulate(site, []string{species})
 		v := t.species[0]
 		p := placed{site.ID, t.first, v.x}
-		if (v.lack == "" || v.scattered) && !slices.ContainsFunc(chosen, func(q placed) bool { return p.overlap(q) < leastValues }) {
-			if chosen = append(chosen, p); len(chosen) == mostSites {
-				break
-			}
+		usable := v.lack == "" || v.scattered
+		if !usable || slices.ContainsFunc(chosen, func(q placed) bool { return p.overlap(q) < leastValues }) {
+			continue
+		}
+		chosen = append(chosen, p)
+		if len(chosen) == mostSites {
+			break
 		}
 	}
 	if len(chosen) < 2 {
@@ -119,14 +125,16 @@ func (a *Analyzer) synchrony(species string, candidates []*Site) *Synchrony {
 	s := &Synchrony{Species: species, Candidates: len(candidates)}
 	var set []int
 	for i, p := range chosen {
-		set, s.Sites = append(set, i), append(s.Sites, p.site)
+		set = append(set, i)
+		s.Sites = append(s.Sites, p.site)
 		row := slices.Repeat([]float64{1}, len(chosen))
 		for j := range row {
 			if j == i {
 				continue
 			}
 			// A species that is constant while two sites overlap is unrelated there.
-			if row[j] = of.Correlations(i, j)[0]; math.IsNaN(row[j]) {
+			row[j] = of.Correlations(i, j)[0]
+			if math.IsNaN(row[j]) {
 				row[j] = 0
 			}
 			s.MeanCorrelation += row[j] / float64(len(row)*(len(row)-1))

@@ -92,6 +92,8 @@ func (u *Univariate) Best() *Fit {
 	return u.AR()
 }
 
+// fitUnivariate fits v's AR and ARMA models, given its autocovariances c, and
+// says in u which is preferred.
 func (s *study) fitUnivariate(u *Univariate, v *variable, c []float64) {
 	best, bic := chooseOrder([][]float64{v.x}, len(arma.Durbin(c))-1)
 	for lag := 1; lag < len(bic); lag++ {
@@ -121,7 +123,8 @@ func (s *study) fitUnivariate(u *Univariate, v *variable, c []float64) {
 	if yw, ls := u.YuleWalker, u.LeastSquares; yw != nil && ls != nil && yw.ErrorVariance < 0.8*ls.ErrorVariance && span(v.x) > u.Periods {
 		u.note("Yule-Walker's error variance is well below that of least squares, as gaps can make it; trust least squares.")
 	}
-	u.Preferred, u.ARMA = "ar", s.chooseARMA(u, v)
+	u.ARMA = s.chooseARMA(u, v)
+	u.Preferred = "ar"
 	if m := u.ARMA; m.Status == Converged && m.LeastSquares.Stationary && m.Comparison != nil && m.Comparison.BICChange < 0 {
 		u.Preferred = "arma"
 	}
@@ -149,7 +152,8 @@ func (s *study) chooseARMA(u *Univariate, v *variable) *ARMA {
 	var best *ARMA
 	var bestFit arma.Fit
 	for _, order := range orders {
-		if m, fit := fitARMA(v.x, order[0], order[1], u.AR().model); best == nil || gain(m) > gain(best) {
+		m, fit := fitARMA(v.x, order[0], order[1], u.AR().model)
+		if best == nil || gain(m) > gain(best) {
 			best, bestFit = m, fit
 		}
 	}
@@ -162,8 +166,11 @@ func (s *study) chooseARMA(u *Univariate, v *variable) *ARMA {
 	return best
 }
 
+// armaNeeds returns how many runs of p+1 periods an ARMA(p, q) fit needs.
 func armaNeeds(p, q int) int { return 2*(p+q) + 4 }
 
+// fitARMA fits ARMA(p, q) and compares it with the autoregression ar. The fit has
+// no covariance where it failed.
 func fitARMA(x []float64, p, q int, ar arma.Model) (*ARMA, arma.Fit) {
 	m := &ARMA{P: p, Q: q, Status: TooShort}
 	if complete([][]float64{x}, p) < armaNeeds(p, q) {
@@ -187,17 +194,22 @@ func fitARMA(x []float64, p, q int, ar arma.Model) (*ARMA, arma.Fit) {
 			best = fit
 		}
 	}
-	switch m.Status = Converged; {
+	switch {
 	case best.Covariance == nil:
 		m.Status = NoConvergence
 		return m, best
 	case best.Cancels():
 		m.Status = Cancelling
+	default:
+		m.Status = Converged
 	}
 	m.Comparison = compare(x, ar, best.Model)
 	return m, best
 }
 
+// compare scores both models on the n periods in which both have a residual, or
+// returns nil if those are too few. With k more coefficients in the mixed model,
+// BIC changes by n ln(its variance / the autoregression's) + k ln n.
 func compare(x []float64, ar, mixed arma.Model) *Comparison {
 	var c Comparison
 	first, second := ar.Residuals(x), mixed.Residuals(x)
@@ -218,6 +230,7 @@ func compare(x []float64, ar, mixed arma.Model) *Comparison {
 	return &c
 }
 
+// describe adds a fit's standard errors, roots and forecasts.
 func (s *study) describe(fit arma.Fit, v *variable) *Fit {
 	f := &Fit{
 		Coefficients: Coefficients{fit.Phi, fit.Theta, fit.Variance}, Periods: fit.N, model: fit.Model,

@@ -38,7 +38,7 @@ func (s *site) stability() {
 	}
 	var rows [][]cell
 	for _, m := range stabilityMeasures {
-		format := fixed
+		format := plain.Fixed
 		if m.key == "interaction_share" {
 			format = func(v float64) string { return strconv.FormatFloat(v, 'g', 2, 64) }
 		}
@@ -60,7 +60,7 @@ func (s *site) stability() {
 		s.matrix("state-space B", s.Species, nil, fit.Interactions, fit.StandardErrors, 1)
 		var shares []string
 		for i, variance := range fit.ObservationVariance {
-			shares = append(shares, percent(variance/s.StabilityDetail.StationaryCovariance[i][i]))
+			shares = append(shares, plain.Share(variance/s.StabilityDetail.StationaryCovariance[i][i]))
 		}
 		s.say("The share of variance that is observation error, by row: %s.", commas(shares))
 		if s.MAR != nil && s.MAR.Order > 1 {
@@ -85,12 +85,12 @@ func (s *site) coherence() {
 		"Errors are by jackknife. Unrelated series of this length would give the r by chance.", d.MaxDelay)
 	var rows [][]cell
 	for _, set := range d.Sets {
-		rows = append(rows, cells(set.Name, plusMinus(set.R, set.RError), fixed(set.Chance), fmt.Sprintf("%.3f ± %.3f", set.Entropy, set.EntropyError), plain.List(set.Series, 6)))
+		rows = append(rows, cells(set.Name, plain.PlusMinus(set.R, set.RError), plain.Fixed(set.Chance), fmt.Sprintf("%.3f ± %.3f", set.Entropy, set.EntropyError), plain.List(set.Series, 6)))
 	}
 	s.table(1, []string{"set", "r", "by chance", "entropy", "series"}, rows).Prose = true
 	rows = nil
 	for _, test := range d.Tests {
-		rows = append(rows, cells(test.Sets[0], test.Sets[1], plusMinus(test.Difference.Difference, test.StandardError), pValue(test.P)))
+		rows = append(rows, cells(test.Sets[0], test.Sets[1], plain.PlusMinus(test.Difference.Difference, test.StandardError), plain.PValue(test.P)))
 	}
 	s.table(2, []string{"r of", "less r of", "difference", "p"}, rows)
 
@@ -99,7 +99,7 @@ func (s *site) coherence() {
 	pairTable := func(pairs []analysis.Pair) {
 		var rows [][]cell
 		for _, pair := range pairs {
-			rows = append(rows, cells(pair.Series[0], pair.Series[1], fixed(pair.Strongest.R), strconv.Itoa(pair.Strongest.Delay)))
+			rows = append(rows, cells(pair.Series[0], pair.Series[1], plain.Fixed(pair.Strongest.R), strconv.Itoa(pair.Strongest.Delay)))
 		}
 		s.table(2, []string{"series", "with", "correlation", "delay"}, rows)
 	}
@@ -120,10 +120,11 @@ func (s *site) coherence() {
 	}
 }
 
+// subsets writes what adding or dropping a series does to a set, and its hierarchy.
 func (s *site) subsets(set analysis.Set) {
 	var rows [][]cell
 	for _, c := range set.Changes {
-		rows = append(rows, cells(c.Action+" "+c.Series, fixed(c.R), plusMinus(c.Difference.Difference, c.StandardError), pValue(c.P)))
+		rows = append(rows, cells(c.Action+" "+c.Series, plain.Fixed(c.R), plain.PlusMinus(c.Difference.Difference, c.StandardError), plain.PValue(c.P)))
 	}
 	s.table(1, []string{"change to " + set.Name, "r", "difference", "p"}, rows)
 	if len(set.Hierarchy) < 2 {
@@ -133,10 +134,12 @@ func (s *site) subsets(set analysis.Set) {
 	var before []string
 	for _, subset := range slices.Backward(set.Hierarchy) {
 		members := commas(subset.Series)
-		if added := slices.DeleteFunc(slices.Clone(subset.Series), func(name string) bool { return slices.Contains(before, name) }); len(added) == 1 {
+		added := slices.DeleteFunc(slices.Clone(subset.Series), func(name string) bool { return slices.Contains(before, name) })
+		if len(added) == 1 {
 			members = "those and " + added[0]
 		}
-		rows, before = append(rows, cells(strconv.Itoa(len(subset.Series)), plusMinus(subset.R, subset.RError), members)), subset.Series
+		rows = append(rows, cells(strconv.Itoa(len(subset.Series)), plain.PlusMinus(subset.R, subset.RError), members))
+		before = subset.Series
 	}
 	s.table(0, []string{"size", "r", "most coherent subset"}, rows).Prose = true
 	s.figures(hierarchyFigure(set))
@@ -151,8 +154,8 @@ func (s *site) structural() {
 		verdict = "The data speak against that structure, and climate may act by some other way too"
 	}
 	s.say("χ² = %s on %d degrees of freedom (p %s). %s. Observation variances: %s for density (%s) and %s for weather.",
-		fixed(m.ChiSquared), m.DegreesOfFreedom, pValue(m.P), verdict, significant(m.DensityError),
-		map[string]string{"given": "as given", "traps": "from replicate traps", "none": "unknown"}[m.DensityErrorFrom], significant(m.WeatherError))
+		plain.Fixed(m.ChiSquared), m.DegreesOfFreedom, plain.PValue(m.P), verdict, plain.Significant(m.DensityError),
+		map[string]string{"given": "as given", "traps": "from replicate traps", "none": "unknown"}[m.DensityErrorFrom], plain.Significant(m.WeatherError))
 	var rows [][]cell
 	for _, c := range m.Lags {
 		rows = append(rows, cells(strconv.Itoa(c.Lag), fmt.Sprintf("%.1f", c.AIC), fmt.Sprintf("%.1f", c.BIC)+star(c.Lag == m.Lag)))
@@ -161,12 +164,14 @@ func (s *site) structural() {
 	rows = nil
 	var points []estimate
 	for _, p := range m.Paths {
-		name, interval := pathName(p.From, p.To, p.Lag), absent
+		name := pathName(p.From, p.To, p.Lag)
+		interval := absent
 		if m.Resamples > 0 {
-			interval = significant(p.Lower) + " to " + significant(p.Upper)
+			interval = plain.Significant(p.Lower) + " to " + plain.Significant(p.Upper)
 		}
-		rows = append(rows, cells(name, estimateText(p.Estimate), interval, fixed(p.Standardized)))
-		if scale := p.Standardized / p.Value; m.Resamples > 0 && p.Value != 0 {
+		rows = append(rows, cells(name, estimateText(p.Estimate), interval, plain.Fixed(p.Standardized)))
+		if m.Resamples > 0 && p.Value != 0 {
+			scale := p.Standardized / p.Value
 			points = append(points, estimate{name, p.Standardized, p.Lower * scale, p.Upper * scale, nil})
 		}
 	}
@@ -191,7 +196,7 @@ func estimateText(e structural.Estimate) string {
 	case e.Value == 0:
 		return absent
 	case e.StdErr == 0:
-		return significant(e.Value)
+		return plain.Significant(e.Value)
 	}
-	return significant(e.Value) + " ± " + significant(e.StdErr)
+	return plain.Significant(e.Value) + " ± " + plain.Significant(e.StdErr)
 }

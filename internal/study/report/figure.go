@@ -15,6 +15,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -56,7 +58,8 @@ func (f *figure) SVG() (template.HTML, error) {
 	sans := font.Font{Typeface: "Liberation", Variant: "Sans", Size: 10}
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans, sans
-		axis.Color, axis.Tick.Color, axis.Tick.Length = grey, grey, 3
+		axis.Color, axis.Tick.Color = grey, grey
+		axis.Tick.Length = 3
 		axis.Label.Padding, axis.Padding = 3, 3
 		axis.Tick.Marker = roundTicks(0)
 	}
@@ -71,6 +74,7 @@ func (f *figure) SVG() (template.HTML, error) {
 	if _, err := canvas.WriteTo(&svg); err != nil {
 		return "", err
 	}
+	// The XML prologue has no place inside a page.
 	_, element, _ := bytes.Cut(svg.Bytes(), []byte("<svg"))
 	return template.HTML("<svg" + string(element)), nil //nolint:gosec // vgsvg escapes its text.
 }
@@ -87,7 +91,8 @@ func runs(x, y []float64) (all []plotter.XYs) {
 			run = append(run, plotter.XY{X: x[i], Y: y[i]})
 		}
 		if run != nil && (!finite || i == len(x)-1) {
-			all, run = append(all, run), nil
+			all = append(all, run)
+			run = nil
 		}
 	}
 	return all
@@ -174,7 +179,7 @@ func scaleTicks(at func(float64) float64) plot.TickerFunc {
 			}
 		}
 		if len(ticks) < 2 { // The axis is too short to hold round numbers.
-			return []plot.Tick{{Value: from, Label: significant(invert(at, from))}, {Value: to, Label: significant(invert(at, to))}}
+			return []plot.Tick{{Value: from, Label: plain.Significant(invert(at, from))}, {Value: to, Label: plain.Significant(invert(at, to))}}
 		}
 		return ticks
 	}

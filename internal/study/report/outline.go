@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // outline is a document, before it is set as text or HTML.
@@ -50,7 +52,8 @@ func cells(texts ...string) []cell {
 }
 
 func (o *outline) add(b block) {
-	b.pageOnly, b.Anchor = o.pageOnly, len(o.blocks)
+	b.pageOnly = o.pageOnly
+	b.Anchor = len(o.blocks)
 	o.blocks = append(o.blocks, b)
 }
 
@@ -66,6 +69,7 @@ func (o *outline) table(left int, head []string, rows [][]cell) *table {
 	return t
 }
 
+// figures adds a row of those that are not nil, on the page alone.
 func (o *outline) figures(figures ...*figure) {
 	var row []*figure
 	for _, f := range figures {
@@ -103,14 +107,15 @@ func (o *outline) folded(title string, write func()) {
 // and a full of zero shades nothing.
 func (o *outline) matrix(corner string, names, columns []string, values, errors [][]float64, full float64) {
 	head := append([]string{corner}, columns...)
-	format := significant
+	format := plain.Significant
 	if full > 0 {
-		format = fixed
+		format = plain.Fixed
 	}
 	var rows [][]cell
 	for i, name := range names {
 		if columns == nil {
-			head, name = append(head, strconv.Itoa(i+1)), fmt.Sprintf("%d %s", i+1, name)
+			head = append(head, strconv.Itoa(i+1))
+			name = fmt.Sprintf("%d %s", i+1, name)
 		}
 		row := cells(name)
 		for j, v := range values[i] {

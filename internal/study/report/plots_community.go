@@ -19,7 +19,8 @@ func explainedFigure(species string, i int, m *analysis.MAR) *figure {
 		c.line(orders, alone, grey, 1.2)
 		c.line(orders, joint, green, 1.2)
 		c.dots(orders[m.Order:m.Order+1], joint[m.Order:m.Order+1], green, 3)
-		c.X.Tick.Marker, c.Y.Min, c.Y.Max = roundTicks(1), 0, 100
+		c.X.Tick.Marker = roundTicks(1)
+		c.Y.Min, c.Y.Max = 0, 100
 	}}
 }
 
@@ -49,9 +50,11 @@ func (s *site) eigenvalueFigure() *figure {
 		}
 		return eigen.Values(nil)
 	}
-	keys, points := []key{{"plain", blue}}, [][]complex128{eigenvalues(s.StabilityDetail.Interactions)}
+	keys := []key{{"plain", blue}}
+	points := [][]complex128{eigenvalues(s.StabilityDetail.Interactions)}
 	if s.StateSpace != nil {
-		keys, points = append(keys, key{"state-space", orange}), append(points, eigenvalues(s.StateSpace.Interactions))
+		keys = append(keys, key{"state-space", orange})
+		points = append(points, eigenvalues(s.StateSpace.Interactions))
 	}
 	return circleFigure("Eigenvalues of B; stable inside the circle", keys, points)
 }
@@ -64,9 +67,11 @@ func (s *site) persistenceFigure() *figure {
 	keys := []key{{"state-space", orange}, {"plain", blue}}
 	var points []estimate
 	for i, name := range s.Species {
-		b, margin := fit.Interactions[i][i], 0.0
+		b := fit.Interactions[i][i]
+		margin := 0.0
 		if fit.StandardErrors != nil {
-			margin, keys[0].Label = 2*fit.StandardErrors[i][i], "state-space, ± 2 standard errors"
+			margin = 2 * fit.StandardErrors[i][i]
+			keys[0].Label = "state-space, ± 2 standard errors"
 		}
 		points = append(points, estimate{name, b, b - margin, b + margin, &s.StabilityDetail.Interactions[i][i]})
 	}
@@ -90,7 +95,8 @@ func estimatesFigure(title, axis string, points []estimate, keys ...key) *figure
 		var names plot.ConstantTicks
 		c.segment(0, 0.5, 0, 0.5-float64(len(points)), pale, 1)
 		for i, p := range points {
-			y, name := -float64(i), []rune(plain.Terminal(p.name))
+			y := -float64(i)
+			name := []rune(plain.Terminal(p.name))
 			if len(name) > 48 {
 				name = append(name[:47], '…')
 			}
@@ -102,7 +108,9 @@ func estimatesFigure(title, axis string, points []estimate, keys ...key) *figure
 			}
 		}
 		margin := (c.X.Max - c.X.Min) / 30
-		c.Y.Tick.Marker, c.X.Min, c.X.Max = names, c.X.Min-margin, c.X.Max+margin
+		c.X.Min -= margin
+		c.X.Max += margin
+		c.Y.Tick.Marker = names
 	}}
 }
 
@@ -120,7 +128,8 @@ func delayFigure(pair analysis.Pair, maxDelay int) *figure {
 			}
 			c.segment(float64(r.Delay), 0, float64(r.Delay), r.R, hue, vg.Length(min(8, 60/reach)))
 		}
-		c.X.Tick.Marker, c.Y.Min, c.Y.Max = roundTicks(1), -1, 1
+		c.X.Tick.Marker = roundTicks(1)
+		c.Y.Min, c.Y.Max = -1, 1
 	}}
 }
 
@@ -135,6 +144,7 @@ func hierarchyFigure(set analysis.Set) *figure {
 		}
 		c.line(sizes, r, blue, 1.2)
 		c.dots(sizes, r, blue, 2.2)
-		c.X.Tick.Marker, c.Y.Min, c.Y.Max = roundTicks(1), 0, 1
+		c.X.Tick.Marker = roundTicks(1)
+		c.Y.Min, c.Y.Max = 0, 1
 	}}
 }

@@ -22,11 +22,17 @@ func day(t time.Time) float64 { return float64(t.Unix()) / 86400 }
 func dateTicks(most float64) plot.TickerFunc {
 	return func(from, to float64) (ticks []plot.Tick) {
 		first := time.Unix(int64(from*86400), 0).UTC()
-		t, layout, months, days := first, "2 Jan", 0, int(math.Ceil((to-from)/most))
+		t := first
+		layout := "2 Jan"
+		// Ticks are some days apart, or else a round number of months.
+		months, days := 0, int(math.Ceil((to-from)/most))
 		if needed := (to - from) / most / 30.5; needed > 0.5 {
 			steps := []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 60000}
-			months, days = steps[slices.IndexFunc(steps, func(n int) bool { return float64(n) >= needed })], 0
-			t, layout = time.Date(first.Year()-first.Year()%max(months/12, 1), 1, 1, 0, 0, 0, 0, time.UTC), "Jan 2006"
+			months = steps[slices.IndexFunc(steps, func(n int) bool { return float64(n) >= needed })]
+			days = 0
+			roundYear := first.Year() - first.Year()%max(months/12, 1)
+			t = time.Date(roundYear, 1, 1, 0, 0, 0, 0, time.UTC)
+			layout = "Jan 2006"
 			if months >= 12 {
 				layout = "2006"
 			}
@@ -55,7 +61,8 @@ func (s *site) historyFigure(u *analysis.Univariate) *figure {
 	f.draw = func(c chart) {
 		days := each(s.Times, day)
 		c.line(days, u.Values, ink, 0.7)
-		if last := len(days) - 1; s.Preparation.Detrend {
+		if s.Preparation.Detrend {
+			last := len(days) - 1
 			c.segment(days[0], u.Line[0], days[last], u.Line[last], orange, 1.3)
 		}
 		c.X.Tick.Marker = dateTicks(9)
@@ -75,22 +82,27 @@ func (s *site) seasonFigure(u *analysis.Univariate) *figure {
 	}
 	f.draw = func(c chart) {
 		var days, values []float64
-		means, level := map[float64]float64{}, mean(u.Line)
+		means := map[float64]float64{} // by day of the year
+		level := mean(u.Line)
 		for t, start := range s.Times {
 			at := float64(start.YearDay())
 			if s.step.Unit == "mo" { // Keep a month in one place in leap years too.
 				at = float64(time.Date(1, start.Month(), 15, 0, 0, 0, 0, time.UTC).YearDay())
 			}
 			if t > 0 && start.Year() != s.Times[t-1].Year() {
-				days, values = append(days, math.NaN()), append(values, math.NaN())
+				// A gap breaks the line between years.
+				days = append(days, math.NaN())
+				values = append(values, math.NaN())
 			}
-			days, values = append(days, at), append(values, u.Values[t]-u.Line[t]+level)
+			days = append(days, at)
+			values = append(values, u.Values[t]-u.Line[t]+level)
 			if !math.IsNaN(u.Values[t]) {
 				means[at] = u.Season[t] + level
 			}
 		}
 		c.line(days, values, faded(grey, 0.65), 0.6)
-		if counted := slices.Sorted(maps.Keys(means)); u.SeasonRemoved {
+		if u.SeasonRemoved {
+			counted := slices.Sorted(maps.Keys(means))
 			c.line(counted, each(counted, func(at float64) float64 { return means[at] }), orange, 1.8)
 		}
 		var months plot.ConstantTicks
@@ -101,7 +113,8 @@ func (s *site) seasonFigure(u *analysis.Univariate) *figure {
 			}
 			months = append(months, tick)
 		}
-		c.X.Tick.Marker, c.X.Min = months, max(1, c.X.Min-15)
+		c.X.Tick.Marker = months
+		c.X.Min = max(1, c.X.Min-15)
 		s.rateAxis(c)
 	}
 	return f
@@ -129,7 +142,8 @@ func (s *site) forecastFigure(u *analysis.Univariate) *figure {
 		for i := range levels {
 			lower := of(func(f online.Prediction) float64 { return f.Intervals[i].Lower })
 			upper := of(func(f online.Prediction) float64 { return f.Intervals[i].Upper })
-			if c.band(days, lower, upper, faded(blue, 0.17)); len(days) == 1 {
+			c.band(days, lower, upper, faded(blue, 0.17))
+			if len(days) == 1 { // A band of one lead has no width.
 				c.segment(days[0], lower[0], days[0], upper[0], faded(blue, 0.17), 6)
 			}
 		}
@@ -165,7 +179,8 @@ func correlogramFigure(u *analysis.Univariate, partial bool) *figure {
 			}
 			c.segment(float64(lag.Lag), 0, float64(lag.Lag), v, blue, vg.Length(min(4, 120/last)))
 		}
-		c.X.Tick.Marker, c.Y.Min, c.Y.Max = roundTicks(1), max(-1, min(c.Y.Min, -0.5)), 1
+		c.X.Tick.Marker = roundTicks(1)
+		c.Y.Min, c.Y.Max = max(-1, min(c.Y.Min, -0.5)), 1
 	}
 	return f
 }
@@ -179,7 +194,8 @@ func varianceFigure(u *analysis.Univariate) *figure {
 		orders, variances := []float64{0}, []float64{u.Variance}
 		for _, lag := range u.Lags {
 			if lag.Order != nil && lag.Lag <= 12 {
-				orders, variances = append(orders, float64(lag.Lag)), append(variances, lag.ErrorVariance)
+				orders = append(orders, float64(lag.Lag))
+				variances = append(variances, lag.ErrorVariance)
 			}
 		}
 		c.line(orders, variances, blue, 1)
@@ -187,14 +203,16 @@ func varianceFigure(u *analysis.Univariate) *figure {
 		if order < len(orders) {
 			c.dots(orders[order:order+1], variances[order:order+1], orange, 3.2)
 		}
-		c.X.Tick.Marker, c.Y.Min = roundTicks(1), 0
+		c.X.Tick.Marker = roundTicks(1)
+		c.Y.Min = 0
 	}}
 }
 
 // cycleAxis returns the logarithm of the length of each frequency's cycle, and
 // NaN for a cycle too long for the series to show. It labels the axis to match.
 func (s *site) cycleAxis(c chart) []float64 {
-	c.X.Label.Text, c.X.Tick.Marker = "length of cycle, "+s.unit(), scaleTicks(math.Log10)
+	c.X.Label.Text = "length of cycle, " + s.unit()
+	c.X.Tick.Marker = scaleTicks(math.Log10)
 	return each(s.Spectra.Frequencies, func(f float64) float64 {
 		if f < max(0.004, 1/float64(len(s.Times))) {
 			return math.NaN()
@@ -209,10 +227,12 @@ func (s *site) spectrumFigure(u *analysis.Univariate) *figure {
 		return nil
 	}
 	f := &figure{Title: "Spectrum", Wide: u.SeasonShare == nil, y: "density"}
+	keys := []key{{"sample", grey}, {"AR", blue}, {"ARMA", orange}, {"MAR", green}}
 	var spectra []*analysis.Spectrum
 	for i, spectrum := range []*analysis.Spectrum{one.Sample, one.AR, one.ARMA, one.MAR} {
 		if spectrum != nil {
-			spectra, f.Keys = append(spectra, spectrum), append(f.Keys, []key{{"sample", grey}, {"AR", blue}, {"ARMA", orange}, {"MAR", green}}[i])
+			spectra = append(spectra, spectrum)
+			f.Keys = append(f.Keys, keys[i])
 		}
 	}
 	f.draw = func(c chart) {
@@ -235,10 +255,12 @@ func rootsFigure(u *analysis.Univariate) *figure {
 		}
 		return z
 	}
-	keys, points := []key{{"AR", blue}}, [][]complex128{inverses(u.AR().Roots)}
+	keys := []key{{"AR", blue}}
+	points := [][]complex128{inverses(u.AR().Roots)}
 	if u.ARMA != nil && u.ARMA.LeastSquares != nil {
 		fit := u.ARMA.LeastSquares
-		keys, points = append(keys, key{"ARMA's φ", orange}, key{"ARMA's θ", ink}), append(points, inverses(fit.Roots), inverses(fit.MovingRoots))
+		keys = append(keys, key{"ARMA's φ", orange}, key{"ARMA's θ", ink})
+		points = append(points, inverses(fit.Roots), inverses(fit.MovingRoots))
 	}
 	return circleFigure("Inverse roots", keys, points)
 }
@@ -246,7 +268,8 @@ func rootsFigure(u *analysis.Univariate) *figure {
 // circleFigure draws sets of complex numbers about the unit circle.
 func circleFigure(title string, keys []key, points [][]complex128) *figure {
 	return &figure{Title: title, Keys: keys, x: "real part", y: "imaginary part", draw: func(c chart) {
-		re, im := func(z complex128) float64 { return real(z) }, func(z complex128) float64 { return imag(z) }
+		re := func(z complex128) float64 { return real(z) }
+		im := func(z complex128) float64 { return imag(z) }
 		var circle []complex128
 		for i := range 73 {
 			circle = append(circle, cmplx.Rect(1, float64(i)*math.Pi/36))
@@ -259,6 +282,7 @@ func circleFigure(title string, keys []key, points [][]complex128) *figure {
 		}
 		reach := max(c.X.Max, -c.X.Min, c.Y.Max)
 		const aspect = 1.97 // of the area inside the axes, so that the circle is round
-		c.X.Min, c.X.Max, c.Y.Min, c.Y.Max = -aspect*reach, aspect*reach, -reach, reach
+		c.X.Min, c.X.Max = -aspect*reach, aspect*reach
+		c.Y.Min, c.Y.Max = -reach, reach
 	}}
 }

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/study/analysis"
 )
 
@@ -34,45 +36,69 @@ type Report struct {
 
 // Add gives a site its line in the overview, and its own sections if inFull.
 func (r *Report) Add(site *analysis.Result, inFull bool) {
-	row := cells(title(site), fmt.Sprint(site.Periods), fmt.Sprint(len(site.Species)), absent, absent, absent, absent, absent)
-	if site.MAR != nil {
-		row[3].Text = fmt.Sprint(site.MAR.Order)
-	}
-	if s := site.Stability; s != nil {
-		row[4].Text, row[5].Text = fixed(s.SpectralRadius), fixed(s.Reactivity)
-	}
-	if c := site.Coherence; c != nil {
-		row[6].Text, row[7].Text = plusMinus(c.R, c.RError), fixed(c.Chance)
-	}
-	r.overview = append(r.overview, row)
-	if site.LongerStep != "" {
-		if r.longerSteps == nil {
-			r.longerSteps = map[string]int{}
-		}
-		r.longerSteps[site.LongerStep]++
-	} else if len(site.Species) == 0 {
-		if r.empty++; site.Periods >= r.longestEmpty {
-			r.longestEmpty, r.lack = site.Periods, title(site)+": "+site.Notes[0].Text
-		}
-	}
-	if a := site.Applied; a != nil {
-		row := cells(title(site), absent, absent, absent, absent)
-		for i, o := range a.Orders[:min(len(a.Orders), 4)] {
-			row[i+1].Text = percent(mean(o.Explained))
-		}
-		r.applied, r.appliedTo = append(r.applied, row), a.Name
+	r.overview = append(r.overview, overviewRow(site))
+	r.noteLack(site)
+	if site.Applied != nil {
+		r.applied = append(r.applied, appliedRow(site))
+		r.appliedTo = site.Applied.Name
 	}
 	if inFull {
 		r.sites = append(r.sites, site)
 	}
 }
 
+func overviewRow(site *analysis.Result) []cell {
+	order := absent
+	if site.MAR != nil {
+		order = strconv.Itoa(site.MAR.Order)
+	}
+	radius, reactivity := absent, absent
+	if s := site.Stability; s != nil {
+		radius = plain.Fixed(s.SpectralRadius)
+		reactivity = plain.Fixed(s.Reactivity)
+	}
+	coherence, chance := absent, absent
+	if c := site.Coherence; c != nil {
+		coherence = plain.PlusMinus(c.R, c.RError)
+		chance = plain.Fixed(c.Chance)
+	}
+	return cells(title(site), strconv.Itoa(site.Periods), strconv.Itoa(len(site.Species)), order, radius, reactivity, coherence, chance)
+}
+
+// appliedRow gives the share explained at the other site, for orders 1 to 4.
+func appliedRow(site *analysis.Result) []cell {
+	row := cells(title(site), absent, absent, absent, absent)
+	orders := site.Applied.Orders
+	for i, o := range orders[:min(len(orders), 4)] {
+		row[i+1].Text = plain.Share(mean(o.Explained))
+	}
+	return row
+}
+
+// noteLack counts a site that has no model under the reason why.
+func (r *Report) noteLack(site *analysis.Result) {
+	switch {
+	case site.LongerStep != "":
+		if r.longerSteps == nil {
+			r.longerSteps = map[string]int{}
+		}
+		r.longerSteps[site.LongerStep]++
+	case len(site.Species) == 0:
+		r.empty++
+		if site.Periods >= r.longestEmpty {
+			r.longestEmpty = site.Periods
+			r.lack = title(site) + ": " + site.Notes[0].Text
+		}
+	}
+}
+
 func title(site *analysis.Result) string { return cmp.Or(site.Name, site.Site) }
 
+// outline lays out the overview, if there are several sites, and then those in full.
 func (r *Report) outline() *outline {
 	o := &outline{}
 	if len(r.overview) > 1 {
-		o.heading(1, fmt.Sprintf("%d sites", len(r.overview)))
+		o.heading(1, plain.Count(len(r.overview), "site"))
 		o.table(1, []string{"site", "periods", "species", "order", "spectral radius", "reactivity", "coherence r", "by chance"}, r.overview)
 		if len(r.sites) < len(r.overview) {
 			for _, step := range slices.Sorted(maps.Keys(r.longerSteps)) {
@@ -116,9 +142,9 @@ func (r *Report) synchrony(o *outline, focus string) {
 	var rows [][]cell
 	var points []estimate
 	for _, s := range r.Synchrony {
-		row := cells(s.Species, fmt.Sprintf("%d of %d", len(s.Sites), s.Candidates), plusMinus(s.R, s.RError), fixed(s.Chance), fixed(s.MeanCorrelation))
+		row := cells(s.Species, fmt.Sprintf("%d of %d", len(s.Sites), s.Candidates), plain.PlusMinus(s.R, s.RError), plain.Fixed(s.Chance), plain.Fixed(s.MeanCorrelation))
 		if i := slices.Index(s.Sites, focus); i >= 0 {
-			row = append(row, cell{Text: fixed(mean(slices.Delete(slices.Clone(s.Matrix[i]), i, i+1)))})
+			row = append(row, cell{Text: plain.Fixed(mean(slices.Delete(slices.Clone(s.Matrix[i]), i, i+1)))})
 		}
 		rows = append(rows, row)
 		points = append(points, estimate{s.Species, s.R, max(0, s.R-2*s.RError), min(1, s.R+2*s.RError), &s.Chance})

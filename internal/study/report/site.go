@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/study/analysis"
 )
 
@@ -22,6 +23,7 @@ type site struct {
 // fewSpecies is the number of species up to which all are shown unasked.
 const fewSpecies = 12
 
+// choose fills in s.shown. Among many species it takes only the joint ones, unless all.
 func (s *site) choose(all bool) {
 	for _, u := range s.Univariate {
 		if u.Lags != nil && (all || len(s.Univariate) <= fewSpecies || slices.Contains(s.Species, u.Species)) {
@@ -33,13 +35,14 @@ func (s *site) choose(all bool) {
 func (s *site) write() {
 	s.heading(1, title(s.Result))
 	if s.Periods > 0 {
-		s.say("%d species, counted in %d periods of %s from %s to %s.", len(s.Univariate), s.Periods, s.Step, s.Start, s.Origin)
+		s.say("%s, counted in %d periods of %s from %s to %s.", plain.Count(len(s.Univariate), "species"), s.Periods, s.Step, s.Start, s.Origin)
 	}
 	if len(s.shown) > 0 {
 		s.say("Rates are modelled %s. %s", s.preparation(), strings.Join(s.findings(), " "))
 	}
 	s.notes("species", "univariate")
-	if hidden := len(s.Univariate) - len(s.shown); len(s.Univariate) > fewSpecies && hidden > 0 && len(s.shown) > 0 {
+	hidden := len(s.Univariate) - len(s.shown)
+	if len(s.Univariate) > fewSpecies && hidden > 0 && len(s.shown) > 0 {
 		s.say("%d species are not shown below. --all shows each that can be modelled, and --json has them all.", hidden)
 	}
 	if n := len(s.Univariate); n > 1 && n <= fewSpecies {
@@ -97,6 +100,7 @@ func (s *site) speciesNotes(species []*analysis.Univariate) {
 	}
 }
 
+// preparation says in words how rates became the series that are modelled.
 func (s *site) preparation() string {
 	p := s.Preparation
 	steps := []string{map[string]string{
@@ -124,14 +128,15 @@ func (s *site) preparation() string {
 func (s *site) findings() (sentences []string) {
 	if m := s.MAR; m != nil {
 		explained := m.Orders[m.Order].Explained
-		shares := percent(slices.Min(explained))
-		if most := percent(slices.Max(explained)); most != shares {
+		shares := plain.Share(slices.Min(explained))
+		if most := plain.Share(slices.Max(explained)); most != shares {
 			shares += " to " + most
 		}
 		sentences = append(sentences, fmt.Sprintf("A model of order %d explains %s of the variance of those series one period ahead.", m.Order, shares))
 	}
 	if st := s.Stability; st != nil && st.SpectralRadius > 0.5 {
-		sentences = append(sentences, fmt.Sprintf("A disturbance halves in about %s %s.", s.length(math.Log(0.5)/math.Log(st.SpectralRadius)), s.unit()))
+		halfLife := math.Log(0.5) / math.Log(st.SpectralRadius)
+		sentences = append(sentences, fmt.Sprintf("A disturbance halves in about %s %s.", s.length(halfLife), s.unit()))
 	} else if st != nil {
 		sentences = append(sentences, "A disturbance halves within a period.")
 	}
@@ -140,7 +145,7 @@ func (s *site) findings() (sentences []string) {
 		if c.R-c.Chance > 2*c.RError {
 			verdict = "move together more than unrelated ones would"
 		}
-		sentences = append(sentences, fmt.Sprintf("The species %s (r = %s, against %s by chance).", verdict, fixed(c.R), fixed(c.Chance)))
+		sentences = append(sentences, fmt.Sprintf("The species %s (r = %s, against %s by chance).", verdict, plain.Fixed(c.R), plain.Fixed(c.Chance)))
 	}
 	return sentences
 }
@@ -152,8 +157,9 @@ func (s *site) unit() string {
 
 // length gives a number of periods in the step's unit.
 func (s *site) length(periods float64) string {
-	if v := periods * float64(s.step.N); v < 100 {
-		return fmt.Sprintf("%.1f", v)
+	units := periods * float64(s.step.N)
+	if units < 100 {
+		return fmt.Sprintf("%.1f", units)
 	}
-	return significant(periods * float64(s.step.N))
+	return plain.Significant(units)
 }

@@ -22,7 +22,11 @@ func (r *Report) Text() string {
 		case b.Table != nil:
 			text = b.Table.text()
 		case b.Level > 0:
-			text += "\n" + strings.Repeat("=-"[b.Level-1:b.Level], min(width(text), lineWidth))
+			underline := "-"
+			if b.Level == 1 {
+				underline = "="
+			}
+			text += "\n" + strings.Repeat(underline, min(width(text), lineWidth))
 		case b.Note:
 			text = "Note: " + wrap(text, len("Note: "))
 		default:
@@ -70,11 +74,12 @@ func (t *table) text() string {
 			widths[i] = max(widths[i], width(text))
 		}
 	}
-	return strings.Join(each(rows, func(row []string) string {
+	lines := each(rows, func(row []string) string {
 		line := ""
 		for i, text := range row {
 			line += "  "
-			switch padding := strings.Repeat(" ", widths[i]-width(text)); {
+			padding := strings.Repeat(" ", widths[i]-width(text))
+			switch {
 			case t.Prose && i == len(widths)-1:
 				line += wrap(text, width(line))
 			case i < t.Left:
@@ -84,5 +89,6 @@ func (t *table) text() string {
 			}
 		}
 		return strings.TrimRight(strings.ReplaceAll(line, "\u00a0", " "), " ")
-	}), "\n")
+	})
+	return strings.Join(lines, "\n")
 }

@@ -24,16 +24,19 @@ func (s *site) identification() {
 	var rows [][]cell
 	var seasons []string
 	for _, u := range s.shown {
-		auto, partial, variance := cells(u.Species, "autocorrelation", ""), cells("", "partial", ""), cells("", "error variance", significant(u.Variance))
+		auto := cells(u.Species, "autocorrelation", "")
+		partial := cells("", "partial", "")
+		variance := cells("", "error variance", plain.Significant(u.Variance))
 		for _, lag := range u.Lags[:min(len(u.Lags), shownLags)] {
-			auto = append(auto, cell{Text: fixed(lag.Autocorrelation) + star(false)})
+			auto = append(auto, cell{Text: plain.Fixed(lag.Autocorrelation) + star(false)})
 			if lag.Order != nil {
-				partial = append(partial, cell{Text: fixed(lag.Partial) + star(lag.P < 0.05)})
-				variance = append(variance, cell{Text: significant(lag.ErrorVariance) + star(false)})
+				partial = append(partial, cell{Text: plain.Fixed(lag.Partial) + star(lag.P < 0.05)})
+				variance = append(variance, cell{Text: plain.Significant(lag.ErrorVariance) + star(false)})
 			}
 		}
-		if rows = append(rows, auto, partial, variance); u.SeasonRemoved {
-			seasons = append(seasons, fmt.Sprintf("%s (%s)", u.Species, percent(*u.SeasonShare)))
+		rows = append(rows, auto, partial, variance)
+		if u.SeasonRemoved {
+			seasons = append(seasons, fmt.Sprintf("%s (%s)", u.Species, plain.Share(*u.SeasonShare)))
 		}
 	}
 	s.table(2, head, rows)
@@ -74,22 +77,35 @@ func (s *site) fitRow(model string, f *analysis.Fit) []cell {
 		}
 	}
 	for i, v := range slices.Concat(f.Phi, f.Theta) {
-		terms = append(terms, map[int]string{0: "φ\u00a0", len(f.Phi): "θ\u00a0"}[i]+plusMinus(v, f.StandardErrors[i]))
+		// Only the first coefficient of each kind is labelled.
+		label := ""
+		switch i {
+		case len(f.Phi):
+			label = "θ\u00a0"
+		case 0:
+			label = "φ\u00a0"
+		}
+		terms = append(terms, label+plain.PlusMinus(v, f.StandardErrors[i]))
 	}
 	text := commas(terms)
 	if !f.Stationary {
 		text += "; not stationary"
 	}
-	return cells("", model, significant(f.ErrorVariance), commas(cycles), text)
+	return cells("", model, plain.Significant(f.ErrorVariance), commas(cycles), text)
+}
+
+// armaProblems words each state in which an ARMA fit is of no use.
+var armaProblems = map[string]string{
+	analysis.NoConvergence: "does not converge",
+	analysis.Cancelling:    "its factors nearly cancel",
+	analysis.TooShort:      "too few periods",
 }
 
 func armaName(m *analysis.ARMA) string { return fmt.Sprintf("ARMA(%d,%d)", m.P, m.Q) }
 
 func (s *site) armaRow(u *analysis.Univariate) []cell {
 	m := u.ARMA
-	if problem, failed := map[string]string{
-		analysis.NoConvergence: "does not converge", analysis.Cancelling: "its factors nearly cancel", analysis.TooShort: "too few periods",
-	}[m.Status]; failed {
+	if problem, failed := armaProblems[m.Status]; failed {
 		return cells("", armaName(m), absent, absent, problem+"; AR is kept")
 	}
 	row := s.fitRow(armaName(m), m.LeastSquares)
@@ -131,18 +147,24 @@ func (s *site) forecasts() {
 	if longest == nil {
 		return
 	}
+	// The table has the first, second and last leads.
 	leads := slices.Compact([]int{0, min(1, len(longest)-1), len(longest) - 1})
 	head := slices.Concat([]string{"species", "model"}, each(leads, func(l int) string { return longest[l].Start }))
 	var rows [][]cell
 	for _, u := range s.shown {
-		if f := u.Best(); f != nil {
-			rows = append(rows, cells(slices.Concat([]string{u.Species, bestName(u)}, each(leads, func(l int) string {
-				if l >= len(f.Forecasts) {
-					return absent
-				}
-				return forecastText(f.Forecasts[l])
-			}))...))
+		f := u.Best()
+		if f == nil {
+			continue
 		}
+		row := cells(u.Species, bestName(u))
+		for _, l := range leads {
+			text := absent
+			if l < len(f.Forecasts) {
+				text = forecastText(f.Forecasts[l])
+			}
+			row = append(row, cell{Text: text})
+		}
+		rows = append(rows, row)
 	}
 	s.say("Forecast rates from the better model, with %g%% intervals. They take the model as exact, so for decisions use the forecast command.",
 		float32(100*widest(longest[0]).Level))
@@ -168,9 +190,9 @@ func (s *site) speciesBySpecies() {
 func (s *site) speciesTables(u *analysis.Univariate) {
 	var rows [][]cell
 	for _, lag := range u.Lags {
-		row := cells(strconv.Itoa(lag.Lag), strconv.Itoa(lag.Pairs), fixed(lag.Autocorrelation))
+		row := cells(strconv.Itoa(lag.Lag), strconv.Itoa(lag.Pairs), plain.Fixed(lag.Autocorrelation))
 		if lag.Order != nil {
-			row = append(row, cells(fixed(lag.Partial), fixed(lag.Z), pValue(lag.P), significant(lag.ErrorVariance), criterion(lag.BIC))...)
+			row = append(row, cells(plain.Fixed(lag.Partial), plain.Fixed(lag.Z), plain.PValue(lag.P), plain.Significant(lag.ErrorVariance), criterion(lag.BIC))...)
 		}
 		rows = append(rows, row)
 	}
@@ -179,7 +201,7 @@ func (s *site) speciesTables(u *analysis.Univariate) {
 	s.fitTables("AR by least squares", u.LeastSquares)
 	if m := u.ARMA; m != nil {
 		if p := m.Preliminary; p != nil {
-			s.say("%s, preliminary estimates: φ %s; θ %s; error variance %s.", armaName(m), commas(each(p.Phi, fixed)), commas(each(p.Theta, fixed)), significant(p.ErrorVariance))
+			s.say("%s, preliminary estimates: φ %s; θ %s; error variance %s.", armaName(m), commas(each(p.Phi, plain.Fixed)), commas(each(p.Theta, plain.Fixed)), plain.Significant(p.ErrorVariance))
 		} else {
 			s.say("%s: the preliminary estimates do not converge.", armaName(m))
 		}
@@ -198,20 +220,20 @@ func (s *site) fitTables(name string, f *analysis.Fit) {
 		if i >= len(f.Phi) {
 			term = fmt.Sprintf("θ%d", i+1-len(f.Phi))
 		}
-		terms = append(terms, fmt.Sprintf("(%s = %s)", term, plusMinus(v, f.StandardErrors[i])))
+		terms = append(terms, fmt.Sprintf("(%s = %s)", term, plain.PlusMinus(v, f.StandardErrors[i])))
 	}
 	s.matrix("estimate", terms, nil, f.Correlations, nil, 1)
 	var roots, forecasts [][]cell
 	for _, root := range f.Roots {
 		if root.Imaginary > 0 {
-			roots = append(roots, cells(plusMinus(root.Real, root.Imaginary)+"i", fixed(root.Modulus), s.length(root.Period)))
+			roots = append(roots, cells(plain.PlusMinus(root.Real, root.Imaginary)+"i", plain.Fixed(root.Modulus), s.length(root.Period)))
 		} else if root.Imaginary == 0 {
-			roots = append(roots, cells(fixed(root.Real), fixed(root.Modulus), absent))
+			roots = append(roots, cells(plain.Fixed(root.Real), plain.Fixed(root.Modulus), absent))
 		}
 	}
 	s.table(0, []string{"root", "modulus", "pseudo-period, " + s.unit()}, roots)
 	for l, forecast := range f.Forecasts {
-		forecasts = append(forecasts, cells(strconv.Itoa(forecast.Lead), forecast.Start, fixed(f.Psi[l]), plain.Rate(forecast.Mean), forecastText(forecast)))
+		forecasts = append(forecasts, cells(strconv.Itoa(forecast.Lead), forecast.Start, plain.Fixed(f.Psi[l]), plain.Rate(forecast.Mean), forecastText(forecast)))
 	}
 	s.table(0, []string{"lead", "start", "ψ weight", "mean", "median (widest interval)"}, forecasts)
 }

@@ -98,11 +98,12 @@ func (e Effect) peak() (at int) {
 // interval returns the 95% interval of the effect at its peak.
 func (e Effect) interval() (lower, upper float64) {
 	at := e.peak()
-	reach := score(0.975) * e.StdErr[at]
+	reach := normalScore(0.975) * e.StdErr[at]
 	return e.Shift[at] - reach, e.Shift[at] + reach
 }
 
-func (e Effect) clear() bool {
+// excludesZero reports whether the effect can be told from none.
+func (e Effect) excludesZero() bool {
 	lower, upper := e.interval()
 	return lower > 0 || upper < 0
 }

@@ -18,18 +18,22 @@ type curve []knot
 
 type knot struct{ z, y float64 }
 
-func score(p float64) float64 { return distuv.UnitNormal.Quantile(p) }
+// normalScore returns the z below which a standard normal falls with chance p.
+func normalScore(p float64) float64 { return distuv.UnitNormal.Quantile(p) }
 
+// toRate undoes y = ln(1 + rate), within the rates that a message may hold.
 func toRate(y float64) float64 { return max(0, min(math.Expm1(y), limits.Magnitude)) }
 
+// newCurve takes its knots from the median, the intervals' ends, and the chance
+// of passing the threshold unless that is all but certain either way.
 func newCurve(p online.Prediction, threshold *float64) curve {
 	c := curve{{0, math.Log1p(p.Median)}}
 	for _, i := range p.Intervals {
-		z := score((1 + i.Level) / 2)
+		z := normalScore((1 + i.Level) / 2)
 		c = append(c, knot{-z, math.Log1p(i.Lower)}, knot{z, math.Log1p(i.Upper)})
 	}
 	if p.Exceedance != nil && *p.Exceedance > 0.001 && *p.Exceedance < 0.999 {
-		extra := knot{-score(*p.Exceedance), math.Log1p(*threshold)}
+		extra := knot{-normalScore(*p.Exceedance), math.Log1p(*threshold)}
 		// The message is rounded, so a knot close to another could be out of order.
 		if !slices.ContainsFunc(c, func(k knot) bool { return math.Abs(k.z-extra.z) < 0.05 || (k.z-extra.z)*(k.y-extra.y) < 0 }) {
 			c = append(c, extra)
@@ -46,6 +50,7 @@ func newCurve(p online.Prediction, threshold *float64) curve {
 	return c
 }
 
+// at returns the quantile at z, from the nearest stretch between two knots.
 func (c curve) at(z float64) float64 {
 	i := 1
 	for i < len(c)-1 && c[i].z < z {
@@ -69,10 +74,11 @@ func (c curve) shifted(from Outlook, threshold *float64, shift, stdErr float64) 
 	quantile := func(z float64) float64 { return c.at(0) + shift + c.margin(z, stdErr) }
 	o := Outlook{Median: toRate(quantile(0))}
 	for _, i := range from.Intervals {
-		z := score((1 + i.Level) / 2)
+		z := normalScore((1 + i.Level) / 2)
 		o.Intervals = append(o.Intervals, online.Interval{Level: i.Level, Lower: toRate(quantile(-z)), Upper: toRate(quantile(z))})
 	}
 	if threshold != nil {
+		// Bisect for the z at which the quantile reaches the threshold.
 		low, high := -8.0, 8.0
 		for range 50 {
 			if middle := (low + high) / 2; quantile(middle) > math.Log1p(*threshold) {

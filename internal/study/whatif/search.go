@@ -23,7 +23,7 @@ func (s *study) pursue() error {
 		return errors.New("the plan fixes every control, so the goal has nothing to choose")
 	}
 	for _, name := range levers {
-		if !s.effect(name).clear() {
+		if !s.effect(name).excludesZero() {
 			s.warn("the effect of %q on %q cannot be told from none, so do not act on this answer", name, s.Species)
 		}
 	}
@@ -38,12 +38,15 @@ func (s *study) chooseSpecies() error {
 	var all, fitting []string
 	for _, o := range s.forecast.Observed {
 		all = append(all, o.Species)
-		if strings.EqualFold(o.Species, s.Species) || s.Species == "" && (s.Goal != "under" || o.Threshold != nil) {
+		named := strings.EqualFold(o.Species, s.Species)
+		suitsGoal := s.Goal != "under" || o.Threshold != nil
+		if named || s.Species == "" && suitsGoal {
 			fitting = append(fitting, o.Species)
 		}
 	}
 	switch {
 	case slices.Contains(all, s.Species):
+		// It is named exactly.
 	case len(fitting) == 1:
 		s.Species = fitting[0]
 	case s.Goal == "under" && s.Species == "" && len(fitting) == 0:
@@ -62,6 +65,7 @@ func (s *study) effect(input string) Effect {
 	return s.Effects[slices.IndexFunc(s.Effects, func(e Effect) bool { return e.Input == input && e.Species == s.Species })]
 }
 
+// bounds returns those given for an input, or else the range that it has had.
 func (s *study) bounds(input string) (least, most float64) {
 	if b, ok := s.Bounds[input]; ok {
 		return b[0], b[1]
@@ -88,6 +92,7 @@ func (s *study) findPlan(levers []string) error {
 		}
 	}
 	problem, slots := s.pose(levers, curves)
+	// adopt makes some doses the plan, and returns their effect on the species.
 	adopt := func(doses []float64) control.Effect {
 		s.Search.Cost = 0
 		for k, d := range problem.Doses {
@@ -108,7 +113,8 @@ func (s *study) findPlan(levers []string) error {
 			s.judge(l, math.Abs(curves[l].at(0)+shift-math.Log1p(s.Target)) < 0.01)
 		}
 	case "under":
-		s.Search.Rate, s.Search.Probability = s.threshold(s.Species), s.Probability
+		s.Search.Rate = s.threshold(s.Species)
+		s.Search.Probability = s.Probability
 		s.keepUnder(problem, curves, adopt)
 	default:
 		return fmt.Errorf("%q is not a goal", s.Goal)
@@ -118,7 +124,8 @@ func (s *study) findPlan(levers []string) error {
 
 // pose returns the problem, and where each of its doses belongs in s.values.
 func (s *study) pose(levers []string, curves []curve) (p control.Problem, slots []*float64) {
-	p.Budget, p.Response = s.Budget, make([][]float64, len(curves))
+	p.Budget = s.Budget
+	p.Response = make([][]float64, len(curves))
 	for _, name := range levers {
 		response := s.effect(name).Shift
 		for period := s.wait(name); period < len(curves); period++ {
@@ -126,14 +133,15 @@ func (s *study) pose(levers []string, curves []curve) (p control.Problem, slots 
 			d.Least, d.Most = s.bounds(name)
 			if period == 0 {
 				// A dose that was given cannot be taken back, nor past weather changed.
-				given := s.expected[name][0]
 				if !slices.Contains(s.cfg.Controls, name) {
 					continue
-				} else if given > 0 {
+				}
+				if given := s.expected[name][0]; given > 0 {
 					d.Least, d.Most = max(d.Least, given), max(d.Most, given)
 				}
 			}
-			p.Doses, slots = append(p.Doses, d), append(slots, &s.values[name][period])
+			p.Doses = append(p.Doses, d)
+			slots = append(slots, &s.values[name][period])
 			s.values[name][period] = 0
 			for l := range curves {
 				p.Response[l] = append(p.Response[l], 0)
@@ -152,7 +160,8 @@ func (s *study) pose(levers []string, curves []curve) (p control.Problem, slots 
 // keepUnder allows for the uncertainty of the effect, which grows with the
 // doses: it solves again with the last plan's margins until they settle.
 func (s *study) keepUnder(problem control.Problem, curves []curve, adopt func([]float64) control.Effect) {
-	z, limit := score(s.Probability), math.Log1p(*s.Search.Rate)
+	z := normalScore(s.Probability)
+	limit := math.Log1p(*s.Search.Rate)
 	ceilings := func(stdErrs []float64) (all []float64) {
 		for l, c := range curves {
 			all = append(all, limit-c.margin(z, stdErrs[l]))
@@ -162,7 +171,8 @@ func (s *study) keepUnder(problem control.Problem, curves []curve, adopt func([]
 	effect := control.Effect{StdErr: make([]float64, len(curves))}
 	for range 30 {
 		before := effect.StdErr
-		if effect = adopt(problem.Under(ceilings(before))); floats.EqualApprox(effect.StdErr, before, 1e-5) {
+		effect = adopt(problem.Under(ceilings(before)))
+		if floats.EqualApprox(effect.StdErr, before, 1e-5) {
 			break
 		}
 	}

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -29,30 +27,12 @@ func (a *Answer) Print(w io.Writer) error {
 	return table.Flush()
 }
 
-// amount shows three digits of a value in any units.
-func amount(x float64) string {
-	return strconv.FormatFloat(plain.Round(x, 3), 'g', 6, 64)
-}
-
-// change shows a shift on the log scale as a percentage.
-func change(shift float64) string {
-	percent := 100 * math.Expm1(min(shift, 20))
-	switch size := math.Abs(percent); {
-	case size >= 10:
-		return fmt.Sprintf("%+.0f%%", percent)
-	case size >= 0.1:
-		return fmt.Sprintf("%+.1f%%", percent)
-	default:
-		return fmt.Sprintf("%+.1g%%", percent)
-	}
-}
-
 func (a *Answer) printEffects(w io.Writer) {
 	fmt.Fprint(w, "\nEffect of one unit on 1 + rate, at its strongest\n  input\tspecies\tlead\teffect\t95% interval\n")
 	for _, e := range a.Effects {
 		lower, upper := e.interval()
-		fmt.Fprintf(w, "  %s\t%s\t%d\t%s\t%s to %s", plain.Terminal(e.Input), plain.Terminal(e.Species), e.peak()+1, change(e.Shift[e.peak()]), change(lower), change(upper))
-		if !e.clear() {
+		fmt.Fprintf(w, "  %s\t%s\t%d\t%s\t%s to %s", plain.Terminal(e.Input), plain.Terminal(e.Species), e.peak()+1, plain.Change(e.Shift[e.peak()]), plain.Change(lower), plain.Change(upper))
+		if !e.excludesZero() {
 			fmt.Fprint(w, " (may be none)")
 		}
 		fmt.Fprintln(w)
@@ -60,21 +40,22 @@ func (a *Answer) printEffects(w io.Writer) {
 }
 
 func (s *Search) headline() string {
-	species, start := plain.Terminal(s.Species), "The plan"
+	species := plain.Terminal(s.Species)
+	start := "The plan"
 	var aim string
 	switch s.Goal {
 	case "hold":
-		aim = fmt.Sprintf("holds %s at %s", species, amount(*s.Rate))
+		aim = fmt.Sprintf("holds %s at %s", species, plain.Amount(*s.Rate))
 	case "under":
 		start = "The cheapest plan"
-		aim = fmt.Sprintf("keeps %s under %s with a chance of %.4g%% in each period", species, amount(*s.Rate), 100*s.Probability)
+		aim = fmt.Sprintf("keeps %s under %s with a chance of %.4g%% in each period", species, plain.Amount(*s.Rate), 100*s.Probability)
 	default:
 		aim = fmt.Sprintf("makes %s %s abundant", species, s.Goal)
 	}
 	if s.Missed != nil {
-		return fmt.Sprintf("No plan within the bounds %s.\nThe nearest (cost %s) misses in %s", aim, amount(s.Cost), plain.List(s.Missed, 4))
+		return fmt.Sprintf("No plan within the bounds %s.\nThe nearest (cost %s) misses in %s", aim, plain.Amount(s.Cost), plain.List(s.Missed, 4))
 	}
-	return fmt.Sprintf("%s that %s (cost %s)", start, aim, amount(s.Cost))
+	return fmt.Sprintf("%s that %s (cost %s)", start, aim, plain.Amount(s.Cost))
 }
 
 func (a *Answer) printPlan(w io.Writer) {
@@ -89,7 +70,7 @@ func (a *Answer) printPlan(w io.Writer) {
 	shown := 0
 	for _, s := range a.Plan {
 		if s.Value != s.Without || s.Value != 0 && a.Search != nil {
-			fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", plain.Terminal(s.Input), s.Start, amount(s.Without), amount(s.Value))
+			fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", plain.Terminal(s.Input), s.Start, plain.Amount(s.Without), plain.Amount(s.Value))
 			shown++
 		}
 	}
@@ -126,6 +107,13 @@ func (a *Answer) printForecasts(w io.Writer) {
 	fmt.Fprintln(w)
 }
 
+// termFormats words a rule's term, by the kind of its gain.
+var termFormats = map[string]string{
+	"count":     "feedback from ln(1 + %s)",
+	"covariate": "feedforward from %s",
+	"dose":      "dose of %s",
+}
+
 func (a *Answer) printRule(w io.Writer) {
 	r := a.Rule
 	if r == nil {
@@ -133,13 +121,13 @@ func (a *Answer) printRule(w io.Writer) {
 	}
 	input := plain.Terminal(r.Control)
 	fmt.Fprintf(w, "\nThe rule that keeps %s steadiest\n  %s = %s + the sum of gain × (value − normal), kept from %s to %s\n",
-		plain.Terminal(r.Species), input, amount(r.Base), amount(r.Least), amount(r.Most))
+		plain.Terminal(r.Species), input, plain.Amount(r.Base), plain.Amount(r.Least), plain.Amount(r.Most))
 	fmt.Fprint(w, "  term\tperiods back\tgain\tvalue\tnormal\n")
 	for _, g := range r.Gains {
-		term := map[string]string{"count": "feedback from ln(1 + %s)", "covariate": "feedforward from %s", "dose": "dose of %s"}[g.Kind]
-		fmt.Fprintf(w, "  "+term+"\t%d\t%s\t%s\t%s\n", plain.Terminal(g.Name), g.Lag, amount(g.Gain), amount(g.Value), amount(g.Normal))
+		term := fmt.Sprintf(termFormats[g.Kind], plain.Terminal(g.Name))
+		fmt.Fprintf(w, "  %s\t%d\t%s\t%s\t%s\n", term, g.Lag, plain.Amount(g.Gain), plain.Amount(g.Value), plain.Amount(g.Normal))
 	}
-	fmt.Fprintf(w, "  For the period of %s, %s = %s.\n", r.Start, input, amount(r.Dose))
-	fmt.Fprintf(w, "  The standard deviation of ln(1 + rate) would be %s, against %s under a constant dose.\n", amount(r.RuleSD), amount(r.SteadySD))
+	fmt.Fprintf(w, "  For the period of %s, %s = %s.\n", r.Start, input, plain.Amount(r.Dose))
+	fmt.Fprintf(w, "  The standard deviation of ln(1 + rate) would be %s, against %s under a constant dose.\n", plain.Amount(r.RuleSD), plain.Amount(r.SteadySD))
 	fmt.Fprintf(w, "  A bound would hold the rule back in %s of periods.\n", plain.Percent(r.AtBound))
 }

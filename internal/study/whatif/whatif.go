@@ -66,13 +66,15 @@ func Ask(cfg config.Config, forecast *online.Forecast, periods []ingest.Observat
 		Answer: &Answer{Site: forecast.Site, Name: forecast.Name, Origin: forecast.Origin, Step: forecast.Step, Caveat: caveat},
 	}
 	var err error
-	if s.calendar, err = ingest.NewCalendar(cfg); err != nil {
+	s.calendar, err = ingest.NewCalendar(cfg)
+	if err != nil {
 		return nil, err
 	}
 	inputs := slices.Concat(slices.Collect(maps.Keys(q.Plan)), s.levers())
 	slices.Sort(inputs)
 	inputs = slices.Compact(inputs)
-	if s.model, err = control.Fit(periods, s.calendar.PerYear(), cfg.Controls, inputs); err != nil {
+	s.model, err = control.Fit(periods, s.calendar.PerYear(), cfg.Controls, inputs)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.layOut(inputs); err != nil {
@@ -94,6 +96,7 @@ func Ask(cfg config.Config, forecast *online.Forecast, periods []ingest.Observat
 	return s.Answer, nil
 }
 
+// finite reports whether every effect is a number. One that is not spoils the sum.
 func (a *Answer) finite() bool {
 	var sum float64
 	for _, e := range a.Effects {
@@ -148,7 +151,9 @@ func (s *study) layOut(inputs []string) error {
 	leads := s.cfg.Leads
 	s.expected, s.values = map[string][]float64{}, map[string][]float64{}
 	for _, name := range inputs {
-		planned, first, wait := s.Question.Plan[name], s.first(name), s.wait(name)
+		planned := s.Question.Plan[name]
+		first := s.first(name)
+		wait := s.wait(name)
 		if wait < 0 || wait >= leads {
 			return fmt.Errorf("a plan cannot start on %s: with %d leads, %q can be set from the period of %s to that of %s", s.From, leads, name, s.date(first), s.date(first+leads-1))
 		}
@@ -169,6 +174,8 @@ func (s *study) layOut(inputs []string) error {
 	return nil
 }
 
+// measureEffects finds what one unit of each input does to each species, and
+// warns of the species for which that is unknown.
 func (s *study) measureEffects(inputs []string) {
 	for _, name := range inputs {
 		// Some doses take periods to act, even if fewer are forecast.
@@ -193,13 +200,16 @@ func (s *study) planEffects() map[string]control.Effect {
 	return s.model.Effects(changes, s.cfg.Leads)
 }
 
+// describePlan lists the inputs' values, and warns of any beyond the range seen.
 func (s *study) describePlan(inputs []string) {
 	for _, name := range inputs {
 		least, most := s.model.Range(name)
 		outside := false
 		for i, v := range s.values[name] {
 			s.Answer.Plan = append(s.Answer.Plan, Setting{Input: name, Start: s.date(s.first(name) + i), Value: v, Without: s.expected[name][i]})
-			outside = outside || v != s.expected[name][i] && (v < least || v > most)
+			if v != s.expected[name][i] && (v < least || v > most) {
+				outside = true
+			}
 		}
 		if outside {
 			s.warn("the plan takes %q outside the range seen, %.4g to %.4g, where its effect is a guess along a straight line", name, least, most)
@@ -214,6 +224,7 @@ func (s *study) threshold(species string) *float64 {
 	return nil
 }
 
+// compare sets each forecast beside what the plan makes of it.
 func (s *study) compare() {
 	effects := s.planEffects()
 	for _, p := range s.forecast.Forecasts {

@@ -97,7 +97,7 @@ func TestUnderInClosedLoop(t *testing.T) {
 				risk += distuv.UnitNormal.Survival((gap + 0.5*dose) / 0.3)
 				unsprayedRisk += distuv.UnitNormal.Survival(gap / 0.3)
 			}
-			used, needed = used+dose, needed+max(0, 0.3*score(0.8)-gap)/0.5
+			used, needed = used+dose, needed+max(0, 0.3*normalScore(0.8)-gap)/0.5
 			o.step(dose)
 		}
 	}
