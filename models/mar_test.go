@@ -31,7 +31,8 @@ func TestWhittleAgreesWithR(t *testing.T) {
 		}
 	}
 	data, err := os.ReadFile("testdata/yule_walker.json")
-	if err = errors.Join(err, json.Unmarshal(data, &r)); err != nil || len(r.Fits) == 0 {
+	err = errors.Join(err, json.Unmarshal(data, &r))
+	if err != nil || len(r.Fits) == 0 {
 		t.Fatal(err)
 	}
 	x := mat.NewDense(len(r.X)/3, 3, r.X)

@@ -110,7 +110,8 @@ func TestStabilityAgreesWithGonum(t *testing.T) {
 		}
 		if exists {
 			back.Product(dense, mat.NewDense(n, n, sigma), dense.T())
-			if back.Add(&back, &q); !mat.EqualApprox(&back, mat.NewDense(n, n, sigma), 1e-9) {
+			back.Add(&back, &q)
+			if !mat.EqualApprox(&back, mat.NewDense(n, n, sigma), 1e-9) {
 				t.Fatalf("Σ ≠ BΣB' + Q for B = %v", b)
 			}
 		}

@@ -56,7 +56,8 @@ func TestLeastSquaresAgreesWithStatsmodels(t *testing.T) {
 	near(t, "steps in BIC", floats.SubTo(make([]float64, 3), bic[1:], bic[:3]), r["bic"], 1e-9)
 
 	x[0][40] = math.NaN()
-	if fit, err = mar.LeastSquares(x, nil, 2, 0); err != nil || fit.N != 75 {
+	fit, err = mar.LeastSquares(x, nil, 2, 0)
+	if err != nil || fit.N != 75 {
 		t.Errorf("a gap should cost its own period and the next two: %v, %v", fit, err)
 	}
 	if _, err = mar.LeastSquares([][]float64{x[1], x[1]}, nil, 1, 0); err == nil {
@@ -152,12 +153,14 @@ func TestBootstrapIntervalCoversAPersistentRadius(t *testing.T) {
 		}
 		var radii []float64
 		for m := range replicates {
-			if radii = append(radii, mar.Radius(m)); len(radii) == 200 {
+			radii = append(radii, mar.Radius(m))
+			if len(radii) == 200 {
 				break
 			}
 		}
 		lower, upper := mar.Interval(mar.Radius(fits[1]), radii, 0.95)
-		if width += (upper - lower) / 100; lower <= 0.9 && 0.9 <= upper {
+		width += (upper - lower) / 100
+		if lower <= 0.9 && 0.9 <= upper {
 			covered++
 		}
 	}

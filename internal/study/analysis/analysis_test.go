@@ -73,7 +73,8 @@ func near(t *testing.T, what string, got, want []float64, tolerance float64) {
 func walk(rng *rand.Rand, periods int, phi, noise float64, input func(t int) float64) []float64 {
 	values, x := make([]float64, periods), 0.0
 	for t := range values {
-		if x = phi*x + noise*rng.NormFloat64(); input != nil {
+		x = phi*x + noise*rng.NormFloat64()
+		if input != nil {
 			x += input(t)
 		}
 		values[t] = 20 + x

@@ -39,7 +39,8 @@ func awkwardSite(rng *rand.Rand, id string, names []string) *analysis.Site {
 	for t := range pick(rng, 1, 9, 10, 12, 15, 28, 45, 70) {
 		o, v := ingest.Observation{Period: 2020 + t}, 5.0
 		for i, shape := range shapes {
-			if v = shape(t, v); rng.Float64() < missing || t%12 >= 12-idle {
+			v = shape(t, v)
+			if rng.Float64() < missing || t%12 >= 12-idle {
 				continue
 			}
 			if i < len(names) {

@@ -92,7 +92,8 @@ func TestUnderInClosedLoop(t *testing.T) {
 			answer, _ := o.ask(t, 0, Question{Goal: "under", Probability: 0.8, Bounds: map[string][2]float64{"spray": {0, 3}}})
 			dose := answer.Plan[0].Value
 			gap := math.Log1p(threshold) - o.norm(len(o.periods)+1) - 0.6*o.x
-			if weeks++; dose > 0 {
+			weeks++
+			if dose > 0 {
 				sprayed++
 				risk += distuv.UnitNormal.Survival((gap + 0.5*dose) / 0.3)
 				unsprayedRisk += distuv.UnitNormal.Survival(gap / 0.3)
