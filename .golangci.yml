@@ -206,6 +206,7 @@ linters:
         pure:
           files:
             - "${base-path}/alerts/**"
+            - "${base-path}/internal/base/leastsq/**"
             - "${base-path}/internal/base/linalg/**"
             - "${base-path}/internal/model/**"
             - "${base-path}/internal/network/**"
@@ -248,7 +249,7 @@ linters:
     rules:
       - linters: [forbidigo]
         text: the fold is handed
-        path-except: ^(models|online|alerts|internal/(base/linalg|model|network))/
+        path-except: ^(models|online|alerts|internal/(base/leastsq|base/linalg|model|network))/
       - linters: [forbidigo]
         path: _test\.go$
 
