@@ -112,11 +112,13 @@ func (b *bench) consumeBare(ctx context.Context, conn *nats.Conn, n int) error {
 			Effort     float64
 			Counts     map[string]float64
 		}
-		if err = json.Unmarshal(msg.Data(), &visit); err == nil && (read%1000 == 0 || read == n) {
-			err = commitPosition(db, read)
-		}
-		if err != nil {
+		if err := json.Unmarshal(msg.Data(), &visit); err != nil {
 			return err
+		}
+		if read%1000 == 0 || read == n {
+			if err := commitPosition(db, read); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -40,21 +40,23 @@ func freeAddress(ctx context.Context) (string, error) {
 
 // start runs a worker on the NATS at url or, for "", on its own, and waits until it is ready.
 func (b *bench) start(ctx context.Context, url string) (*worker, error) {
-	page, err := freeAddress(ctx)
-	listen, err2 := freeAddress(ctx)
-	if err := errors.Join(err, err2); err != nil {
+	page, pageErr := freeAddress(ctx)
+	listen, listenErr := freeAddress(ctx)
+	if err := errors.Join(pageErr, listenErr); err != nil {
 		return nil, err
 	}
 	w := &worker{http: page, started: time.Now()}
 	w.cmd = exec.CommandContext(ctx, b.binary, "run", "--data", filepath.Join(b.dir, "data"), "--http", page, "--listen", listen, "--nats", url)
-	w.cmd.Env, w.cmd.Stderr = append(os.Environ(), "FORECASTD_LOG_LEVEL=warn"), os.Stderr
+	w.cmd.Env = append(os.Environ(), "FORECASTD_LOG_LEVEL=warn")
+	w.cmd.Stderr = os.Stderr
 	if err := w.cmd.Start(); err != nil {
 		return nil, fmt.Errorf("%w; build the program first, with make", err)
 	}
 	if url == "" {
 		url = "nats://" + listen
 	}
-	if err = await(ctx, w.isReady); err == nil {
+	err := await(ctx, w.isReady)
+	if err == nil {
 		w.ready = time.Since(w.started)
 		w.conn, err = nats.Connect(url)
 	}
@@ -114,6 +116,7 @@ func (w *worker) memory() float64 {
 
 // cpu returns the user and system time used so far.
 func (w *worker) cpu() (used time.Duration) {
+	// The 14th and 15th fields are those times, in ticks of 10 ms.
 	if words := w.proc("stat"); len(words) > 14 {
 		for _, word := range words[13:15] {
 			ticks, _ := strconv.Atoi(word) // As in proc.

@@ -49,14 +49,16 @@ func (c *Codec) Uint64(v *uint64) {
 		return
 	}
 	u, n := binary.Uvarint(c.buf)
-	if *v = u; n <= 0 {
+	*v = u
+	if n <= 0 {
 		c.Fail()
 		return
 	}
 	c.buf = c.buf[n:]
 }
 
-// Int codes a signed integer of any size.
+// Int codes a signed integer of any size. It is first mapped to an unsigned one
+// as 0, -1, 1, -2, ... to 0, 1, 2, 3, ..., so that small ones of either sign are short.
 func Int[T ~int | ~int8 | ~int16 | ~int32 | ~int64](c *Codec, v *T) {
 	u := uint64(int64(*v)<<1) ^ uint64(int64(*v)>>63)
 	c.Uint64(&u)
@@ -96,7 +98,8 @@ func (c *Codec) Float(v *float64) {
 
 // Floats codes a list of numbers with its length.
 func (c *Codec) Floats(v *[]float64) {
-	if n := c.length(len(*v)); c.reading {
+	n := c.length(len(*v))
+	if c.reading {
 		*v = make([]float64, n)
 	}
 	for i := range *v {
@@ -132,7 +135,8 @@ func (c *Codec) Singles(v []float32) {
 		return
 	default:
 		for i := range v {
-			v[i], buf = math.Float32frombits(binary.LittleEndian.Uint32(buf)), buf[4:]
+			v[i] = math.Float32frombits(binary.LittleEndian.Uint32(buf))
+			buf = buf[4:]
 		}
 	}
 	c.buf = buf
@@ -142,7 +146,8 @@ func (c *Codec) Singles(v []float32) {
 func (c *Codec) String(v *string) {
 	n := c.length(len(*v))
 	if c.reading {
-		*v, c.buf = string(c.buf[:n]), c.buf[n:]
+		*v = string(c.buf[:n])
+		c.buf = c.buf[n:]
 	} else {
 		c.buf = append(c.buf, *v...)
 	}
@@ -152,7 +157,8 @@ func (c *Codec) String(v *string) {
 func (c *Codec) Bytes(v *[]byte) {
 	n := c.length(len(*v))
 	if c.reading {
-		*v, c.buf = c.buf[:n], c.buf[n:]
+		*v = c.buf[:n]
+		c.buf = c.buf[n:]
 	} else {
 		c.buf = append(c.buf, *v...)
 	}
@@ -160,7 +166,8 @@ func (c *Codec) Bytes(v *[]byte) {
 
 // Slice codes a list with its length. Each element must take at least a byte.
 func Slice[T any](c *Codec, v *[]T, element func(*T)) {
-	if n := c.length(len(*v)); c.reading {
+	n := c.length(len(*v))
+	if c.reading {
 		*v = nil
 		if n > 0 {
 			*v = make([]T, n)

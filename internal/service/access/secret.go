@@ -82,7 +82,9 @@ var urlStart = regexp.MustCompile(`(?i)(^|,)\s*(nats|tls|wss?)://`)
 func Redact(urls string) string {
 	var b strings.Builder
 	from := 0
-	for _, start := range append(urlStart.FindAllStringIndex(urls, -1), []int{len(urls), len(urls)}) {
+	// What lies between two schemes is hidden up to its last @. An empty match at the end closes the last URL.
+	starts := append(urlStart.FindAllStringIndex(urls, -1), []int{len(urls), len(urls)})
+	for _, start := range starts {
 		rest := urls[from:start[0]]
 		if at := strings.LastIndex(rest, "@"); at >= 0 {
 			rest = hidden + rest[at:]

@@ -12,7 +12,8 @@ func TestSharesAreEvenAndMostlyStay(t *testing.T) {
 		workers = append([]string{fmt.Sprint("w", n)}, workers...)
 		owners, load, moved := share(workers), map[string]int{}, 0
 		for p, owner := range owners {
-			if load[owner]++; owner != before[p] {
+			load[owner]++
+			if owner != before[p] {
 				moved++
 			}
 		}

@@ -15,7 +15,8 @@ import (
 // New returns a logger that writes to w as valid settings say.
 func New(w io.Writer, settings config.Log) zerolog.Logger {
 	level, _ := zerolog.ParseLevel(settings.Level) // Validation has seen to it.
-	if terminal := progress.IsTerminal(w); settings.Format == "text" || settings.Format == "auto" && terminal {
+	terminal := progress.IsTerminal(w)
+	if settings.Format == "text" || settings.Format == "auto" && terminal {
 		w = zerolog.ConsoleWriter{
 			Out: w, NoColor: !terminal, TimeFormat: time.TimeOnly,
 			// Fields are quoted where needed, but the message is not.

@@ -22,7 +22,8 @@ func dialMQTT(t *testing.T, url, user, password string, secure *tls.Config) (mqt
 
 func finish(t *testing.T, token mqtt.Token) {
 	t.Helper()
-	if receive(t, token.Done()); token.Error() != nil {
+	receive(t, token.Done())
+	if token.Error() != nil {
 		t.Fatal(token.Error())
 	}
 }

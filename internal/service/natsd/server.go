@@ -25,8 +25,8 @@ const handshakeTime = 15 * time.Second
 
 // Server is a running embedded NATS server.
 type Server struct {
-	nats *server.Server
-	door *door
+	nats          *server.Server
+	authenticator *authenticator
 	// address and mqtt are the listeners' addresses, with their real ports.
 	address, mqtt string
 }
@@ -39,8 +39,8 @@ func Start(cfg config.Config, log zerolog.Logger) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{door: &door{guard: guard, token: rand.Text(), counts: countSubjects(cfg.Network)}}
-	options, err := serverOptions(cfg, s.door)
+	s := &Server{authenticator: &authenticator{guard: guard, token: rand.Text(), counts: countSubjects(cfg.Network)}}
+	options, err := serverOptions(cfg, s.authenticator)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +50,7 @@ func Start(cfg config.Config, log zerolog.Logger) (*Server, error) {
 	if s.nats, err = server.NewServer(options); err != nil {
 		return nil, fmt.Errorf("start NATS: %w", err)
 	}
-	if err := s.door.findAccounts(s.nats); err != nil {
+	if err := s.authenticator.findAccounts(s.nats); err != nil {
 		return nil, fmt.Errorf("start NATS: %w", err)
 	}
 	logger := newLogger(log, guard)
@@ -74,7 +74,7 @@ func Start(cfg config.Config, log zerolog.Logger) (*Server, error) {
 	return s, nil
 }
 
-func serverOptions(cfg config.Config, d *door) (*server.Options, error) {
+func serverOptions(cfg config.Config, a *authenticator) (*server.Options, error) {
 	o := &server.Options{}
 	err := o.ProcessConfigString(accounts(cfg))
 	if err != nil {
@@ -86,16 +86,16 @@ func serverOptions(cfg config.Config, d *door) (*server.Options, error) {
 	o.StoreDir = filepath.Join(cfg.Data, "nats")
 	// By default the server acknowledges a count minutes before it is on disk.
 	o.SyncAlways = true
-	o.CustomClientAuthentication = d
+	o.CustomClientAuthentication = a
 	o.AuthTimeout, o.TLSTimeout = handshakeTime.Seconds(), handshakeTime.Seconds()
-	o.TLSConfig = d.guard.TLS()
+	o.TLSConfig = a.guard.TLS()
 	if o.Host, o.Port, err = hostPort(cfg.Listen); err != nil {
 		return nil, fmt.Errorf("listen: %w", err)
 	}
 	if cfg.MQTT == "" {
 		return o, nil
 	}
-	o.MQTT = server.MQTTOpts{TLSConfig: d.guard.TLS(), AuthTimeout: o.AuthTimeout, TLSTimeout: o.TLSTimeout}
+	o.MQTT = server.MQTTOpts{TLSConfig: a.guard.TLS(), AuthTimeout: o.AuthTimeout, TLSTimeout: o.TLSTimeout}
 	if o.MQTT.Host, o.MQTT.Port, err = hostPort(cfg.MQTT); err != nil {
 		return nil, fmt.Errorf("mqtt: %w", err)
 	}
@@ -107,7 +107,9 @@ func hostPort(address string) (host string, port int, err error) {
 	if err != nil {
 		return "", 0, err
 	}
-	if port, err = net.LookupPort("tcp", service); port == 0 {
+	port, err = net.LookupPort("tcp", service)
+	if port == 0 {
+		// To the server, 0 means its default port.
 		port = server.RANDOM_PORT
 	}
 	return host, port, err
@@ -123,7 +125,7 @@ func dialable(host, port string) string {
 
 // URL returns the address for NATS clients on this machine. It holds no secret.
 func (s *Server) URL() string {
-	if s.door.guard.TLS() != nil {
+	if s.authenticator.guard.TLS() != nil {
 		return "tls://" + s.address
 	}
 	return "nats://" + s.address
@@ -135,7 +137,7 @@ func (s *Server) MQTTURL() string {
 	switch {
 	case s.mqtt == "":
 		return ""
-	case s.door.guard.TLS() != nil:
+	case s.authenticator.guard.TLS() != nil:
 		return "mqtts://" + s.mqtt
 	}
 	return "mqtt://" + s.mqtt
@@ -143,7 +145,7 @@ func (s *Server) MQTTURL() string {
 
 // Connect returns a connection within the process that has an operator's rights.
 func (s *Server) Connect(options ...nats.Option) (*nats.Conn, error) {
-	own := []nats.Option{nats.InProcessServer(s.nats), nats.Token(s.door.token), nats.Timeout(handshakeTime)}
+	own := []nats.Option{nats.InProcessServer(s.nats), nats.Token(s.authenticator.token), nats.Timeout(handshakeTime)}
 	conn, err := nats.Connect("nats://"+s.address, append(own, options...)...)
 	if err != nil {
 		return nil, fmt.Errorf("connect to the embedded NATS: %w", err)

@@ -85,10 +85,13 @@ func (r *receiver) keepFiring(ctx context.Context, leader func() bool, firing fu
 // postAll goes on past a batch that is refused, and returns the last failure.
 func (r *receiver) postAll(ctx context.Context, list []alerts.Alert) (last *failure) {
 	for batch := range slices.Chunk(list, refreshBatch) {
-		if failure := r.postJSON(ctx, r.forAlertmanager(batch), ""); failure != nil {
-			if last = failure; !failure.final {
-				break
-			}
+		failure := r.postJSON(ctx, r.forAlertmanager(batch), "")
+		if failure == nil {
+			continue
+		}
+		last = failure
+		if !failure.final {
+			break
 		}
 	}
 	return last

@@ -48,7 +48,7 @@ func TestOnlyTheLeaderRefreshesAndItLeavesNoStaleAlert(t *testing.T) {
 	}
 
 	leads.Store(true)
-	for i, want := range []time.Duration{lapseRefreshes * testPace.refresh, lapseRefreshes * testPace.refresh, 0} {
+	for i, want := range []time.Duration{lapseRefreshes * testDelays.refresh, lapseRefreshes * testDelays.refresh, 0} {
 		if p := h.nextPostable(); p.EndsAt.Sub(p.StartsAt) != want {
 			t.Errorf("post %d lasts %v, want %v", i, p.EndsAt.Sub(p.StartsAt), want)
 		}
@@ -98,7 +98,7 @@ func TestRealAlertmanager(t *testing.T) {
 	am := receivers{"am": {Type: "alertmanager", URL: config.Secret("http://" + address)}}
 
 	// At this pace nothing lapses during the test, so only a message can resolve the alert.
-	r.pace.refresh = time.Hour
+	r.delays.refresh = time.Hour
 	stopWorker := r.worker(am)
 	r.publish(alert)
 	stop := startAlertmanager(t, program, address)
@@ -114,7 +114,7 @@ func TestRealAlertmanager(t *testing.T) {
 	stopWorker()
 	stop()
 
-	r.pace = testPace
+	r.delays = testDelays
 	leads.Store(true)
 	r.worker(am)
 	startAlertmanager(t, program, address)

@@ -34,8 +34,8 @@ type Options struct {
 	Logger  zerolog.Logger
 }
 
-// A pace holds the delays, which tests shorten.
-type pace struct {
+// delays holds the timing of deliveries, which tests shorten.
+type delays struct {
 	// Retries wait firstRetry, and then twice as long each time up to lastRetry.
 	firstRetry, lastRetry time.Duration
 	// request bounds one post.
@@ -44,14 +44,14 @@ type pace struct {
 	refresh time.Duration
 }
 
-var usualPace = pace{firstRetry: time.Second, lastRetry: 5 * time.Minute, request: 10 * time.Second, refresh: time.Minute}
+var usualDelays = delays{firstRetry: time.Second, lastRetry: 5 * time.Minute, request: 10 * time.Second, refresh: time.Minute}
 
 // Prepare starts the queue of each receiver that has none, at the stream's end.
 // [Run] does so too, but a worker that calls Prepare before it publishes is sure
 // that a new receiver misses none of its first alerts.
 func Prepare(ctx context.Context, cfg config.Config, stream jetstream.Stream) error {
 	for name := range cfg.Notify {
-		if _, err := openQueue(ctx, stream, name, usualPace); err != nil {
+		if _, err := openQueue(ctx, stream, name, usualDelays); err != nil {
 			return err
 		}
 	}
@@ -60,12 +60,12 @@ func Prepare(ctx context.Context, cfg config.Config, stream jetstream.Stream) er
 
 // Run notifies every receiver until ctx ends. It fails only for unusable
 // settings: trouble with a receiver or with NATS is logged and retried.
-func Run(ctx context.Context, o Options) error { return run(ctx, o, usualPace) }
+func Run(ctx context.Context, o Options) error { return run(ctx, o, usualDelays) }
 
-func run(ctx context.Context, o Options, p pace) error {
+func run(ctx context.Context, o Options, timing delays) error {
 	var receivers []*receiver
 	for name := range o.Config.Notify {
-		r, err := newReceiver(name, o, p)
+		r, err := newReceiver(name, o, timing)
 		if err != nil {
 			return err
 		}
@@ -87,7 +87,7 @@ func run(ctx context.Context, o Options, p pace) error {
 // openQueue returns a receiver's consumer. No worker ever deletes or changes
 // one, since another may have other receivers; the server removes a consumer
 // that no one has asked of for a week.
-func openQueue(ctx context.Context, stream jetstream.Stream, name string, p pace) (jetstream.Consumer, error) {
+func openQueue(ctx context.Context, stream jetstream.Stream, name string, timing delays) (jetstream.Consumer, error) {
 	durable := "notify-" + name
 	queue, err := stream.Consumer(ctx, durable)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
@@ -95,7 +95,7 @@ func openQueue(ctx context.Context, stream jetstream.Stream, name string, p pace
 			Durable:           durable,
 			DeliverPolicy:     jetstream.DeliverNewPolicy,
 			AckPolicy:         jetstream.AckExplicitPolicy,
-			AckWait:           2 * p.request,
+			AckWait:           2 * timing.request,
 			MaxAckPending:     1,
 			InactiveThreshold: 7 * 24 * time.Hour,
 		})

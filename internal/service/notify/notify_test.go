@@ -86,7 +86,7 @@ func TestRetriesKeepOrderAndBackOff(t *testing.T) {
 	r.fire("a", "b")
 	posts := h.want("a", "a", "a", "a", "a", "b")
 	for i := range 4 {
-		if gap, least := posts[i+1].at.Sub(posts[i].at), testPace.firstRetry<<i; gap < least {
+		if gap, least := posts[i+1].at.Sub(posts[i].at), testDelays.firstRetry<<i; gap < least {
 			t.Errorf("retry %d came after %v, want at least %v", i+1, gap, least)
 		}
 		if posts[i+1].Header.Get("Idempotency-Key") != posts[0].Header.Get("Idempotency-Key") {
@@ -135,7 +135,7 @@ func TestRefusedAlertDoesNotBlockTheRest(t *testing.T) {
 func TestAlertThatKeepsFailingIsGivenUp(t *testing.T) {
 	r, h := newRig(t), newHook(t, failing(nil, 500, 500, 500))
 	r.Config.Notify = receivers{"hook": h.receiver()}
-	receiver := must(newReceiver("hook", r.Options, testPace))
+	receiver := must(newReceiver("hook", r.Options, testDelays))
 	data := must(json.Marshal(firingAt("north")))
 	for _, c := range []struct {
 		hours   int
@@ -144,7 +144,8 @@ func TestAlertThatKeepsFailingIsGivenUp(t *testing.T) {
 	}{{0, 23 * time.Hour, true}, {0, 25 * time.Hour, false}, {48, 25 * time.Hour, true}} {
 		receiver.RetryHours = c.hours
 		wait := receiver.attempt(t.Context(), data, &jetstream.MsgMetadata{Timestamp: time.Now().Add(-c.age), NumDelivered: 1})
-		if h.want("north"); wait > 0 != c.retried {
+		h.want("north")
+		if wait > 0 != c.retried {
 			t.Errorf("%+v: waits %v", c, wait)
 		}
 	}
@@ -227,7 +228,7 @@ func TestRetryAfter(t *testing.T) {
 
 func TestBackoffIsCapped(t *testing.T) {
 	for _, n := range []uint64{10, 64, 1 << 40} {
-		if wait := usualPace.backoff(n); wait < 5*time.Minute || wait > 375*time.Second {
+		if wait := usualDelays.backoff(n); wait < 5*time.Minute || wait > 375*time.Second {
 			t.Errorf("failure %d waits %v", n, wait)
 		}
 	}

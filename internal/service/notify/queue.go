@@ -19,9 +19,9 @@ import (
 const (
 	// pullTime bounds one wait for an alert, so that a lost queue is noticed.
 	pullTime = 20 * time.Second
-	// grace is how long a post may go on once the worker is stopping. Cutting it
+	// stopGrace is how long a post may go on once the worker is stopping. Cutting it
 	// off at once would often repeat a notification that had just arrived.
-	grace = 2 * time.Second
+	stopGrace = 2 * time.Second
 )
 
 // follow sends the receiver's alerts until ctx ends.
@@ -42,7 +42,7 @@ func (r *receiver) follow(ctx context.Context, stream jetstream.Stream) {
 func (r *receiver) sendNext(ctx context.Context, stream jetstream.Stream) error {
 	pull, cancel := context.WithTimeout(ctx, pullTime)
 	defer cancel()
-	queue, err := openQueue(pull, stream, r.name, r.pace)
+	queue, err := openQueue(pull, stream, r.name, r.delays)
 	if err != nil {
 		return err
 	}
@@ -58,9 +58,10 @@ func (r *receiver) sendNext(ctx context.Context, stream jetstream.Stream) error 
 		return err
 	}
 
+	// From here on, the end of ctx takes effect only after stopGrace.
 	finish, cutOff := context.WithCancel(context.WithoutCancel(ctx))
 	defer cutOff()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cutOff) })()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, cutOff) })()
 	if wait := r.attempt(finish, message.Data(), meta); wait > 0 {
 		return message.NakWithDelay(wait)
 	}
@@ -95,8 +96,8 @@ func (r *receiver) attempt(ctx context.Context, data []byte, meta *jetstream.Msg
 	}
 	// However old, an alert gets one try, and a few more from a receiver that
 	// is alive enough to name a time.
-	patience := time.Duration(cmp.Or(r.RetryHours, 24)) * time.Hour
-	tooOld := time.Since(meta.Timestamp) > patience && (failure.retryAfter == 0 || meta.NumDelivered > 3)
+	retryFor := time.Duration(cmp.Or(r.RetryHours, 24)) * time.Hour
+	tooOld := time.Since(meta.Timestamp) > retryFor && (failure.retryAfter == 0 || meta.NumDelivered > 3)
 	if failure.final || tooOld {
 		r.refused.Inc()
 		log.Error().Str("cause", failure.cause).Msg("gave up a notification")
@@ -114,7 +115,7 @@ func (r *receiver) attempt(ctx context.Context, data []byte, meta *jetstream.Msg
 
 // backoff returns the wait after the n-th failure in a row, with up to a
 // quarter more at random so that queues do not retry in step.
-func (p pace) backoff(n uint64) time.Duration {
-	wait := min(p.firstRetry<<min(n-1, 20), p.lastRetry)
+func (d delays) backoff(n uint64) time.Duration {
+	wait := min(d.firstRetry<<min(n-1, 20), d.lastRetry)
 	return wait + rand.N(wait/4+1)
 }

@@ -19,7 +19,6 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/service/access"
 )
 
@@ -34,7 +33,7 @@ const maxRetryAfter = 24 * time.Hour
 
 type receiver struct {
 	config.Receiver
-	pace
+	delays
 	name, network string
 	endpoint      access.Endpoint
 	client        *http.Client
@@ -43,7 +42,7 @@ type receiver struct {
 	sent, failed, refused prometheus.Counter
 }
 
-func newReceiver(name string, o Options, p pace) (*receiver, error) {
+func newReceiver(name string, o Options, timing delays) (*receiver, error) {
 	settings := o.Config.Notify[name]
 	endpoint, err := access.NewEndpoint(name, settings)
 	if err != nil {
@@ -53,9 +52,13 @@ func newReceiver(name string, o Options, p pace) (*receiver, error) {
 		endpoint.URL = endpoint.URL.JoinPath(alertmanagerPath)
 	}
 	return &receiver{
-		Receiver: settings, pace: p, name: name, network: o.Config.Network, endpoint: endpoint,
+		Receiver: settings,
+		delays:   timing,
+		name:     name,
+		network:  o.Config.Network,
+		endpoint: endpoint,
 		client: &http.Client{
-			Timeout:   p.request,
+			Timeout:   timing.request,
 			Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: endpoint.TLS, IdleConnTimeout: 30 * time.Second},
 			// Following a redirect turns the post into a GET, which would pass for success.
 			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
@@ -127,14 +130,14 @@ func (r *receiver) post(ctx context.Context, body []byte, key string) *failure {
 	}
 	return &failure{
 		cause:      fmt.Sprintf("HTTP %d %s", code, http.StatusText(code)),
-		final:      code/100 == 4 && !slices.Contains(mendable, code),
+		final:      code/100 == 4 && !slices.Contains(retriedStatuses, code),
 		retryAfter: retryAfter(response.Header.Get("Retry-After"), time.Now()),
 	}
 }
 
-// mendable are the client errors that are about the moment, the address or the
+// retriedStatuses are the client errors that are about the moment, the address or the
 // credential. The next alert would fare no better, so this one waits.
-var mendable = []int{
+var retriedStatuses = []int{
 	http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed,
 	http.StatusProxyAuthRequired, http.StatusRequestTimeout, http.StatusTooEarly, http.StatusTooManyRequests,
 }
@@ -155,19 +158,4 @@ func retryAfter(header string, now time.Time) time.Duration {
 		return min(max(at.Sub(now), 0), maxRetryAfter)
 	}
 	return 0
-}
-
-type slackMessage struct {
-	Text string `json:"text"`
-	// Markdown stays false, so that names are shown as they are.
-	Markdown bool `json:"mrkdwn"`
-}
-
-// slackEscapes disarm links and mentions. Services that copy Slack's format act
-// on a bare @channel, which a zero-width space breaks.
-var slackEscapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "@", "@\u200b")
-
-func slackText(network string, a alerts.Alert) string {
-	text := fmt.Sprintf("[%s] %s at %s (%s): %s", strings.ToUpper(a.State), a.Kind, a.Site, network, a.Summary)
-	return slackEscapes.Replace(plain.Terminal(text))
 }

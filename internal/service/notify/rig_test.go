@@ -21,9 +21,9 @@ import (
 	"github.com/forecastd/forecastd/internal/service/natsd"
 )
 
-const patience = 30 * time.Second
+const retryFor = 30 * time.Second
 
-var testPace = pace{firstRetry: 10 * time.Millisecond, lastRetry: 100 * time.Millisecond, request: 10 * time.Second, refresh: 100 * time.Millisecond}
+var testDelays = delays{firstRetry: 10 * time.Millisecond, lastRetry: 100 * time.Millisecond, request: 10 * time.Second, refresh: 100 * time.Millisecond}
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -34,7 +34,7 @@ func must[T any](v T, err error) T {
 
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(retryFor); !holds(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("timed out waiting until %s", what)
 		}
@@ -46,7 +46,7 @@ type rig struct {
 	t   *testing.T
 	log *os.File
 	Options
-	pace     pace
+	delays   delays
 	js       jetstream.JetStream
 	stopNATS func()
 }
@@ -54,7 +54,7 @@ type rig struct {
 func newRig(t *testing.T) *rig {
 	t.Helper()
 	t.Parallel()
-	r := &rig{t: t, pace: testPace, log: must(os.Create(filepath.Join(t.TempDir(), "log")))}
+	r := &rig{t: t, delays: testDelays, log: must(os.Create(filepath.Join(t.TempDir(), "log")))}
 	t.Cleanup(func() { r.log.Close() })
 	r.Options = Options{Config: config.Default(), Metrics: metrics.New("test"), Logger: zerolog.New(r.log), Leader: func() bool { return false }}
 	r.Config.Data, r.Config.Listen = t.TempDir(), "127.0.0.1:0"
@@ -79,7 +79,7 @@ type receivers = map[string]config.Receiver
 
 // worker runs the receivers until the test ends or stop is called.
 func (r *rig) worker(notify receivers) (stop func()) {
-	o, pace := r.Options, r.pace
+	o, delays := r.Options, r.delays
 	o.Config.Notify = notify
 	if err := Prepare(r.t.Context(), o.Config, o.Stream); err != nil {
 		r.t.Fatal(err)
@@ -87,7 +87,7 @@ func (r *rig) worker(notify receivers) (stop func()) {
 	ctx, cancel := context.WithCancel(r.t.Context())
 	var group sync.WaitGroup
 	group.Go(func() {
-		if err := run(ctx, o, pace); err != nil {
+		if err := run(ctx, o, delays); err != nil {
 			r.t.Error(err)
 		}
 	})
@@ -157,7 +157,7 @@ func (h *hook) next() posted {
 	select {
 	case p := <-h.posts:
 		return p
-	case <-time.After(patience):
+	case <-time.After(retryFor):
 		h.t.Fatal("nothing was posted")
 		return posted{}
 	}

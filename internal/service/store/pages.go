@@ -32,7 +32,13 @@ func (s *Store) checkPages() error {
 				return damaged("the file has %d of its %d bytes", info.Size(), tx.Size())
 			}
 			size := s.db.Info().PageSize
-			w := treeWalk{file, size, make([]bool, tx.Size()/int64(size)), tx.Size() <= leavesCheckedBytes}
+			w := treeWalk{
+				file:        file,
+				pageSize:    size,
+				reached:     make([]bool, tx.Size()/int64(size)),
+				checkLeaves: tx.Size() <= leavesCheckedBytes,
+			}
+			// Transactions write to the two meta pages by turns.
 			if err := w.visitFreeList(uint64(tx.ID() % 2)); err != nil {
 				return err
 			}
@@ -53,11 +59,12 @@ func (s *Store) checkPages() error {
 	})
 }
 
+// treeWalk reads pages straight from the file, and notes each so that none is reached twice.
 type treeWalk struct {
-	file     *os.File
-	pageSize int
-	reached  []bool
-	leaves   bool
+	file        *os.File
+	pageSize    int
+	reached     []bool
+	checkLeaves bool
 }
 
 // What is needed of bbolt's file format. After its header, a meta page has the
@@ -96,7 +103,9 @@ func (w *treeWalk) header(id uint64) (page pageHeader, err error) {
 	if err = w.reach(id); err != nil {
 		return page, err
 	}
-	if binary.Read(io.NewSectionReader(w.file, int64(id)*int64(w.pageSize), headerBytes), binary.NativeEndian, &page) != nil || page.ID != id {
+	section := io.NewSectionReader(w.file, int64(id)*int64(w.pageSize), headerBytes)
+	err = binary.Read(section, binary.NativeEndian, &page)
+	if err != nil || page.ID != id {
 		return page, damaged("page %d has a bad header", id)
 	}
 	for more := uint64(1); err == nil && more <= uint64(page.Overflow); more++ {
@@ -119,15 +128,23 @@ func (w *treeWalk) visitFreeList(metaPage uint64) error {
 		return damaged("page %d is not the free list", id)
 	}
 	free, err := w.words(id, uint64(page.Count))
-	if err == nil && page.Count == longFreeList {
-		if free, err = w.words(id, max(free[0]+1, 1)); err == nil {
-			free = free[1:]
+	if err != nil {
+		return err
+	}
+	if page.Count == longFreeList {
+		// A damaged length may be so large that adding one wraps it to zero.
+		free, err = w.words(id, max(free[0]+1, 1))
+		if err != nil {
+			return err
+		}
+		free = free[1:]
+	}
+	for _, freePage := range free {
+		if err := w.reach(freePage); err != nil {
+			return err
 		}
 	}
-	for ; err == nil && len(free) > 0; free = free[1:] {
-		err = w.reach(free[0])
-	}
-	return err
+	return nil
 }
 
 // visit checks the subtree at a page and reports whether that is a leaf.
@@ -141,16 +158,18 @@ func (w *treeWalk) visit(id uint64) (leaf bool, err error) {
 	}
 	children, err := w.words(id, 2*uint64(page.Count))
 	// A branch's children are all leaves if one is.
-	for ofLeaves := false; err == nil && len(children) > 0; children = children[2:] {
-		if ofLeaves && !w.leaves {
-			err = w.reach(children[1])
+	ofLeaves := false
+	for i := 1; err == nil && i < len(children); i += 2 {
+		if ofLeaves && !w.checkLeaves {
+			err = w.reach(children[i])
 		} else {
-			ofLeaves, err = w.visit(children[1])
+			ofLeaves, err = w.visit(children[i])
 		}
 	}
 	return false, err
 }
 
+// reach marks a page as in use. The first two are the meta pages.
 func (w *treeWalk) reach(id uint64) error {
 	if id < 2 || id >= uint64(len(w.reached)) || w.reached[id] {
 		return damaged("page %d is out of range or is reached twice", id)

@@ -20,16 +20,20 @@ func checksum(key, content []byte) uint32 {
 	return crc32.Update(crc32.Checksum(key, castagnoli), castagnoli, content)
 }
 
+// seal appends the checksum.
 func seal(key, content []byte) []byte {
 	return binary.LittleEndian.AppendUint32(content, checksum(key, content))
 }
 
+// usualRecordBytes spares most records from growing as they are written.
+const usualRecordBytes = 160
+
 func put(bucket *bbolt.Bucket, key []byte, layout func(*wire.Codec)) error {
-	content := wire.Append(append(make([]byte, 0, 160), format), layout)
-	return store(bucket, key, content)
+	content := append(make([]byte, 0, usualRecordBytes), format)
+	return putSealed(bucket, key, wire.Append(content, layout))
 }
 
-func store(bucket *bbolt.Bucket, key, content []byte) error {
+func putSealed(bucket *bbolt.Bucket, key, content []byte) error {
 	if err := bucket.Put(key, seal(key, content)); err != nil {
 		return damaged("write %q: %v", key, err)
 	}
@@ -60,12 +64,17 @@ func read(key, record []byte, layout func(*wire.Codec)) error {
 	return nil
 }
 
-// periodKey sorts by site and then by period. No site id holds a dot.
+const signBit = 1 << 31
+
+// periodKey sorts by site and then by period. No site id holds a dot. The
+// sign bit is flipped, so that negative periods sort first as bytes.
 func periodKey(site string, period int) []byte {
-	key := append(append(make([]byte, 0, len(site)+5), site...), '.')
-	return binary.BigEndian.AppendUint32(key, uint32(int32(period))^1<<31)
+	key := make([]byte, 0, len(site)+5)
+	key = append(key, site...)
+	key = append(key, '.')
+	return binary.BigEndian.AppendUint32(key, uint32(int32(period))^signBit)
 }
 
 func periodOf(key []byte) int {
-	return int(int32(binary.BigEndian.Uint32(key[len(key)-4:]) ^ 1<<31))
+	return int(int32(binary.BigEndian.Uint32(key[len(key)-4:]) ^ signBit))
 }

@@ -64,6 +64,7 @@ func Open(dir, network string) (*Store, error) {
 	return s, nil
 }
 
+// classifyOpen tells a fault of the system, or a lock held elsewhere, from one in the file.
 func classifyOpen(path string, err error) error {
 	_, system := errors.AsType[*fs.PathError](err)
 	_, errno := errors.AsType[syscall.Errno](err)
@@ -125,6 +126,7 @@ func (s *Store) View(read func(*Tx) error) error {
 func (s *Store) Update(change func(*Tx) error) error { return s.update(within(change)) }
 
 func (s *Store) update(change func(*bbolt.Tx) error) error {
+	// An error that is not change's own comes from the commit, as on a full disk.
 	var own error
 	err := guard(func() error {
 		return s.db.Update(func(btx *bbolt.Tx) error {

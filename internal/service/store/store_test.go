@@ -109,7 +109,7 @@ func TestNewerFormatIsRefusedAndLeftAlone(t *testing.T) {
 	dir := filled(t)
 	db, err := bbolt.Open(filepath.Join(dir, FileName), 0o600, nil)
 	must(t, err)
-	must(t, db.Update(func(tx *bbolt.Tx) error { return store(tx.Bucket(metaBucket), metaKey, []byte{format + 1}) }))
+	must(t, db.Update(func(tx *bbolt.Tx) error { return putSealed(tx.Bucket(metaBucket), metaKey, []byte{format + 1}) }))
 	must(t, db.Close())
 	if _, err := dump(dir); !errors.Is(err, ErrUnusable) || !strings.Contains(err.Error(), "from a newer forecastd") {
 		t.Error(err)

@@ -1,19 +1,11 @@
 package store
 
 import (
-	"bytes"
-	"hash/crc32"
-	"math"
-	"slices"
-
 	"go.etcd.io/bbolt"
 
 	"github.com/forecastd/forecastd/internal/base/wire"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 )
-
-// beginning is a period number before any other.
-const beginning = math.MinInt32
 
 // Tx is a transaction.
 type Tx struct {
@@ -88,12 +80,6 @@ type Site struct {
 	Checkpoints []Checkpoint
 }
 
-// Checkpoint places a saved state in a site's history.
-type Checkpoint struct {
-	// Through is the last period folded, and Periods the number of records up to it.
-	Through, Periods int
-}
-
 func (s *Site) code(c *wire.Codec) {
 	s.Code(c)
 	wire.Int(c, &s.Stamp)
@@ -140,95 +126,4 @@ func (tx *Tx) EachSite(visit func(*Site)) error {
 		return damaged("the number of sites is off by %d", meta.Sites)
 	}
 	return err
-}
-
-// Entries returns the entries of one of a site's periods, or nil.
-func (tx *Tx) Entries(site *Site, period int) ([]ledger.Entry, error) {
-	key := periodKey(site.ID, period)
-	record := tx.periods.Get(key)
-	if record == nil {
-		return nil, nil
-	}
-	var p ledger.Period
-	err := read(key, record, p.Code)
-	return p.Entries, err
-}
-
-// PutPeriod writes a settled period. The caller counts a new one in site.Periods.
-func (tx *Tx) PutPeriod(site *Site, p *ledger.Period) error {
-	return put(tx.periods, periodKey(site.ID, p.Number), p.Code)
-}
-
-// DeletePeriod removes a period. The caller counts it out of site.Periods.
-func (tx *Tx) DeletePeriod(site *Site, period int) error {
-	return tx.periods.Delete(periodKey(site.ID, period))
-}
-
-// Start is the checkpoint of a site with nothing folded.
-var Start = Checkpoint{Through: beginning}
-
-// EachPeriod visits a site's periods after a checkpoint, oldest first.
-func (tx *Tx) EachPeriod(site *Site, after Checkpoint, visit func(*ledger.Period)) error {
-	return tx.walk(site, after, func(key, record []byte) error {
-		p := &ledger.Period{Number: periodOf(key)}
-		if err := read(key, record, p.Code); err != nil {
-			return err
-		}
-		visit(p)
-		return nil
-	})
-}
-
-// Check verifies that all of a site's periods are there and whole.
-func (tx *Tx) Check(site *Site) error {
-	return tx.walk(site, Start, func(key, record []byte) error {
-		_, err := body(key, record)
-		return err
-	})
-}
-
-func (tx *Tx) walk(site *Site, after Checkpoint, visit func(key, record []byte) error) error {
-	first := periodKey(site.ID, after.Through+1)
-	prefix, found, previous := first[:len(site.ID)+1], after.Periods, after.Through
-	cursor := tx.periods.Cursor()
-	for key, record := cursor.Seek(first); bytes.HasPrefix(key, prefix) && found <= site.Periods; key, record = cursor.Next() {
-		if err := visit(key, record); err != nil {
-			return err
-		}
-		if periodOf(key) <= previous {
-			return damaged("the periods of site %q are out of order", site.ID)
-		}
-		found, previous = found+1, periodOf(key)
-	}
-	if found != site.Periods {
-		return damaged("site %q has %d periods, not %d", site.ID, found, site.Periods)
-	}
-	return nil
-}
-
-// State returns a copy of the state saved at one of a site's checkpoints.
-func (tx *Tx) State(site *Site, at Checkpoint) ([]byte, error) {
-	key := periodKey(site.ID, at.Through)
-	state, err := body(key, tx.checkpoints.Get(key))
-	return bytes.Clone(state), err
-}
-
-// PutState saves a state and lists its checkpoint, the site's newest, in site.
-func (tx *Tx) PutState(site *Site, at Checkpoint, state []byte) error {
-	site.Checkpoints = append(site.Checkpoints, at)
-	content := append(append(make([]byte, 0, 1+len(state)+crc32.Size), format), state...)
-	return store(tx.checkpoints, periodKey(site.ID, at.Through), content)
-}
-
-// DropStates removes the checkpoints that drop selects, and unlists them in site.
-func (tx *Tx) DropStates(site *Site, drop func(Checkpoint) bool) error {
-	for _, at := range site.Checkpoints {
-		if drop(at) {
-			if err := tx.checkpoints.Delete(periodKey(site.ID, at.Through)); err != nil {
-				return damaged("drop a checkpoint of %q: %v", site.ID, err)
-			}
-		}
-	}
-	site.Checkpoints = slices.DeleteFunc(site.Checkpoints, drop)
-	return nil
 }

@@ -65,7 +65,7 @@ func (s *Server) listAlerts(r *http.Request) (alertList, error) {
 	}
 	firing := s.firing()
 	p.Total = len(firing)
-	return alertList{paging: p, Alerts: cut(p, firing)}, nil
+	return alertList{paging: p, Alerts: pageOf(p, firing)}, nil
 }
 
 func (s *Server) alertsPage(w http.ResponseWriter, r *http.Request) error {
@@ -73,7 +73,7 @@ func (s *Server) alertsPage(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), patience)
+	ctx, cancel := context.WithTimeout(r.Context(), boardWait)
 	defer cancel()
 	_, _, _ = s.board.sites(ctx) // It has the names; without it, ids will do.
 	list.Named = s.named(list.Alerts)

@@ -42,13 +42,15 @@ func (s *Server) postCounts(w http.ResponseWriter, r *http.Request) error {
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), storeTimeout)
 	defer cancel()
-	result, err := s.judge(ctx, payload)
+	result, err := s.decodeMessage(ctx, payload)
 	if err == nil {
 		// The bad goes with the good: the daemon lists it among the rejections,
 		// where an operator sees what a sensor cannot report.
 		err = s.opts.Network.Send(ctx, site, payload)
 	}
-	if err != nil && (result.Stored > 0 || result.Rejected == 0) {
+	// Sending again would not help a message of which nothing is usable.
+	nothingUsable := result.Stored == 0 && result.Rejected > 0
+	if err != nil && !nothingUsable {
 		s.opts.Logger.Warn().Err(err).Str("site", site).Msg("posted counts were not stored")
 		return refuse(http.StatusServiceUnavailable, "the counts could not be stored; send them again, which never counts them twice")
 	}
@@ -73,8 +75,8 @@ func readMessage(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 	return payload, nil
 }
 
-// judge reads a message as the daemon will.
-func (s *Server) judge(ctx context.Context, payload []byte) (receipt, error) {
+// decodeMessage reads a message as the daemon will.
+func (s *Server) decodeMessage(ctx context.Context, payload []byte) (receipt, error) {
 	if err := s.decodes.Acquire(ctx, 1); err != nil {
 		return receipt{}, fmt.Errorf("wait to decode: %w", err)
 	}

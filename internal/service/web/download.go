@@ -36,6 +36,7 @@ func (t table) row(cells ...string) {
 	_ = t.Write(cells) // A client that has left cannot be told.
 }
 
+// figure writes a number in full, with an exponent only if it is tiny or huge.
 func figure(x float64) string {
 	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e15) {
 		return strconv.FormatFloat(x, 'e', -1, 64)
@@ -91,12 +92,14 @@ func (s *Server) countsCSV(w http.ResponseWriter, r *http.Request) error {
 		site.Name = f.Name
 	}
 	var body bytes.Buffer
-	if err := s.withRecords(r.Context(), id, func(records []ingest.Record) error {
-		if site.Records = records; len(records) == 0 {
+	err = s.withRecords(r.Context(), id, func(records []ingest.Record) error {
+		if len(records) == 0 {
 			return noSite(id)
 		}
+		site.Records = records
 		return sheet.Write(&body, []sheet.Site{site})
-	}); err != nil {
+	})
+	if err != nil {
 		return err
 	}
 	download(w, id, "counts")
@@ -136,7 +139,7 @@ func (s *Server) historyCSV(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	past, err := s.replay(r.Context(), f.Site)
+	past, err := s.readHistory(r.Context(), f.Site)
 	if err != nil {
 		return err
 	}

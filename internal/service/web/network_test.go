@@ -17,6 +17,8 @@ import (
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/models/sim"
 	"github.com/forecastd/forecastd/online"
 )
@@ -109,7 +111,7 @@ func (n *memoryNetwork) Records(_ context.Context, site string) ([]ingest.Record
 	return slices.Clone(n.records[site]), n.broken
 }
 
-func (n *memoryNetwork) Send(_ context.Context, id string, payload []byte) error {
+func (n *memoryNetwork) Send(ctx context.Context, id string, payload []byte) error {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.broken != nil {
@@ -122,20 +124,18 @@ func (n *memoryNetwork) Send(_ context.Context, id string, payload []byte) error
 		n.rejected = slices.Insert(n.rejected, 0, rejection)
 	}
 	n.records[id] = append(n.records[id], records...)
-	observations, err := online.Observations(n.cfg, n.records[id])
-	if err != nil || len(observations) == 0 {
+	network := replay.Network{Config: n.cfg, Calendar: calendar, Model: n.model}
+	site, err := network.Fold(ctx, sheet.Site{ID: id, Records: n.records[id]})
+	if err != nil || len(site.Periods) == 0 {
 		return err
 	}
-	site := n.model.NewSite(id)
-	for _, o := range observations {
-		site.Observe(o)
-	}
-	n.publish(id, site.Forecast(n.records[id][0].Site).AppendJSON(nil))
+	n.publish(id, site.State.Forecast(n.records[id][0].Site).AppendJSON(nil))
 	return nil
 }
 
 func (n *memoryNetwork) publish(id string, payload []byte) {
-	if n.forecasts[id] = payload; payload == nil {
+	n.forecasts[id] = payload
+	if payload == nil {
 		delete(n.forecasts, id)
 	}
 	for _, f := range n.followers {
@@ -242,7 +242,8 @@ func (r reply) want(status int, pieces ...string) reply {
 	rest := r.body
 	for _, piece := range pieces {
 		var found bool
-		if _, rest, found = strings.Cut(rest, piece); !found {
+		_, rest, found = strings.Cut(rest, piece)
+		if !found {
 			r.Fatalf("%s: no %q in its place in\n%.6000s", r.what, piece, r.body)
 		}
 	}

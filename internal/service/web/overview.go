@@ -16,8 +16,8 @@ const (
 	sitesPerPage = 50
 	// alertsAtAGlance leaves the first sites on the first screen.
 	alertsAtAGlance = 6
-	// patience is how long a page waits for the board before it shows what there is.
-	patience = 2 * time.Second
+	// boardWait is how long a page waits for the board before it shows what there is.
+	boardWait = 2 * time.Second
 )
 
 // siteList is one page of the sites that match a search.
@@ -30,44 +30,6 @@ type siteList struct {
 	// Known and Newest are the whole network's number of sites and latest origin.
 	Known  int    `json:"-"`
 	Newest string `json:"-"`
-}
-
-// A candidate is a site with what the rest of the network says about its rank.
-type candidate struct {
-	*summary
-	firing  []string
-	dormant bool
-}
-
-var siteOrders = map[string]func(a, b candidate) int{
-	"attention": func(a, b candidate) int {
-		// A dormant site's chances are of periods long past.
-		if a.dormant || b.dormant {
-			return cmp.Or(trueFirst(!a.dormant, !b.dormant), byRecency(a, b))
-		}
-		return cmp.Or(trueFirst(len(a.firing) > 0, len(b.firing) > 0), cmp.Compare(b.chance, a.chance), byName(a, b))
-	},
-	"name":   byName,
-	"recent": byRecency,
-}
-
-func byRecency(a, b candidate) int {
-	return cmp.Or(strings.Compare(b.origin.Value(), a.origin.Value()), byName(a, b))
-}
-
-func byName(a, b candidate) int {
-	return cmp.Or(strings.Compare(a.search, b.search), strings.Compare(a.id, b.id))
-}
-
-func trueFirst(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return -1
-	default:
-		return 1
-	}
 }
 
 func readSiteList(r *http.Request) (*siteList, error) {
@@ -95,45 +57,23 @@ func (l *siteList) fill(sites []*summary, firing []alerts.Alert) {
 		l.Newest = max(l.Newest, site.origin.Value())
 	}
 	words := slices.Compact(slices.Sorted(strings.FieldsSeq(strings.ToLower(l.Search))))
-	best := leaders{order: siteOrders[l.Sort], size: l.Page * l.PerPage}
+	best := topRanked{order: siteOrders[l.Sort], size: l.Page * l.PerPage}
 	for _, site := range sites {
 		if site.matches(words) {
 			l.Total++
-			best.offer(candidate{site, kinds[site.id], site.horizon.Value() < l.Newest})
+			best.offer(candidate{summary: site, firing: kinds[site.id], dormant: site.horizon.Value() < l.Newest})
 		}
 	}
-	page := cut(l.paging, best.settle())
+	page := pageOf(l.paging, best.sorted())
 	l.Sites = make([]siteRow, len(page))
 	for i, c := range page {
 		row := c.row()
-		row.Dormant, row.Firing = c.dormant, append(row.Firing, c.firing...)
+		row.Dormant = c.dormant
+		row.Firing = append(row.Firing, c.firing...)
 		slices.Sort(row.Firing)
 		row.SparkPath, row.SparkStart = c.sparkline()
 		l.Sites[i] = row
 	}
-}
-
-// leaders finds the first few of many candidates without sorting them all.
-type leaders struct {
-	order func(a, b candidate) int
-	size  int
-	kept  []candidate
-	// full says that kept[size-1] is the one to beat.
-	full bool
-}
-
-func (l *leaders) offer(c candidate) {
-	if l.full && l.order(c, l.kept[l.size-1]) > 0 {
-		return
-	}
-	if l.kept = append(l.kept, c); len(l.kept)/2 >= l.size {
-		l.kept, l.full = l.settle(), true
-	}
-}
-
-func (l *leaders) settle() []candidate {
-	slices.SortFunc(l.kept, l.order)
-	return l.kept[:min(l.size, len(l.kept))]
 }
 
 // overview is the content of the first page.
@@ -160,7 +100,7 @@ func (s *Server) overviewPage(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), patience)
+	ctx, cancel := context.WithTimeout(r.Context(), boardWait)
 	defer cancel()
 	sites, complete, err := s.board.sites(ctx)
 	if err != nil {
@@ -172,12 +112,18 @@ func (s *Server) overviewPage(w http.ResponseWriter, r *http.Request) error {
 		if r.TLS != nil {
 			base = "https://" + r.Host
 		}
-		steps := firstSteps{base, s.opts.NATSURL, s.opts.Config.Network, time.Now().Format(time.DateOnly), !s.guard.Open()}
+		steps := firstSteps{
+			Base:    base,
+			NATS:    s.opts.NATSURL,
+			Network: s.opts.Config.Network,
+			Today:   time.Now().Format(time.DateOnly),
+			Guarded: !s.guard.Open(),
+		}
 		return s.render(w, r, http.StatusOK, "empty", "No counts yet", steps)
 	}
 	list.fill(sites, firing)
 	glance := s.named(firing[:min(len(firing), alertsAtAGlance)])
-	return s.render(w, r, http.StatusOK, "overview", "Sites", overview{list, !complete, glance, len(firing)})
+	return s.render(w, r, http.StatusOK, "overview", "Sites", overview{siteList: list, Loading: !complete, Alerts: glance, AlertCount: len(firing)})
 }
 
 // everySite waits for the whole network, since a program would take a part for all.

@@ -41,21 +41,23 @@ func wholeNumber(query url.Values, name string, usual, most int) (int, error) {
 	return n, nil
 }
 
-// cut returns the page's part of a list.
-func cut[T any](p paging, list []T) []T {
-	return list[min((p.Page-1)*p.PerPage, len(list)):min(p.Page*p.PerPage, len(list))]
+// pageOf returns the page's part of a list.
+func pageOf[T any](p paging, list []T) []T {
+	from := min((p.Page-1)*p.PerPage, len(list))
+	to := min(p.Page*p.PerPage, len(list))
+	return list[from:to]
 }
 
 // Pages returns the number of pages in the list.
 func (p paging) Pages() int { return max(1, (p.Total+p.PerPage-1)/p.PerPage) }
 
 // Previous returns the link to the page before, or "".
-func (p paging) Previous() string { return p.turn(min(p.Page-1, p.Pages())) }
+func (p paging) Previous() string { return p.linkTo(min(p.Page-1, p.Pages())) }
 
 // Next returns the link to the page after, or "".
-func (p paging) Next() string { return p.turn(p.Page + 1) }
+func (p paging) Next() string { return p.linkTo(p.Page + 1) }
 
-func (p paging) turn(page int) string {
+func (p paging) linkTo(page int) string {
 	if page < 1 || page > p.Pages() {
 		return ""
 	}

@@ -18,8 +18,16 @@ const maxDots = 80
 // spanPeriods returns how many periods of the past a span shows.
 func (s *Server) spanPeriods(span string) (int, bool) {
 	recent := max(52, 3*s.opts.Config.Leads)
-	periods, ok := map[string]int{"recent": recent, "long": max(5*recent, int(s.calendar.PerYear())), "all": math.MaxInt32 / 2}[span]
-	return periods, ok
+	switch span {
+	case "recent":
+		return recent, true
+	case "long":
+		return max(5*recent, int(s.calendar.PerYear())), true
+	case "all":
+		return math.MaxInt32 / 2, true // Half, so that subtracting it cannot overflow.
+	default:
+		return 0, false
+	}
 }
 
 func (s *Server) date(period int) string { return s.calendar.Start(period).Format(time.DateOnly) }
@@ -35,12 +43,14 @@ func (s *Server) period(date string) int { return s.calendar.Period(ingest.Local
 // speciesChart draws a species' norm, its forecast fan, its counts over the
 // given number of periods, and its threshold.
 func (s *Server) speciesChart(c course, h *history, periods int) *chart.Chart {
-	origin, last := s.period(c.Ahead[0].Start)-1, s.period(c.Ahead[len(c.Ahead)-1].Start)
+	origin := s.period(c.Ahead[0].Start) - 1
+	last := s.period(c.Ahead[len(c.Ahead)-1].Start)
 	first := origin
 	if at := slices.IndexFunc(h.Periods, func(p period) bool { return p.number >= origin-periods }); at >= 0 {
 		first = min(origin, h.Periods[at].number)
 	}
-	counts, norms := s.pastRates(c.Species, h, first, origin), s.norms(c.Species, h, first, last)
+	counts := s.pastRates(c.Species, h, first, origin)
+	norms := s.norms(c.Species, h, first, last)
 	medians, lowers, uppers := fan(c, s.date(origin))
 
 	// The widest interval may run off the top: it should not flatten the counts.
@@ -87,49 +97,6 @@ func (s *Server) pastRates(species string, h *history, first, last int) []chart.
 	return points
 }
 
-// A season holds the weeks of the year in or next to which a species has been counted.
-type season [53]bool
-
-func (s *Server) season(species string, h *history) *season {
-	var weeks season
-	for _, p := range h.Periods {
-		if _, ok := p.rate(species); ok {
-			week := s.calendar.Start(p.number).YearDay() / 7
-			weeks[(week+len(weeks)-1)%len(weeks)], weeks[week], weeks[(week+1)%len(weeks)] = true, true, true
-		}
-	}
-	return &weeks
-}
-
-func (s *season) holds(day time.Time) bool { return s[day.YearDay()/7] }
-
-// outOfSeason returns the first period forecast at a time of year when the
-// species has never been counted, or "".
-func (s *Server) outOfSeason(c course, h *history) string {
-	season := s.season(c.Species, h)
-	for _, p := range c.Ahead {
-		if !season.holds(day(p.Start)) {
-			return p.Start
-		}
-	}
-	return ""
-}
-
-// norms returns today's seasonal norm for each period from first to last. It
-// breaks off out of season, where no count stands behind it.
-func (s *Server) norms(species string, h *history, first, last int) []chart.Point {
-	points := make([]chart.Point, 0, last-first+1)
-	season := s.season(species, h)
-	for number := first; number <= last; number++ {
-		p := chart.Point{Day: s.calendar.Start(number), Value: math.NaN()}
-		if norm, ok := h.site.Norm(species, number); ok && season.holds(p.Day) {
-			p.Value = norm
-		}
-		points = append(points, p)
-	}
-	return points
-}
-
 // fan returns the medians and each level's bounds. They open from the last
 // count if it was taken in the origin's period.
 func fan(c course, origin string) (medians []chart.Point, lowers, uppers [][]chart.Point) {
@@ -139,7 +106,8 @@ func fan(c course, origin string) (medians []chart.Point, lowers, uppers [][]cha
 	}
 	medians = slices.Clone(apex)
 	for range c.Ahead[0].Intervals {
-		lowers, uppers = append(lowers, slices.Clone(apex)), append(uppers, slices.Clone(apex))
+		lowers = append(lowers, slices.Clone(apex))
+		uppers = append(uppers, slices.Clone(apex))
 	}
 	for _, p := range c.Ahead {
 		start := day(p.Start)
@@ -173,7 +141,8 @@ func (s *Server) dotCounts(plot *chart.Chart, counts []chart.Point) {
 		if missing(i) {
 			continue
 		}
-		if all = append(all, p); missing(i-1) && missing(i+1) {
+		all = append(all, p)
+		if missing(i-1) && missing(i+1) {
 			alone = append(alone, p)
 		}
 	}
@@ -197,7 +166,9 @@ func (s *Server) measureCharts(d *siteDetail) (stability, coherence *chart.Chart
 			correlations = append(correlations, chart.Point{Day: day(p.Start), Value: p.Coherence.R})
 		}
 	}
-	return s.measureChart("Spectral radius", alerts.Stability, radii, d.Alerts), s.measureChart("Coherence", alerts.Coherence, correlations, d.Alerts)
+	stability = s.measureChart("Spectral radius", alerts.Stability, radii, d.Alerts)
+	coherence = s.measureChart("Coherence", alerts.Coherence, correlations, d.Alerts)
+	return stability, coherence
 }
 
 func (s *Server) measureChart(name, kind string, points []chart.Point, changes []alerts.Alert) *chart.Chart {

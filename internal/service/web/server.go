@@ -21,6 +21,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/service/access"
 	"github.com/forecastd/forecastd/online"
 )
@@ -56,13 +57,14 @@ type Options struct {
 type Server struct {
 	opts     Options
 	calendar ingest.Calendar
+	replayer *replay.Network
 	guard    *access.Guard
 	pages    map[string]*template.Template
 	board    *board
 	// Replays and posts queue apart, so that readers never hold up a sensor.
 	replays, decodes *semaphore.Weighted
-	// run tells this process's pages from those of one with other settings.
-	run string
+	// processTag tells this process's pages from those of one with other settings.
+	processTag string
 }
 
 //go:embed static templates
@@ -76,12 +78,13 @@ func New(opts Options) (*Server, error) {
 	}
 	cores := int64(runtime.GOMAXPROCS(0))
 	s := &Server{
-		opts:     opts,
-		calendar: calendar,
-		board:    &board{network: opts.Network, log: opts.Logger, linger: 10 * time.Minute},
-		replays:  semaphore.NewWeighted(max(1, cores/2)),
-		decodes:  semaphore.NewWeighted(cores),
-		run:      rand.Text(),
+		opts:       opts,
+		calendar:   calendar,
+		replayer:   &replay.Network{Config: opts.Config, Calendar: calendar, Model: opts.Model},
+		board:      &board{network: opts.Network, log: opts.Logger, linger: 10 * time.Minute},
+		replays:    semaphore.NewWeighted(max(1, cores/2)),
+		decodes:    semaphore.NewWeighted(cores),
+		processTag: rand.Text(),
 	}
 	if s.guard, err = access.NewGuard(opts.Config.Security); err != nil {
 		return nil, err

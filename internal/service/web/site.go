@@ -68,11 +68,18 @@ func (s *Server) detail(r *http.Request, f *online.Forecast) (*siteDetail, error
 	if err != nil {
 		return nil, err
 	}
-	past, err := s.replay(r.Context(), f.Site)
+	past, err := s.readHistory(r.Context(), f.Site)
 	if err != nil {
 		return nil, err
 	}
-	return &siteDetail{f.Site, cmp.Or(f.Name, f.Site), f, s.firingAt(f.Site), append([]alerts.Alert{}, changes...), past}, nil
+	return &siteDetail{
+		Site:     f.Site,
+		Name:     cmp.Or(f.Name, f.Site),
+		Forecast: f,
+		Firing:   s.firingAt(f.Site),
+		Alerts:   append([]alerts.Alert{}, changes...), // None is [] in JSON, not null.
+		history:  past,
+	}, nil
 }
 
 func (s *Server) forecastJSON(w http.ResponseWriter, r *http.Request) error {
@@ -130,7 +137,7 @@ func (s *Server) sitePage(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	// An open page asks every few seconds, and is mostly spared the replay.
-	if unchanged(w, r, fmt.Append(nil, s.run, f.ID, s.firingAt(f.Site), s.trouble())) {
+	if unchanged(w, r, fmt.Append(nil, s.processTag, f.ID, s.firingAt(f.Site), s.trouble())) {
 		return nil
 	}
 	if view.siteDetail, err = s.detail(r, f); err != nil {
@@ -138,7 +145,7 @@ func (s *Server) sitePage(w http.ResponseWriter, r *http.Request) error {
 	}
 	all := courses(f)
 	view.Paging.Total = len(all)
-	for _, c := range cut(p, all) {
+	for _, c := range pageOf(p, all) {
 		view.Species = append(view.Species, speciesView{c, s.speciesChart(c, view.history, periods), s.outOfSeason(c, view.history)})
 	}
 	view.Stability, view.Coherence = s.measureCharts(view.siteDetail)

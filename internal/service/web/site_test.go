@@ -42,7 +42,8 @@ func TestNormStopsWhereNothingWasEverCounted(t *testing.T) {
 	}
 	page := r.get("/sites/summer?span=all").want(200, "By 10 Jul 2023 the forecast reaches a time of year")
 	_, norm, _ := strings.Cut(page.body, `preserveAspectRatio="none"><path class="norm" d="`)
-	if norm, _, _ = strings.Cut(norm, `"`); strings.Count(norm, "M") != 3 {
+	norm, _, _ = strings.Cut(norm, `"`)
+	if strings.Count(norm, "M") != 3 {
 		t.Errorf("the norm of three summers is drawn as %q", norm)
 	}
 	r.plant("north", 0)

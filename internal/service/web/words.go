@@ -16,29 +16,38 @@ import (
 // words returns the functions with which templates put figures into words.
 func (s *Server) words() template.FuncMap {
 	return template.FuncMap{
-		"rate": plain.Rate, "percent": plain.Percent, "thousands": thousands, "signed": signed, "shade": shade,
-		"when": s.when, "step": s.step, "moment": s.moment,
-		"plain":    plain.Terminal,
-		"segment":  url.PathEscape,
-		"abs":      math.Abs,
-		"negative": func(x float64) bool { return x < 0 },
-		"level":    func(level float64) string { return levelName(level) + "%" },
-		"add":      func(a, b int) int { return a + b },
-		"width":    func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) },
-		"capital":  func(text string) string { return strings.ToUpper(text[:min(1, len(text))]) + text[min(1, len(text)):] },
+		"abs":       math.Abs,
+		"add":       func(a, b int) int { return a + b },
+		"capital":   capital,
+		"level":     func(level float64) string { return levelName(level) + "%" },
+		"moment":    s.moment,
+		"negative":  func(x float64) bool { return x < 0 },
+		"percent":   plain.Percent,
+		"plain":     plain.Terminal,
+		"plural":    plain.Plural,
+		"rate":      plain.Rate,
+		"segment":   url.PathEscape,
+		"shade":     shade,
+		"signed":    signed,
+		"step":      s.step,
+		"thousands": plain.Thousands,
+		"when":      s.when,
+		"width":     func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) },
 	}
+}
+
+// capital begins one of the page's own sentences with a capital letter.
+func capital(text string) string {
+	if text == "" {
+		return ""
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
 }
 
 // levelName returns an interval's level as a percentage: "80", or "97.5".
 func levelName(level float64) string { return strconv.FormatFloat(100*level, 'g', 6, 64) }
 
-func thousands(n int) string {
-	if n < 1000 {
-		return strconv.Itoa(n)
-	}
-	return fmt.Sprintf("%s,%03d", thousands(n/1000), n%1000)
-}
-
+// signed writes a coefficient with its sign, unless it rounds to zero.
 func signed(x float64) string {
 	if math.Abs(x) < 0.005 {
 		return "0.00"
@@ -79,7 +88,7 @@ func (s *Server) step() string {
 	if step.N == 1 {
 		return unit
 	}
-	return fmt.Sprintf("%d %ss", step.N, unit)
+	return plain.Count(step.N, unit)
 }
 
 // moment gives a time in the network's zone.

@@ -4,7 +4,6 @@ import "testing"
 
 func TestFigures(t *testing.T) {
 	for _, c := range [][2]string{
-		{thousands(999), "999"}, {thousands(1_000_005), "1,000,005"},
 		{levelName(0.8), "80"}, {levelName(0.975), "97.5"},
 		{signed(0.456), "+0.46"}, {signed(-0.1), "−0.10"}, {signed(-0.001), "0.00"},
 	} {

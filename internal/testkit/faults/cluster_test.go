@@ -49,7 +49,8 @@ func awaitShares(t *testing.T, c *rig.Client, n int) {
 		workers, err := c.Broker.Workers(t.Context())
 		total := 0
 		for _, w := range workers {
-			if total += w.Partitions; !w.Ready || w.Partitions < 32/n {
+			total += w.Partitions
+			if !w.Ready || w.Partitions < 32/n {
 				return fmt.Errorf("a worker lacks its share: %+v", w)
 			}
 		}
@@ -164,7 +165,8 @@ func TestPausedWorkerOverwritesNothing(t *testing.T) {
 		before := last("TRAPS_FORECASTS") + last("TRAPS_ALERTS")
 		paused.signal(syscall.SIGCONT)
 		awaitShares(t, c, 2)
-		if c.Settle(); last("TRAPS_FORECASTS")+last("TRAPS_ALERTS") != before {
+		c.Settle()
+		if last("TRAPS_FORECASTS")+last("TRAPS_ALERTS") != before {
 			t.Error("the paused worker published something when it woke")
 		}
 	}

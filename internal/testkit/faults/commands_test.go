@@ -41,7 +41,8 @@ func TestPublishWatchBackupRestoreAndRetire(t *testing.T) {
 	// Another letter case is the same site; another name with its id is not.
 	stored := len(c.Stored("TRAPS_FORECASTS"))
 	forecastd(t, []byte(strings.ReplaceAll(string(scenario.CSV(t)), "Birch Hill", "BIRCH HILL")), "publish", "-", "--nats", w.nats)
-	if c.Settle(); len(c.Stored("TRAPS_FORECASTS")) != stored {
+	c.Settle()
+	if len(c.Stored("TRAPS_FORECASTS")) != stored {
 		t.Error("sending the sheet again changed something")
 	}
 	clash := exec.Command(binary, "publish", "-", "--nats", w.nats)

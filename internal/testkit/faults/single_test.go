@@ -105,7 +105,8 @@ func TestStoreDamagedBetweenKills(t *testing.T) {
 		w.kill()
 		file, err := os.ReadFile(path)
 		rig.Must(t, err)
-		switch round++; round {
+		round++
+		switch round {
 		case 1:
 			rig.Must(t, os.Remove(path))
 		case 2:

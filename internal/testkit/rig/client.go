@@ -81,9 +81,11 @@ func (c *Client) Settle() {
 			if !w.Ready || w.Backlog > 0 || w.Stale > 0 {
 				return fmt.Errorf("a worker is busy: %+v", w)
 			}
-			partitions, sequence = partitions+w.Partitions, max(sequence, w.Sequence)
+			partitions += w.Partitions
+			sequence = max(sequence, w.Sequence)
 		}
-		if end := stream.CachedInfo().State.LastSeq; partitions != broker.Partitions || sequence != end {
+		end := stream.CachedInfo().State.LastSeq
+		if partitions != broker.Partitions || sequence != end {
 			return errors.Join(err, fmt.Errorf("the workers own %d partitions and have read %d of %d messages", partitions, sequence, end))
 		}
 		return nil

@@ -15,8 +15,8 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/models/sim"
-	"github.com/forecastd/forecastd/online"
 )
 
 // Message is a count message for a site.
@@ -33,6 +33,7 @@ type Scenario struct {
 	Messy []Message
 }
 
+// A version is one sending of a record. at orders the sendings, and is about 1 at the end of the history.
 type version struct {
 	site   string
 	at     float64
@@ -113,6 +114,7 @@ func messUp(rng *rand.Rand, r ingest.Record) []ingest.Record {
 	}
 }
 
+// batch gathers each site's versions into messages of random sizes.
 func batch(tb testing.TB, rng *rand.Rand, versions []version) (messages []Message) {
 	tb.Helper()
 	open := map[string][]ingest.Record{}
@@ -122,10 +124,12 @@ func batch(tb testing.TB, rng *rand.Rand, versions []version) (messages []Messag
 			payload, err = json.Marshal(open[site][0])
 		}
 		Must(tb, err)
-		messages, open[site] = append(messages, Message{site, payload}), nil
+		messages = append(messages, Message{site, payload})
+		open[site] = nil
 	}
 	for _, v := range versions {
-		if open[v.site] = append(open[v.site], v.record); rng.IntN(3) == 0 {
+		open[v.site] = append(open[v.site], v.record)
+		if rng.IntN(3) == 0 {
 			flush(v.site)
 		}
 	}
@@ -148,17 +152,13 @@ func (s Scenario) CSV(tb testing.TB) []byte {
 // Forecasts folds each site's clean counts from the start, with no store and no checkpoints.
 func (s Scenario) Forecasts(tb testing.TB, cfg config.Config) map[string]string {
 	tb.Helper()
-	model, err := online.NewModel(cfg)
+	network, err := replay.NewNetwork(cfg)
 	Must(tb, err)
 	forecasts := map[string]string{}
 	for _, site := range s.Clean {
-		observations, err := online.Observations(cfg, site.Records)
+		replayed, err := network.Fold(tb.Context(), site)
 		Must(tb, err)
-		state := model.NewSite(site.ID)
-		for _, o := range observations {
-			state.Observe(o)
-		}
-		forecasts[site.ID] = string(state.Forecast(site.Name).AppendJSON(nil))
+		forecasts[site.ID] = string(replayed.Forecast().AppendJSON(nil))
 	}
 	return forecasts
 }

@@ -16,21 +16,22 @@ type Scale struct {
 // Unit returns the scale from 0 to 1.
 func Unit() Scale { return Scale{top: 1, ticks: []float64{0, 0.25, 0.5, 0.75, 1}} }
 
-// Rates returns a scale of ln(1 + rate), on which the models work, that has
-// room for the given rate.
+// Rates returns a scale of ln(1 + rate), on which the models work, that
+// reaches a little above the given rate.
 func Rates(highest float64) Scale {
 	if highest < 1e-6 {
 		highest = 1
 	}
 	s := Scale{top: math.Expm1(1.06 * math.Log1p(highest)), log: true, ticks: []float64{0}}
-	// Round numbers are tried roundest first, and kept where there is room.
-	const room = 0.13
+	// Round numbers are tried roundest first, and kept where they are at least
+	// this share of the axis from every other.
+	const leastGap = 0.13
 	for _, digit := range []float64{1, 3, 5, 2} {
 		for power := math.Floor(math.Log10(s.top)); power >= -7; power-- {
 			tick := digit * math.Pow(10, power)
 			fits := tick <= s.top && (tick >= 1 || s.top < 5)
 			for _, kept := range s.ticks {
-				fits = fits && math.Abs(s.share(tick)-s.share(kept)) >= room
+				fits = fits && math.Abs(s.share(tick)-s.share(kept)) >= leastGap
 			}
 			if fits {
 				s.ticks = append(s.ticks, tick)
@@ -77,6 +78,7 @@ func dayTicks(from, to time.Time) []dayTick {
 		}
 		return ticks
 	}
+	// Ticks fall every so many months: the fewest that give no more than most.
 	var every int
 	for _, every = range []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000} {
 		if days/30.44 <= float64(most*every) {

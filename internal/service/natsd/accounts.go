@@ -40,8 +40,8 @@ func accounts(cfg config.Config) string {
 
 func countSubjects(network string) string { return network + ".counts.>" }
 
-// A door admits each client to the account that its credential grants.
-type door struct {
+// An authenticator admits each client to the account that its credential grants.
+type authenticator struct {
 	guard *access.Guard
 	// token admits the daemon itself, and never leaves the process.
 	token  string
@@ -50,41 +50,41 @@ type door struct {
 	operators, sensors, mqttSensors *server.Account
 }
 
-func (d *door) findAccounts(s *server.Server) (err error) {
-	if d.operators, err = s.LookupAccount("forecastd"); err != nil {
+func (a *authenticator) findAccounts(s *server.Server) (err error) {
+	if a.operators, err = s.LookupAccount("forecastd"); err != nil {
 		return err
 	}
-	if d.sensors, err = s.LookupAccount("sensors"); err != nil {
+	if a.sensors, err = s.LookupAccount("sensors"); err != nil {
 		return err
 	}
-	d.mqttSensors, err = s.LookupAccount("mqtt-sensors")
+	a.mqttSensors, err = s.LookupAccount("mqtt-sensors")
 	return err
 }
 
 // Check implements [server.Authentication].
-func (d *door) Check(client server.ClientAuthentication) bool {
+func (a *authenticator) Check(client server.ClientAuthentication) bool {
 	given := client.GetOpts()
-	role := d.guard.Role(given.Username, cmp.Or(given.Password, given.Token))
-	if subtle.ConstantTimeCompare([]byte(given.Token), []byte(d.token)) == 1 {
+	role := a.guard.Role(given.Username, cmp.Or(given.Password, given.Token))
+	if subtle.ConstantTimeCompare([]byte(given.Token), []byte(a.token)) == 1 {
 		role = access.Operator
 	}
 	switch role {
 	case access.Operator:
-		client.RegisterUser(&server.User{Username: access.OperatorUser, Account: d.operators})
+		client.RegisterUser(&server.User{Username: access.OperatorUser, Account: a.operators})
 	case access.Sensor:
-		client.RegisterUser(d.sensor(client))
+		client.RegisterUser(a.sensor(client))
 	case access.Nobody:
 	}
 	return role != access.Nobody
 }
 
-func (d *door) sensor(client server.ClientAuthentication) *server.User {
-	account, reads := d.sensors, &server.SubjectPermission{Allow: []string{"_INBOX.>"}}
+func (a *authenticator) sensor(client server.ClientAuthentication) *server.User {
+	account, reads := a.sensors, &server.SubjectPermission{Allow: []string{"_INBOX.>"}}
 	if speaksMQTT(client) {
-		account, reads = d.mqttSensors, &server.SubjectPermission{Deny: []string{">"}}
+		account, reads = a.mqttSensors, &server.SubjectPermission{Deny: []string{">"}}
 	}
 	return &server.User{Username: access.SensorUser, Account: account, Permissions: &server.Permissions{
-		Publish:   &server.SubjectPermission{Allow: []string{d.counts}},
+		Publish:   &server.SubjectPermission{Allow: []string{a.counts}},
 		Subscribe: reads,
 	}}
 }

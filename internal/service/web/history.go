@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/online"
 )
 
@@ -71,41 +73,52 @@ func (s *Server) withRecords(ctx context.Context, id string, use func([]ingest.R
 	return use(records)
 }
 
-// replay folds a site's counts from the start. The daemon keeps only the
+// readHistory folds a site's counts from the start. The daemon keeps only the
 // present state, and a worker only that of its own sites.
-func (s *Server) replay(ctx context.Context, id string) (h *history, err error) {
+func (s *Server) readHistory(ctx context.Context, id string) (h *history, err error) {
 	err = s.withRecords(ctx, id, func(records []ingest.Record) error {
-		h, err = s.fold(ctx, id, records)
+		h, err = s.historyOf(ctx, sheet.Site{ID: id, Records: records})
 		return err
 	})
 	return h, err
 }
 
-func (s *Server) fold(ctx context.Context, id string, records []ingest.Record) (*history, error) {
-	observations, err := online.Observations(s.opts.Config, records)
+func (s *Server) historyOf(ctx context.Context, site sheet.Site) (*history, error) {
+	replayed, err := s.replayer.Start(site)
 	if err != nil {
 		return nil, refuse(http.StatusConflict, "the site's counts cannot be replayed: %v", err)
 	}
-	h := &history{Periods: []period{}, site: s.opts.Model.NewSite(id)}
-	counted := 0
-	for _, o := range observations {
-		counted += min(len(o.Catches), 1)
+	h := &history{Periods: []period{}, site: replayed.State}
+	// Measures are taken every stride counted periods, back from the last, which always has them.
+	remaining := 0
+	for _, o := range replayed.Periods {
+		if len(o.Catches) > 0 {
+			remaining++
+		}
 	}
-	stride := (counted + maxMeasures - 1) / maxMeasures
-	for _, o := range observations {
-		if err := ctx.Err(); err != nil {
-			return nil, fmt.Errorf("replay: %w", err)
-		}
-		p := period{Start: s.date(o.Period), Catches: catches(h.site, o), number: o.Period}
-		h.site.Observe(o)
-		if len(o.Catches) == 0 {
-			continue
-		}
-		if counted--; counted%stride == 0 {
-			f := h.site.Forecast("")
-			p.Stability, p.Coherence = f.Stability, f.Coherence
-		}
-		h.Periods = append(h.Periods, p)
+	stride := (remaining + maxMeasures - 1) / maxMeasures
+	var current period
+	err = replayed.Play(ctx, replay.Hooks{
+		Before: func(o ingest.Observation) error {
+			current = period{Start: s.date(o.Period), Catches: catches(h.site, o), number: o.Period}
+			return nil
+		},
+		After: func(o ingest.Observation) error {
+			if len(o.Catches) == 0 {
+				return nil
+			}
+			remaining--
+			if remaining%stride == 0 {
+				f := replayed.Forecast()
+				current.Stability = f.Stability
+				current.Coherence = f.Coherence
+			}
+			h.Periods = append(h.Periods, current)
+			return nil
+		},
+	})
+	if err != nil {
+		return nil, fmt.Errorf("replay: %w", err)
 	}
 	h.Interactions = interactionsOf(h.site)
 	return h, nil

@@ -1,0 +1,71 @@
+package web
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// A candidate is a site with what the rest of the network says about its rank.
+type candidate struct {
+	*summary
+	firing  []string
+	dormant bool
+}
+
+var siteOrders = map[string]func(a, b candidate) int{
+	"attention": func(a, b candidate) int {
+		// A dormant site's chances are of periods long past.
+		if a.dormant || b.dormant {
+			return cmp.Or(trueFirst(!a.dormant, !b.dormant), byRecency(a, b))
+		}
+		return cmp.Or(trueFirst(len(a.firing) > 0, len(b.firing) > 0), cmp.Compare(b.chance, a.chance), byName(a, b))
+	},
+	"name":   byName,
+	"recent": byRecency,
+}
+
+func byRecency(a, b candidate) int {
+	return cmp.Or(strings.Compare(b.origin.Value(), a.origin.Value()), byName(a, b))
+}
+
+func byName(a, b candidate) int {
+	return cmp.Or(strings.Compare(a.search, b.search), strings.Compare(a.id, b.id))
+}
+
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	default:
+		return 1
+	}
+}
+
+// topRanked finds the first few of many candidates without sorting them all:
+// whenever it holds twice as many as are wanted, it drops the worse half.
+type topRanked struct {
+	order func(a, b candidate) int
+	size  int
+	kept  []candidate
+	// full says that kept[size-1] is the one to beat.
+	full bool
+}
+
+func (l *topRanked) offer(c candidate) {
+	if l.full && l.order(c, l.kept[l.size-1]) > 0 {
+		return
+	}
+	l.kept = append(l.kept, c)
+	if len(l.kept)/2 >= l.size {
+		l.kept = l.sorted()
+		l.full = true
+	}
+}
+
+func (l *topRanked) sorted() []candidate {
+	slices.SortFunc(l.kept, l.order)
+	return l.kept[:min(l.size, len(l.kept))]
+}
