@@ -94,7 +94,7 @@ func Default() Config {
 
 // Threshold returns a species' action threshold at the site with the given id.
 func (c *Config) Threshold(site, species string) (rate float64, ok bool) {
-	if rate, ok = c.Sites[site].Thresholds[species]; ok {
+	if rate, ok := c.Sites[site].Thresholds[species]; ok {
 		return rate, true
 	}
 	rate, ok = c.Thresholds[species]

@@ -32,11 +32,17 @@ type problem struct {
 // add records a problem with a dotted key. The text gives the cause and then,
 // after a semicolon, the remedy.
 func (r *report) add(key, format string, args ...any) {
+	// A key with no place of its own takes that of the nearest table around it.
 	at := key
 	for r.places[at].source == "" && strings.Contains(at, ".") {
 		at = at[:strings.LastIndex(at, ".")]
 	}
 	r.problems = append(r.problems, problem{r.places[at], key, fmt.Sprintf(format, args...)})
+}
+
+// addAt records a problem that belongs to no key, such as bad syntax.
+func (r *report) addAt(at place, text string) {
+	r.problems = append(r.problems, problem{place: at, text: text})
 }
 
 func (r *report) require(ok bool, key, format string, args ...any) {
@@ -55,6 +61,7 @@ func (r *report) rates(key string, rates map[string]float64) {
 	}
 }
 
+// err returns the problems, one a line and in the file's order, or nil.
 func (r *report) err() error {
 	if len(r.problems) == 0 {
 		return nil

@@ -65,38 +65,38 @@ func (s Secret) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 func (c *Config) validateSecurity(r *report) {
 	s := &c.Security
-	operator := r.secret("security.operator_password", s.OperatorPassword, s.OperatorPasswordFile)
-	sensor := r.secret("security.sensor_password", s.SensorPassword, s.SensorPasswordFile)
-	r.require(operator || !sensor, keyGiven("security.sensor_password", s.SensorPasswordFile),
+	hasOperator := r.secret("security.operator_password", s.OperatorPassword, s.OperatorPasswordFile)
+	hasSensor := r.secret("security.sensor_password", s.SensorPassword, s.SensorPasswordFile)
+	r.require(hasOperator || !hasSensor, keyGiven("security.sensor_password", s.SensorPasswordFile),
 		"limits no one while there is no operator password; set security.operator_password_file too")
-	r.pair("security.tls_cert_file", s.TLSCertFile != "", "security.tls_key_file", s.TLSKeyFile != "")
+	r.bothOrNeither("security.tls_cert_file", s.TLSCertFile != "", "security.tls_key_file", s.TLSKeyFile != "")
 	for _, host := range s.Hosts {
 		r.require(host != "" && !strings.ContainsAny(host, ":/*@ "), "security.hosts",
 			"an entry is not a host name; use names such as traps.example.org, with no scheme or port")
 	}
-	s.validateOutside(r)
+	s.validateOutsideNATS(r)
 
 	if c.MQTT != "" {
 		r.address("mqtt", c.MQTT)
 	}
-	if operator || s.AllowAnonymous {
+	if hasOperator || s.AllowAnonymous {
 		return
 	}
 	r.onLoopback("http", c.HTTP)
-	if c.NATS == "" {
+	if c.NATS == "" { // Otherwise the embedded server does not run.
 		r.onLoopback("listen", c.Listen)
 		r.onLoopback("mqtt", c.MQTT)
 	}
 }
 
-func (s *Security) validateOutside(r *report) {
-	password := r.secret("security.nats_password", s.NATSPassword, s.NATSPasswordFile)
-	token := r.secret("security.nats_token", s.NATSToken, s.NATSTokenFile)
-	r.pair("security.nats_user", s.NATSUser != "", keyGiven("security.nats_password", s.NATSPasswordFile), password)
-	r.pair("security.nats_cert_file", s.NATSCertFile != "", "security.nats_key_file", s.NATSKeyFile != "")
+func (s *Security) validateOutsideNATS(r *report) {
+	hasPassword := r.secret("security.nats_password", s.NATSPassword, s.NATSPasswordFile)
+	hasToken := r.secret("security.nats_token", s.NATSToken, s.NATSTokenFile)
+	r.bothOrNeither("security.nats_user", s.NATSUser != "", keyGiven("security.nats_password", s.NATSPasswordFile), hasPassword)
+	r.bothOrNeither("security.nats_cert_file", s.NATSCertFile != "", "security.nats_key_file", s.NATSKeyFile != "")
 	r.require(s.NATSCredentialsFile == "" || s.NATSNKeyFile == "", "security.nats_nkey_file",
 		"a credentials file holds its own NKey; keep this or security.nats_credentials_file")
-	r.require(!password || !token, keyGiven("security.nats_token", s.NATSTokenFile),
+	r.require(!hasPassword || !hasToken, keyGiven("security.nats_token", s.NATSTokenFile),
 		"a server takes a token or a password; keep this or security.nats_user")
 }
 
@@ -114,7 +114,7 @@ func keyGiven(key, file string) string {
 	return key
 }
 
-func (r *report) pair(a string, hasA bool, b string, hasB bool) {
+func (r *report) bothOrNeither(a string, hasA bool, b string, hasB bool) {
 	r.require(hasB || !hasA, a, "is no use alone; set %s too", b)
 	r.require(hasA || !hasB, b, "is no use alone; set %s too", a)
 }

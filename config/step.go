@@ -34,9 +34,11 @@ func (s *Step) UnmarshalText(text []byte) error {
 	return nil
 }
 
+// longestStep is about ten years in each unit. An unknown unit gets 0, which no step fits.
+var longestStep = map[string]int{"d": 3660, "w": 520, "mo": 120, "y": 10}
+
 func (s Step) check() error {
-	longest := map[string]int{"d": 3660, "w": 520, "mo": 120, "y": 10}[s.Unit]
-	if s.N < 1 || s.N > longest {
+	if s.N < 1 || s.N > longestStep[s.Unit] {
 		return badStep(s.String())
 	}
 	return nil
