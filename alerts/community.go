@@ -4,23 +4,15 @@ import (
 	"math"
 	"slices"
 
-	"github.com/forecastd/forecastd/internal/base/linalg"
 	"github.com/forecastd/forecastd/internal/base/wire"
-	"github.com/forecastd/forecastd/models"
 )
 
 const (
-	// usualSpecies is how many species' workspace fits on the stack.
-	usualSpecies = 5
 	// minWeight is the number of recent periods that a species needs to be measured.
 	minWeight = 10
-	// crossPrior is the weight, in periods for each other species, of the belief
-	// that species do not act on each other. Without it the largest eigenvalue of
-	// a large community is mostly noise.
-	crossPrior = 4
-	// clip bounds an innovation, in its own standard deviations, so that one week
+	// maxInnovation bounds an innovation, in its own standard deviations, so that one week
 	// of swarms does not make a site coherent for a year.
-	clip = 2.5
+	maxInnovation = 2.5
 	// evenCount is the count whose sampling variance on the log scale, 1/count,
 	// equals a typical population's own. An innovation is weighted by the
 	// population's share of the two, or the low season would dilute the coherence.
@@ -61,24 +53,42 @@ type sums struct {
 	noise []float64
 	// pairs and periods are each species' weights in lag0 and in noise.
 	pairs, periods []float64
-	// previous is each species' latest anomaly, and caught is 1 if that count was
-	// above zero, 0 if not, and -1 before its first.
+	// previous is each species' latest anomaly, and caught says what that count was:
+	// neverCounted, caughtNone or caughtSome.
 	previous, caught []float64
 }
 
+// The values of sums.caught, which are stored among the moments.
+const (
+	neverCounted = -1
+	caughtNone   = 0
+	caughtSome   = 1
+)
+
+// momentsLength is the size of the three matrices and four vectors of [sums].
 func momentsLength(n int) int { return 3*n*n + 4*n }
 
 func (c *community) sums() sums {
-	n, m := len(c.names), c.moments
-	square, rest := n*n, m[3*n*n:]
-	return sums{m[:square], m[square : 2*square], m[2*square : 3*square], rest[:n], rest[n : 2*n], rest[2*n : 3*n], rest[3*n:]}
+	n := len(c.names)
+	square := n * n
+	matrices, vectors := c.moments[:3*square], c.moments[3*square:]
+	return sums{
+		lag0:     matrices[:square],
+		lag1:     matrices[square : 2*square],
+		noise:    matrices[2*square:],
+		pairs:    vectors[:n],
+		periods:  vectors[n : 2*n],
+		previous: vectors[2*n : 3*n],
+		caught:   vectors[3*n:],
+	}
 }
 
 // regroup admits and drops species, keeping what is known of those that stay.
 func (c *community) regroup(members []member) {
 	names := c.names
 	for _, m := range members {
-		if at, found := slices.BinarySearch(names, m.name); m.joint && !found {
+		at, found := slices.BinarySearch(names, m.name)
+		if m.joint && !found {
 			names = slices.Insert(slices.Clone(names), at, m.name)
 		} else if found && !m.joint {
 			names = slices.Delete(slices.Clone(names), at, at+1)
@@ -88,31 +98,48 @@ func (c *community) regroup(members []member) {
 		return
 	}
 	next := community{names, make([]float64, momentsLength(len(names)))}
-	to, from, n := next.sums(), c.sums(), len(names)
+	to, from := next.sums(), c.sums()
 	for i, name := range names {
-		a, stays := slices.BinarySearch(c.names, name)
-		if to.caught[i] = -1; !stays {
+		oldI, stays := slices.BinarySearch(c.names, name)
+		if !stays {
+			to.caught[i] = neverCounted
 			continue
 		}
-		to.pairs[i], to.periods[i], to.previous[i], to.caught[i] = from.pairs[a], from.periods[a], from.previous[a], from.caught[a]
+		to.pairs[i] = from.pairs[oldI]
+		to.periods[i] = from.periods[oldI]
+		to.previous[i] = from.previous[oldI]
+		to.caught[i] = from.caught[oldI]
 		for j, other := range names {
-			if b, stays := slices.BinarySearch(c.names, other); stays {
-				cell := a*len(c.names) + b
-				to.lag0[i*n+j], to.lag1[i*n+j], to.noise[i*n+j] = from.lag0[cell], from.lag1[cell], from.noise[cell]
+			oldJ, stays := slices.BinarySearch(c.names, other)
+			if !stays {
+				continue
 			}
+			cell := i*len(names) + j
+			oldCell := oldI*len(c.names) + oldJ
+			to.lag0[cell] = from.lag0[oldCell]
+			to.lag1[cell] = from.lag1[oldCell]
+			to.noise[cell] = from.noise[oldCell]
 		}
 	}
 	*c = next
 }
 
 // term is a species' part in one update of the sums. What is unknown is zero.
-type term struct{ now, before, innovation, pair, period float64 }
+type term struct {
+	// now, before and innovation are the x, p and e of [sums].
+	now, before, innovation float64
+	// pair is 1 if now and before are known, and period is 1 if innovation is.
+	pair, period float64
+}
 
 // observe adds a period to the sums, and reports whether it had anything to add.
-func (c *community) observe(keep float64, members []member) bool {
+// Each sum becomes retention·sum + its new term.
+func (c *community) observe(retention float64, members []member) bool {
 	c.regroup(members)
-	s, n, informative := c.sums(), len(c.names), false
-	terms := slices.Grow(make([]term, 0, usualSpecies), n)[:n]
+	s := c.sums()
+	n := len(c.names)
+	informative := false
+	terms := make([]term, n)
 	for _, m := range members {
 		if i, found := slices.BinarySearch(c.names, m.name); found {
 			terms[i] = s.advance(i, m)
@@ -123,114 +150,70 @@ func (c *community) observe(keep float64, members []member) bool {
 		return false
 	}
 	for i, a := range terms {
-		s.pairs[i], s.periods[i] = keep*s.pairs[i]+a.pair, keep*s.periods[i]+a.period
+		s.pairs[i] = retention*s.pairs[i] + a.pair
+		s.periods[i] = retention*s.periods[i] + a.period
 		for j, b := range terms {
 			cell := i*n + j
-			s.lag0[cell] = keep*s.lag0[cell] + (a.now*b.now+a.before*b.before)/2
-			s.lag1[cell] = keep*s.lag1[cell] + a.now*b.before
-			s.noise[cell] = keep*s.noise[cell] + a.innovation*b.innovation
+			s.lag0[cell] = retention*s.lag0[cell] + (a.now*b.now+a.before*b.before)/2
+			s.lag1[cell] = retention*s.lag1[cell] + a.now*b.before
+			s.noise[cell] = retention*s.noise[cell] + a.innovation*b.innovation
 		}
 	}
 	return true
 }
 
-// advance notes species i's anomaly and returns its term.
+// advance notes species i's anomaly and returns its term. The innovation is
+//
+//	e = (x − φ·p) · (f + 1)/(f + 1 + evenCount)
+//
+// where φ is the species' own lag-one autocorrelation and f its forecast count.
 func (s *sums) advance(i int, m member) term {
-	before, wasCaught, follows := s.previous[i], s.caught[i] > 0, m.follows && s.caught[i] >= 0
-	s.previous[i], s.caught[i] = m.anomaly, 0
+	before := s.previous[i]
+	wasCaught := s.caught[i] == caughtSome
+	follows := m.follows && s.caught[i] != neverCounted
+	s.previous[i] = m.anomaly
+	s.caught[i] = caughtNone
 	if m.caught {
-		s.caught[i] = 1
+		s.caught[i] = caughtSome
 	} else if !wasCaught {
 		// A run of zeros only traces the norm, which would pass for persistence.
 		return term{}
 	}
-	t, own := term{innovation: m.anomaly, period: 1}, i*len(s.pairs)+i
+	t := term{innovation: m.anomaly, period: 1}
+	diagonal := i*len(s.pairs) + i
 	if follows {
 		persistence := youngPersistence
-		if s.pairs[i] >= minWeight/2 && s.lag0[own] > 0 {
-			persistence = s.lag1[own] / s.lag0[own]
+		if s.pairs[i] >= minWeight/2 && s.lag0[diagonal] > 0 {
+			persistence = s.lag1[diagonal] / s.lag0[diagonal]
 		}
-		if t.innovation -= persistence * before; m.seasoned {
-			t.now, t.before, t.pair = m.anomaly, before, 1
+		t.innovation -= persistence * before
+		if m.seasoned {
+			t.now = m.anomaly
+			t.before = before
+			t.pair = 1
 		}
 	}
 	t.innovation *= 1 - evenCount/(m.forecast+1+evenCount)
-	if s.periods[i] >= minWeight/2 && s.noise[own] > 0 {
-		bound := clip * math.Sqrt(s.noise[own]/s.periods[i])
+	if s.periods[i] >= minWeight/2 && s.noise[diagonal] > 0 {
+		bound := maxInnovation * math.Sqrt(s.noise[diagonal]/s.periods[i])
 		t.innovation = max(-bound, min(bound, t.innovation))
 	}
 	return t
-}
-
-// measurable appends the species with enough weight and some variance to dst.
-func measurable(dst []int, weights, squares []float64) []int {
-	for i, weight := range weights {
-		if weight >= minWeight && squares[i*len(weights)+i] > 1e-12 {
-			dst = append(dst, i)
-		}
-	}
-	return dst
-}
-
-// radius returns the spectral radius of the order-1 fit to the recent anomalies.
-func (c *community) radius() (float64, bool) {
-	s, size := c.sums(), len(c.names)
-	kept := measurable(make([]int, 0, usualSpecies), s.pairs, s.lag0)
-	n := len(kept)
-	if n == 0 {
-		return 0, false
-	}
-	var weight float64
-	for _, i := range kept {
-		weight += s.pairs[i] / float64(n)
-	}
-	trust := weight / (weight + crossPrior*float64(n-1))
-	work := slices.Grow(make([]float64, 0, 2*usualSpecies*usualSpecies), 2*n*n)[:2*n*n]
-	lag0, b := work[:n*n], work[n*n:]
-	for row, i := range kept {
-		for column, j := range kept {
-			share := trust
-			if i == j {
-				share = 1
-			}
-			lag0[row*n+column], b[row*n+column] = share*s.lag0[i*size+j], share*s.lag1[i*size+j]
-		}
-	}
-	if !linalg.Factor(lag0, lag0, n) {
-		return 0, false
-	}
-	for row := range n {
-		linalg.Solve(b[row*n:][:n], lag0)
-	}
-	radius := models.SpectralRadius(b, n)
-	return min(radius, 1), !math.IsNaN(radius)
-}
-
-// coherence returns r for the recent innovations, and the number of species in it.
-func (c *community) coherence() (r float64, species int, ok bool) {
-	s, size := c.sums(), len(c.names)
-	kept := measurable(make([]int, 0, usualSpecies), s.periods, s.noise)
-	noise := make([]float64, 0, usualSpecies*usualSpecies)
-	for _, i := range kept {
-		for _, j := range kept {
-			noise = append(noise, s.noise[i*size+j])
-		}
-	}
-	coherence, ok := models.MeasureCoherence(noise, len(kept))
-	return coherence.R, len(kept), ok
 }
 
 // layout stores the names as indexes of the site's species.
 func (c *community) layout(codec *wire.Codec, site *State) {
 	wire.Slice(codec, &c.names, func(name *string) {
 		at, _ := site.find(*name)
-		if codec.Int(&at); at < 0 || at >= len(site.species) {
+		codec.Int(&at)
+		if at < 0 || at >= len(site.species) {
 			codec.Fail()
 		} else if codec.Reading() {
 			*name = site.species[at].name
 		}
 	})
-	if codec.Floats(&c.moments); len(c.moments) != momentsLength(len(c.names)) {
+	codec.Floats(&c.moments)
+	if len(c.moments) != momentsLength(len(c.names)) {
 		codec.Fail()
 	}
 }

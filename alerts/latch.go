@@ -21,17 +21,22 @@ type latch struct {
 	evidence
 }
 
+// step takes a period's evidence. The state flips once fireAfter periods in a row
+// have been past the limit, or clearAfter in a row have not.
 func (l *latch) step(e evidence, fireAfter, clearAfter int) {
-	holds, delay := e.value > e.limit, fireAfter
+	pastLimit := e.value > e.limit
+	delay := fireAfter
 	if l.firing {
 		delay = clearAfter
 	}
-	if l.run++; holds == l.firing {
+	l.run++
+	if pastLimit == l.firing {
 		l.run = 0
 	} else if l.run >= delay {
-		l.firing, l.run = holds, 0
+		l.firing = pastLimit
+		l.run = 0
 	}
-	if holds || !l.firing {
+	if pastLimit || !l.firing {
 		l.evidence = e
 	}
 }
@@ -39,9 +44,11 @@ func (l *latch) step(e evidence, fireAfter, clearAfter int) {
 // release ends the alert with no new evidence.
 func (l *latch) release() { l.firing, l.run = false, 0 }
 
+// layout stores only a flag for a latch that was never used, as most are not.
 func (l *latch) layout(c *wire.Codec) {
 	used := *l != latch{}
-	if c.Bool(&used); !used {
+	c.Bool(&used)
+	if !used {
 		return
 	}
 	c.Bool(&l.firing)

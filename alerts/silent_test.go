@@ -20,7 +20,8 @@ func (w *watcher) report(from, to string, every int, first, last time.Month) {
 // wait runs the clock from one review to the next, and returns the first changes.
 func (w *watcher) wait(until string) (when time.Time, changes []Alert) {
 	for now := w.heard; !now.IsZero() && now.Before(day(until)); now = w.NextReview(w.rules, now, w.heard) {
-		if changes = w.review(now); len(changes) > 0 {
+		changes = w.review(now)
+		if len(changes) > 0 {
 			return now, changes
 		}
 	}
@@ -51,7 +52,8 @@ func TestWhenSilentFires(t *testing.T) {
 		{"loaded long dormant", "1w", "2015-01-05", "2023-12-01", 1, 5, 9, "2026-07-01", ""},
 	} {
 		w := newWatcher(t, func(cfg *config.Config) { _ = cfg.Step.UnmarshalText([]byte(c.step)) })
-		if w.report(c.from, c.to, c.every, c.first, c.last); c.loaded != "" {
+		w.report(c.from, c.to, c.every, c.first, c.last)
+		if c.loaded != "" {
 			w.heard = day(c.loaded)
 		}
 		if when, changes := w.wait("2035-01-01"); !when.Equal(day(c.want)) {
@@ -109,7 +111,8 @@ func TestNothingChangesBetweenReviews(t *testing.T) {
 		next := w.NextReview(w.rules, w.heard, w.heard)
 		for now := w.heard; now.Before(w.heard.AddDate(2, 0, 0)); now = now.AddDate(0, 0, 1) {
 			changes := w.review(now)
-			if changed += len(changes); now.Equal(next) {
+			changed += len(changes)
+			if now.Equal(next) {
 				next = w.NextReview(w.rules, now, w.heard)
 			} else if len(changes) > 0 {
 				t.Fatalf("at %v, with the next review at %v: %v", now, next, changes)

@@ -12,19 +12,24 @@ import (
 // is worth comparing a count with.
 const minCounted = 6
 
+// judgeThreshold compares the chance of passing the action threshold, at any lead
+// that the rule looks at, with the rule's probability.
 func (sp *species) judgeThreshold(rule *config.ThresholdAlert, period int, r *Reading) {
 	if rule.Enabled && len(r.Exceedances) > 0 {
-		e := evidence{period, chanceOfAny(r.Exceedances), rule.Probability, r.Threshold}
+		e := evidence{period: period, value: chanceOfAny(r.Exceedances), limit: rule.Probability, reference: r.Threshold}
 		sp.threshold.step(e, rule.FireAfter, rule.ClearAfter)
 	}
 }
 
+// judgeOutbreak compares the rate with the highest of three limits: a far quantile
+// of its forecast, a multiple of the median, and the smallest catch that matters.
 func (sp *species) judgeOutbreak(rule *config.OutbreakAlert, period int, r *Reading) {
 	if !rule.Enabled || !r.Expected || sp.counted < minCounted {
 		return
 	}
 	limit := min(max(r.Ceiling, rule.Ratio*r.Median, rule.MinCount/r.Effort), limits.Magnitude)
-	sp.outbreak.step(evidence{period, r.Rate(), limit, r.Median}, rule.FireAfter, rule.ClearAfter)
+	e := evidence{period: period, value: r.Rate(), limit: limit, reference: r.Median}
+	sp.outbreak.step(e, rule.FireAfter, rule.ClearAfter)
 }
 
 // hermite is the seven-point Gauss-Hermite rule for the weight exp(−u²)/√π.
@@ -44,19 +49,21 @@ func chanceOfAny(chances []float64) float64 {
 	if len(chances) == 1 || likeliest < 1e-6 || likeliest >= 1 {
 		return likeliest
 	}
-	var none [len(hermite)]float64
+	// noneAt holds, for each value of the error that the leads share, its weight
+	// times the chance that no lead passes.
+	var noneAt [len(hermite)]float64
 	for i, h := range hermite {
-		none[i] = h.weight
+		noneAt[i] = h.weight
 	}
 	for _, p := range chances {
 		// A lead stays below z with chance Φ(√2·z − v), given the shared error v = √2·u.
 		z := math.Sqrt2 * math.Erfinv(1-2*p)
 		for i, h := range hermite {
-			none[i] *= math.Erfc(h.node-z) / 2
+			noneAt[i] *= math.Erfc(h.node-z) / 2
 		}
 	}
 	chance := 1.0
-	for _, p := range none {
+	for _, p := range noneAt {
 		chance -= p
 	}
 	return max(chance, likeliest)

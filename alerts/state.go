@@ -1,28 +1,12 @@
 package alerts
 
 import (
-	"math"
 	"slices"
 	"strings"
 
-	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/wire"
 )
-
-// Rules are a network's alert rules. They are immutable and safe for concurrent use.
-type Rules struct {
-	cfg      config.Alerts
-	step     config.Step
-	calendar ingest.Calendar
-	// keep is the share of the recent covariances that outlasts a counted period.
-	keep float64
-}
-
-// NewRules returns the rules of valid settings, whose calendar is given.
-func NewRules(cfg config.Config, calendar ingest.Calendar) *Rules {
-	return &Rules{cfg.Alerts, cfg.Step, calendar, math.Exp2(-1 / float64(cfg.Alerts.HalfLife))}
-}
 
 // Reading is a species' count in a period, and what the forecaster made of it.
 type Reading struct {
@@ -51,6 +35,7 @@ type State struct {
 	stability, coherence shift
 }
 
+// species is what the rules remember of one species at a site.
 type species struct {
 	name string
 	// first and last are periods in which it was counted, and counted their number.
@@ -71,7 +56,7 @@ func (s *State) Clone() State {
 // Periods must ascend.
 func (s *State) Observe(r *Rules, period int, readings []Reading) {
 	s.dropStale(r, period)
-	members := make([]member, 0, usualSpecies)
+	members := make([]member, 0, len(readings))
 	for i := range readings {
 		reading := &readings[i]
 		at, known := s.find(reading.Species)
@@ -82,19 +67,27 @@ func (s *State) Observe(r *Rules, period int, readings []Reading) {
 		sp.judgeThreshold(&r.cfg.Threshold, period, reading)
 		sp.judgeOutbreak(&r.cfg.Outbreak, period, reading)
 		members = append(members, member{
-			name: sp.name, anomaly: reading.Anomaly, forecast: reading.Median * reading.Effort,
-			joint: reading.Joint, caught: reading.Count > 0, follows: sp.last == period-1,
+			name:     sp.name,
+			anomaly:  reading.Anomaly,
+			forecast: reading.Median * reading.Effort,
+			joint:    reading.Joint,
+			caught:   reading.Count > 0,
+			follows:  sp.last == period-1,
 			seasoned: sp.counted >= minCounted && period-sp.first >= int(r.calendar.PerYear()),
 		})
 		sp.last = period
 		sp.counted++
 	}
-	if (r.cfg.Stability.Enabled || r.cfg.Coherence.Enabled) && s.community.observe(r.keep, members) {
-		s.judgeCommunity(r, period)
+	if r.cfg.Stability.Enabled || r.cfg.Coherence.Enabled {
+		informative := s.community.observe(r.retention, members)
+		if informative {
+			s.judgeCommunity(r, period)
+		}
 	}
 	s.visits.observe(r, period)
 }
 
+// judgeCommunity applies the two rules that are about the site as a whole.
 func (s *State) judgeCommunity(r *Rules, period int) {
 	if rule := &r.cfg.Stability; rule.Enabled {
 		if radius, ok := s.community.radius(); ok {
@@ -111,7 +104,7 @@ func (s *State) judgeCommunity(r *Rules, period int) {
 // dropStale ends the alerts that have gone too long without evidence by the
 // given period: through a winter, or because their species is no longer counted.
 func (s *State) dropStale(r *Rules, period int) {
-	oldest := period - s.visits.patience(r)
+	oldest := period - s.visits.longestGap(r)
 	for i := range s.species {
 		if sp := &s.species[i]; sp.last < oldest {
 			sp.threshold.release()
@@ -119,26 +112,16 @@ func (s *State) dropStale(r *Rules, period int) {
 		}
 	}
 	for _, shift := range []*shift{&s.stability, &s.coherence} {
-		if shift.judged < oldest {
+		if shift.lastMeasured < oldest {
 			shift.release()
 		}
 	}
 }
 
 func (s *State) find(name string) (index int, found bool) {
-	low, high := 0, len(s.species)
-	for low < high { // slices.BinarySearchFunc would copy each element that it compares.
-		middle := (low + high) / 2
-		switch order := strings.Compare(s.species[middle].name, name); {
-		case order == 0:
-			return middle, true
-		case order < 0:
-			low = middle + 1
-		default:
-			high = middle
-		}
-	}
-	return low, false
+	return slices.BinarySearchFunc(s.species, name, func(sp species, name string) int {
+		return strings.Compare(sp.name, name)
+	})
 }
 
 // Layout writes or reads the exact state, as part of its site's.

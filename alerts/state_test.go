@@ -171,7 +171,8 @@ func TestAlertsLapseWithoutCounts(t *testing.T) {
 	expect(t, w.review(next.Add(-time.Second)))
 	expect(t, w.review(time.Time{}))
 	expect(t, w.review(next), lapsed)
-	if next = w.NextReview(w.rules, next, w.heard); !next.IsZero() {
+	next = w.NextReview(w.rules, next, w.heard)
+	if !next.IsZero() {
 		t.Errorf("a review at %v after the lapse", next)
 	}
 

@@ -14,30 +14,34 @@ func (r *Rules) firing(a Alert, e evidence) Alert {
 	switch a.Kind {
 	case Stability:
 		a.Summary = fmt.Sprintf("Counts are slow to return to normal: %s of a swing is still there %s later%s",
-			plain.Percent(e.value), r.span(1), usually(e, plain.Percent(e.reference)))
+			plain.Percent(e.value), r.span(1), usualClause(e, plain.Percent(e.reference)))
 	case Coherence:
 		a.Summary = fmt.Sprintf("The species are rising and falling together more than usual: %.2f on a scale of 0 to 1%s",
-			e.value, usually(e, fmt.Sprintf("%.2f", e.reference)))
+			e.value, usualClause(e, fmt.Sprintf("%.2f", e.reference)))
 	case Threshold:
 		a.Summary = fmt.Sprintf("%s chance that %s %s", plain.Percent(e.value), a.Species, r.passing(e))
 	case Outbreak:
 		a.Summary = fmt.Sprintf("%s jumped to %s in %s, far above the %s that was forecast",
 			a.Species, plain.Rate(e.value), r.name(e.period), plain.Rate(e.reference))
 	}
-	a.State, a.Period, a.Value, a.Limit = Firing, r.date(e.period), e.value, e.limit
+	a.State = Firing
+	a.Period = r.date(e.period)
+	a.Value = e.value
+	a.Limit = e.limit
 	return a.sealed()
 }
 
-func usually(e evidence, level string) string {
+// usualClause ends a summary with the site's usual level, if that is known.
+func usualClause(e evidence, level string) string {
 	if e.reference == 0 {
 		return ""
 	}
 	return ", where " + level + " is usual"
 }
 
-// whyMoot says why an alert ends with no measure to end it. A retired site's
+// whyObsolete says why an alert ends with no measure to end it. A retired site's
 // state is that of a site with no counts.
-func (s *State) whyMoot() string {
+func (s *State) whyObsolete() string {
 	if s.visits.counted == 0 {
 		return "the site was retired, or all its counts were withdrawn"
 	}
@@ -54,15 +58,19 @@ func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
 	subject := cmp.Or(a.Species, "the site")
 	switch {
 	case l == nil || *l == latch{}:
-		a.Summary = fmt.Sprintf("The %s alert for %s no longer applies: %s", a.Kind, subject, s.whyMoot())
+		a.Summary = fmt.Sprintf("The %s alert for %s no longer applies: %s", a.Kind, subject, s.whyObsolete())
 	case l.firing || l.run == 0 && l.value > l.limit:
+		// Its last evidence was still past the limit, so only time has ended it.
 		a.Summary = fmt.Sprintf("The %s alert for %s has lapsed for want of recent counts", a.Kind, subject)
 	default:
-		a.Value, a.Limit, a.Summary = l.value, l.limit, r.recovery(&a, l.evidence)
+		a.Value = l.value
+		a.Limit = l.limit
+		a.Summary = r.recovery(&a, l.evidence)
 	}
 	return a.sealed()
 }
 
+// recovery returns the summary of an alert whose measure is back within its limit.
 func (r *Rules) recovery(a *Alert, e evidence) string {
 	switch a.Kind {
 	case Stability:
@@ -76,6 +84,7 @@ func (r *Rules) recovery(a *Alert, e evidence) string {
 	return fmt.Sprintf("%s is no longer far above its forecast, at %s in %s", a.Species, plain.Rate(e.value), r.name(e.period))
 }
 
+// passing returns a phrase such as "passes its threshold of 5 by June 2026".
 func (r *Rules) passing(e evidence) string {
 	when := "by"
 	if r.cfg.Threshold.Within == 1 {
@@ -85,26 +94,34 @@ func (r *Rules) passing(e evidence) string {
 		strconv.FormatFloat(e.reference, 'g', 10, 64), when, r.name(e.period+r.cfg.Threshold.Within))
 }
 
-// silent returns the message of a site that has fallen silent.
-func (s *State) silent(r *Rules, site string, now time.Time) Alert {
-	v, missed := &s.visits, 0
-	for period, present := v.origin+1, r.period(now); period < present; period++ {
+// silentFiring returns the message of a site that has fallen silent.
+func (s *State) silentFiring(r *Rules, site string, now time.Time) Alert {
+	v := &s.visits
+	present := r.period(now)
+	missed := 0
+	for period := v.origin + 1; period < present; period++ {
 		if v.inSeason(r, period) {
 			missed++
 		}
 	}
 	return Alert{
-		Site: site, Kind: Silent, State: Firing, Period: r.date(v.origin),
-		Value: float64(missed / v.interval), Limit: float64(r.cfg.Silent.Missed),
+		Site:    site,
+		Kind:    Silent,
+		State:   Firing,
+		Period:  r.date(v.origin),
+		Value:   float64(missed / v.interval),
+		Limit:   float64(r.cfg.Silent.Missed),
 		Summary: fmt.Sprintf("No counts have come in since %s, though one is expected %s", r.name(v.origin), r.every(v.interval)),
 	}.sealed()
 }
 
-// reporting returns the message that ends the firing silent alert a.
-func (s *State) reporting(r *Rules, a Alert) Alert {
-	a.Summary = "The silent alert for the site no longer applies: " + s.whyMoot()
-	if origin := r.date(s.visits.origin); s.visits.counted > 0 && origin > a.Period {
-		a.Period, a.Value = origin, 0
+// silentResolved returns the message that ends the firing silent alert a.
+func (s *State) silentResolved(r *Rules, a Alert) Alert {
+	a.Summary = "The silent alert for the site no longer applies: " + s.whyObsolete()
+	origin := r.date(s.visits.origin)
+	if s.visits.counted > 0 && origin > a.Period {
+		a.Period = origin
+		a.Value = 0
 		a.Summary = "Counts are coming in again, the latest from " + r.name(s.visits.origin)
 	}
 	a.State = Resolved
@@ -113,8 +130,7 @@ func (s *State) reporting(r *Rules, a Alert) Alert {
 
 // name returns a period as people say it: "the week of 15 June 2026".
 func (r *Rules) name(period int) string {
-	layout := map[string]string{"d": "2 January 2006", "w": "2 January 2006", "mo": "January 2006", "y": "2006"}[r.step.Unit]
-	start := r.calendar.Start(period).Format(layout)
+	start := r.calendar.Start(period).Format(dateLayouts[r.step.Unit])
 	switch {
 	case r.step.N > 1:
 		return "the " + r.span(1) + " from " + start
@@ -124,16 +140,21 @@ func (r *Rules) name(period int) string {
 	return start
 }
 
-var units = map[string]string{"d": "day", "w": "week", "mo": "month", "y": "year"}
+// By the step's unit: its name, and how much of a period's first day to show.
+var (
+	units       = map[string]string{"d": "day", "w": "week", "mo": "month", "y": "year"}
+	dateLayouts = map[string]string{"d": "2 January 2006", "w": "2 January 2006", "mo": "January 2006", "y": "2006"}
+)
 
 // span returns a number of periods as "a week" or "6 weeks".
 func (r *Rules) span(periods int) string {
 	if n := periods * r.step.N; n > 1 {
-		return fmt.Sprintf("%d %ss", n, units[r.step.Unit])
+		return plain.Count(n, units[r.step.Unit])
 	}
 	return "a " + units[r.step.Unit]
 }
 
+// every returns a rhythm as "every week" or "every 2 weeks".
 func (r *Rules) every(periods int) string {
 	if periods*r.step.N == 1 {
 		return "every " + units[r.step.Unit]

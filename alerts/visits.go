@@ -39,26 +39,35 @@ func (v *visits) observe(r *Rules, period int) {
 	}
 	gap := period - v.origin
 	v.gaps[(v.counted-1)%len(v.gaps)] = int32(gap)
-	sorted := v.gaps
-	known := sorted[:min(v.counted, len(sorted))]
-	slices.Sort(known)
-	v.interval = int(known[(len(known)-1)*3/4]) // The upper quartile allows for uneven rounds, and ignores a winter.
+	v.interval = v.usualGap()
 	v.origin = period
 	v.counted++
 
 	// Half a year is a season's end, however rarely the site is visited.
-	if perYear := r.calendar.PerYear(); gap <= min(3*v.interval, int(perYear/2)) {
+	perYear := r.calendar.PerYear()
+	if gap <= min(3*v.interval, int(perYear/2)) {
 		v.spells[len(v.spells)-1].last = period
 		return
 	}
 	v.spells = append(v.spells, spell{period, period})
-	for len(v.spells) > maxSpells || v.spells[0].last < period-int((seasonYears+1)*r.calendar.PerYear()) {
-		v.since, v.spells = v.spells[0].last+1, v.spells[1:]
+	oldest := period - int((seasonYears+1)*perYear)
+	for len(v.spells) > maxSpells || v.spells[0].last < oldest {
+		v.since = v.spells[0].last + 1
+		v.spells = v.spells[1:]
 	}
 }
 
-// patience is the longest gap between counts that an alert outlasts.
-func (v *visits) patience(r *Rules) int { return r.cfg.Lapse*v.interval + 1 }
+// usualGap returns the upper quartile of the latest gaps, which allows for uneven
+// rounds and ignores a winter.
+func (v *visits) usualGap() int {
+	gaps := v.gaps // An array, so this is a copy.
+	known := gaps[:min(v.counted, len(gaps))]
+	slices.Sort(known)
+	return int(known[(len(known)-1)*3/4])
+}
+
+// longestGap is the most periods between two counts that an alert outlasts.
+func (v *visits) longestGap(r *Rules) int { return r.cfg.Lapse*v.interval + 1 }
 
 // inSeason reports whether the site is expected to report around a period after
 // its origin: whether it did at that time in its last years, allowing one
@@ -69,6 +78,7 @@ func (v *visits) inSeason(r *Rules, period int) bool {
 		return true
 	}
 	var years, absences int
+	// Start with the nearest year in which that time is not after the origin.
 	for back := math.Ceil(float64(period-v.origin) / perYear); years < seasonYears; back++ {
 		then := period - int(math.Round(back*perYear))
 		if then < v.since {
@@ -82,8 +92,8 @@ func (v *visits) inSeason(r *Rules, period int) bool {
 	return absences <= years/3
 }
 
-// allowance is the number of periods in season that a site may go without a count.
-func (v *visits) allowance(r *Rules) int { return r.cfg.Silent.Missed * v.interval }
+// allowedMisses is the number of periods in season that a site may go without a count.
+func (v *visits) allowedMisses(r *Rules) int { return r.cfg.Silent.Missed * v.interval }
 
 // due returns the period at whose start the site becomes silent. A site whose
 // season is too short to judge it by within a few years never does.
@@ -91,21 +101,29 @@ func (v *visits) due(r *Rules) (period int, ok bool) {
 	if v.counted < minVisits {
 		return 0, false
 	}
-	allowed, perYear := v.allowance(r), r.calendar.PerYear()
-	missed, idle, wintered := 0, 0, false
-	for period = v.origin + 1; period <= v.origin+4*allowed+2*int(perYear); period++ {
+	allowed := v.allowedMisses(r)
+	perYear := r.calendar.PerYear()
+	horizon := v.origin + 4*allowed + 2*int(perYear)
+	var (
+		missed   int  // periods in season with no count
+		idle     int  // periods in a row out of season
+		wintered bool // whether a quarter of a year out of season has gone by
+	)
+	for period = v.origin + 1; period <= horizon; period++ {
 		if !v.inSeason(r, period) {
 			idle++
 			continue
 		}
 		// A season that ended a little early is not held against the next.
 		if !wintered && float64(idle) >= perYear/4 {
-			missed, wintered = 0, true
+			missed = 0
+			wintered = true
 		}
 		if missed == allowed {
 			return period, true
 		}
-		missed, idle = missed+1, 0
+		missed++
+		idle = 0
 	}
 	return 0, false
 }
