@@ -24,7 +24,8 @@ func NewCalendar(cfg config.Config) (Calendar, error) {
 	if err != nil {
 		return Calendar{}, fmt.Errorf("timezone: %w", err)
 	}
-	c, n := Calendar{zone: zone}, int64(cfg.Step.N)
+	c := Calendar{zone: zone}
+	n := int64(cfg.Step.N)
 	switch cfg.Step.Unit {
 	case "d":
 		c.days = n
@@ -45,7 +46,8 @@ func NewCalendar(cfg config.Config) (Calendar, error) {
 func (c Calendar) Period(t Time) int {
 	t = c.local(t)
 	if c.days > 0 {
-		return int(floorDiv(floorDiv(t.Seconds, secondsPerDay)-firstMonday, c.days))
+		day := floorDiv(t.Seconds, secondsPerDay)
+		return int(floorDiv(day-firstMonday, c.days))
 	}
 	year, month, _ := t.reading().Date()
 	return int(floorDiv(int64(year)*12+int64(month)-1, c.months))
@@ -91,6 +93,7 @@ func (c Calendar) DaysBetween(start, stop Time) float64 {
 	return (float64(stop.Seconds-start.Seconds) + float64(stop.Nanos-start.Nanos)/1e9) / secondsPerDay
 }
 
+// local returns t as the network's wall clock shows it.
 func (c Calendar) local(t Time) Time {
 	if t.Local {
 		return t
@@ -98,6 +101,8 @@ func (c Calendar) local(t Time) Time {
 	return LocalTime(t.reading().In(c.zone))
 }
 
+// floorDiv rounds down where Go's division rounds toward zero, which would merge
+// the periods on either side of 1970. b must be positive.
 func floorDiv(a, b int64) int64 {
 	q := a / b
 	if a%b < 0 {

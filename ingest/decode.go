@@ -31,19 +31,21 @@ const maxUnusable = 1000
 // Past 1,000 unusable elements, one last entry stands for all the others.
 func Decode(payload []byte, cal Calendar, received time.Time) (records []Record, unusable []Unusable) {
 	root, err := parse(payload)
-	if err == nil && !root.IsArray() {
-		var record Record
-		if record, err = decodeRecord(root, cal, received); err == nil {
-			return []Record{record}, nil
-		}
-	}
 	if err != nil {
 		return nil, []Unusable{{payload, err}}
 	}
-	elements, unlisted := 0, 0
+	if !root.IsArray() {
+		record, err := decodeRecord(root, cal, received)
+		if err != nil {
+			return nil, []Unusable{{payload, err}}
+		}
+		return []Record{record}, nil
+	}
+	var elements, unlisted int
 	for _, element := range root.ForEach {
 		elements++
-		switch record, err := decodeRecord(element, cal, received); {
+		record, err := decodeRecord(element, cal, received)
+		switch {
 		case err == nil:
 			records = append(records, record)
 		case len(unusable) < maxUnusable:
@@ -59,7 +61,8 @@ func Decode(payload []byte, cal Calendar, received time.Time) (records []Record,
 }
 
 // parse has encoding/json judge the syntax, and leaves the reading to gjson,
-// which is several times quicker but forgives anything.
+// which forgives anything. With json.Unmarshal alone, `forecastd tidy` of JSON Lines
+// takes 30% more CPU time.
 func parse(payload []byte) (gjson.Result, error) {
 	if len(payload) > limits.MessageBytes {
 		return gjson.Result{}, errors.New("the message is past the limit of 1 MiB")
@@ -68,6 +71,7 @@ func parse(payload []byte) (gjson.Result, error) {
 	if json.Valid(text) {
 		return gjson.ParseBytes(text), nil
 	}
+	// Valid does not say what is wrong, so ask again.
 	err := json.Unmarshal(text, new(json.RawMessage))
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return gjson.Result{}, fmt.Errorf("bad JSON at byte %d: %w", syntax.Offset, err)
@@ -80,9 +84,11 @@ type fields struct {
 	site, time, start, trap, effort, counts, covariates gjson.Result
 }
 
+// read takes the known members, in any letter case, and checks their kinds.
 func (f *fields) read(object gjson.Result) error {
 	for key, value := range object.ForEach {
-		name, want := strings.ToLower(key.Str), "string"
+		name := strings.ToLower(key.Str)
+		want := "string"
 		var field *gjson.Result
 		switch name {
 		case "site":
@@ -102,14 +108,15 @@ func (f *fields) read(object gjson.Result) error {
 		default:
 			continue
 		}
-		if *field = value; value.Type != gjson.Null && kind(value) != want {
-			return fmt.Errorf("%q must be a JSON %s, not the %s %.40s", name, want, kind(value), value.Raw)
+		*field = value
+		if value.Type != gjson.Null && jsonKind(value) != want {
+			return fmt.Errorf("%q must be a JSON %s, not the %s %.40s", name, want, jsonKind(value), value.Raw)
 		}
 	}
 	return nil
 }
 
-func kind(value gjson.Result) string {
+func jsonKind(value gjson.Result) string {
 	switch {
 	case value.IsObject():
 		return "object"
@@ -129,7 +136,7 @@ func decodeRecord(object gjson.Result, cal Calendar, received time.Time) (r Reco
 		return r, errors.New("bad JSON: the text is not UTF-8")
 	}
 	if !object.IsObject() {
-		return r, fmt.Errorf("a JSON %s stands where a count object should", kind(object))
+		return r, fmt.Errorf("a JSON %s stands where a count object should", jsonKind(object))
 	}
 	var f fields
 	if err := f.read(object); err != nil {
@@ -138,8 +145,10 @@ func decodeRecord(object gjson.Result, cal Calendar, received time.Time) (r Reco
 	if f.time.Str == "" {
 		return r, errors.New(`it has no "time"`)
 	}
-	r.Site, r.Trap = f.site.Str, f.trap.Str
-	if r.Time, err = ParseTime(f.time.Str); err != nil {
+	r.Site = f.site.Str
+	r.Trap = f.trap.Str
+	r.Time, err = ParseTime(f.time.Str)
+	if err != nil {
 		return r, fmt.Errorf("time %w", err)
 	}
 	var badEffort, badCount, badCovariate error
@@ -149,14 +158,17 @@ func decodeRecord(object gjson.Result, cal Calendar, received time.Time) (r Reco
 	return r, cmp.Or(badEffort, badCount, badCovariate, r.Check(cal, received))
 }
 
+// effortUntil returns the effort given, or else the days from start to stop, or else 1.
 func (f *fields) effortUntil(cal Calendar, stop Time) (float64, error) {
-	effort, given := 1.0, f.effort.Type == gjson.Number
+	effort := 1.0
+	given := f.effort.Type == gjson.Number
 	if f.start.Str != "" {
 		start, err := ParseTime(f.start.Str)
 		if err != nil {
 			return 0, fmt.Errorf("start %w", err)
 		}
-		if effort = cal.DaysBetween(start, stop); effort <= 0 && !given {
+		effort = cal.DaysBetween(start, stop)
+		if effort <= 0 && !given {
 			return 0, fmt.Errorf("effort is not above zero: start %s is not before time %s", start, stop)
 		}
 	}
@@ -180,6 +192,7 @@ func sortedValues(noun string, object gjson.Result) ([]Value, error) {
 		}
 		values = append(values, Value{name.Str, value.Num})
 	}
+	// Compacting keeps the first of equal names, so put the later ones first.
 	slices.Reverse(values)
 	slices.SortStableFunc(values, func(a, b Value) int { return strings.Compare(a.Name, b.Name) })
 	return slices.CompactFunc(values, func(a, b Value) bool { return a.Name == b.Name }), nil

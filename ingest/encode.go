@@ -18,8 +18,11 @@ type message struct {
 // MarshalJSON returns the record as an object of a count message.
 func (r Record) MarshalJSON() ([]byte, error) {
 	m := message{
-		Site: r.Site, Time: r.Time.String(), Trap: r.Trap,
-		Counts: object(r.Counts), Covariates: object(r.Covariates),
+		Site:       r.Site,
+		Time:       r.Time.String(),
+		Trap:       r.Trap,
+		Counts:     object(r.Counts),
+		Covariates: object(r.Covariates),
 	}
 	if r.Effort != 1 {
 		m.Effort = &r.Effort
@@ -27,14 +30,17 @@ func (r Record) MarshalJSON() ([]byte, error) {
 	return json.Marshal(m)
 }
 
+// object keeps nil apart from empty: the first is left out, and the second is {}.
 func object(values []Value) map[string]*float64 {
 	if values == nil {
 		return nil
 	}
 	object := make(map[string]*float64, len(values))
 	for i, v := range values {
-		if object[v.Name] = &values[i].Value; math.IsNaN(v.Value) {
+		if math.IsNaN(v.Value) {
 			object[v.Name] = nil
+		} else {
+			object[v.Name] = &values[i].Value
 		}
 	}
 	return object

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
 	"time"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/forecastd/forecastd/internal/base/limits"
@@ -59,14 +57,15 @@ func (c Catch) Rate() float64 { return min(c.Count/c.Effort, limits.Magnitude) }
 // Check returns the reason why a record received at the given moment is
 // unusable, or nil. A zero moment allows any time up to the year 9999.
 func (r *Record) Check(cal Calendar, received time.Time) error {
-	switch year := r.Time.reading().Year(); {
+	year := r.Time.reading().Year()
+	switch {
 	case year < firstYear || year > 9999:
 		return fmt.Errorf("time %s is out of range: the limit is years from %d", r.Time, firstYear)
 	case !received.IsZero() && cal.Resolve(r.Time).After(received.Add(48*time.Hour)):
 		return fmt.Errorf("time %s is more than two days in the future", r.Time)
 	case r.Counts == nil && r.Covariates == nil:
 		return errors.New(`it has neither "counts" nor "covariates"`)
-	case !(r.Effort > 0) || math.IsInf(r.Effort, 0):
+	case !(r.Effort > 0) || math.IsInf(r.Effort, 0): // Negated, so that NaN fails too.
 		return fmt.Errorf("effort %v is not a finite number above zero", r.Effort)
 	case len(r.Counts) > limits.Species:
 		return fmt.Errorf("%d species are past the limit of %d a site", len(r.Counts), limits.Species)
@@ -111,33 +110,3 @@ func checkName(role, name string) error {
 	}
 	return nil
 }
-
-// SiteID returns the subject token for a site's name: each run of characters
-// other than letters, digits, - and _ becomes one -.
-func SiteID(name string) string {
-	var id strings.Builder
-	inRun := false
-	for _, r := range name {
-		kept := unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r) || r == '-' || r == '_'
-		if kept {
-			id.WriteRune(r)
-		} else if !inRun {
-			id.WriteByte('-')
-		}
-		inRun = !kept
-	}
-	return id.String()
-}
-
-// CheckSiteID returns the reason why id cannot be the last token of a count's
-// subject, or nil.
-func CheckSiteID(id string) error {
-	if id == "" || id == "*" || id == ">" || strings.ContainsFunc(id, unfitForSubject) {
-		return fmt.Errorf("%.60q is not a site id: it must be one subject token, with no dot, space, wildcard or control character", id)
-	}
-	return checkName("site", id)
-}
-
-// unfitForSubject includes the control characters because a server stores
-// subjects with NUL or DEL but loses them from its index.
-func unfitForSubject(r rune) bool { return r <= ' ' || r == '.' || r == '\x7f' }

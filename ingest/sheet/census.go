@@ -11,24 +11,27 @@ import (
 // so that one past a limit is refused without reading the rest. Where it is in
 // doubt it counts too few.
 type census struct {
-	most    int
+	limit   int
 	refusal error
-	seen    map[[2]int32]bool
+	seen    map[siteAndName]bool
 	bySite  map[int32]int
 }
 
-func newCensus(most int, refusal error) *census {
-	return &census{most, refusal, map[[2]int32]bool{}, map[int32]int{}}
+type siteAndName struct{ site, name int32 }
+
+func newCensus(limit int, refusal error) *census {
+	return &census{limit: limit, refusal: refusal, seen: map[siteAndName]bool{}, bySite: map[int32]int{}}
 }
 
 // admits counts a site's name, and reports whether the site is within the limit.
 func (c *census) admits(site, name int32) bool {
-	if pair := [2]int32{site, name}; !c.seen[pair] {
-		c.seen[pair] = true
-		c.bySite[site]++
-		return c.bySite[site] <= c.most
+	pair := siteAndName{site, name}
+	if c.seen[pair] {
+		return true
 	}
-	return true
+	c.seen[pair] = true
+	c.bySite[site]++
+	return c.bySite[site] <= c.limit
 }
 
 func (c *census) refuse(site string, line int32) error {
@@ -45,29 +48,34 @@ type tableCensus struct {
 	*reader
 	table *table
 	// site is nil if the sheet has one site.
-	site           *keyed
-	sites, members []*tally
+	site *numberedColumn
+	// sites counts the sites, and members each site's species and traps.
+	sites, members []*columnCensus
 }
 
-// tally is the census of one column, up to a row.
-type tally struct {
+// columnCensus is the census of one column, up to a row.
+type columnCensus struct {
 	*census
-	*keyed
+	*numberedColumn
 	done int
 }
 
-// keyed numbers a column's names as [names] will, with noName for the cells
+// numberedColumn numbers a column's names as [names] will, with noName for the cells
 // that name nothing.
-type keyed struct {
+type numberedColumn struct {
 	*column
 	numbers []int32
 	byKey   map[string]int32
 }
 
-func newKeyed(c *column) *keyed { return &keyed{column: c, byKey: map[string]int32{}} }
+func newNumberedColumn(c *column) *numberedColumn {
+	return &numberedColumn{column: c, byKey: map[string]int32{}}
+}
 
-func (k *keyed) number(r *reader, row int) int32 {
-	for _, cell := range k.values[len(k.numbers):max(len(k.numbers), int(k.ids[row])+1)] {
+// number returns that of a row's name, numbering the values up to it as needed.
+func (k *numberedColumn) number(r *reader, row int) int32 {
+	for len(k.numbers) <= int(k.ids[row]) {
+		cell := k.values[len(k.numbers)]
 		key := nameKey(unguard(r.present(cell)))
 		number, known := k.byKey[key]
 		if key == "" || isBareSummary(cell) || saysEmptyTrap(cell) {
@@ -87,17 +95,17 @@ func (r *reader) newTableCensus(t *table) *tableCensus {
 		return c
 	}
 	for _, column := range t.roles[roleSite] {
-		c.site = newKeyed(column)
-		c.sites = append(c.sites, &tally{census: newCensus(r.cfg.MaxSites, r.tooManySites()), keyed: c.site})
+		c.site = newNumberedColumn(column)
+		c.sites = append(c.sites, &columnCensus{census: newCensus(r.cfg.MaxSites, r.tooManySites()), numberedColumn: c.site})
 	}
 	if len(c.sites) > 1 {
-		return c
+		return c // No one column says which site a row belongs to.
 	}
 	for _, column := range t.roles[roleSpecies] {
-		c.members = append(c.members, &tally{census: newCensus(limits.Species, errTooManySpecies), keyed: newKeyed(column)})
+		c.members = append(c.members, &columnCensus{census: newCensus(limits.Species, errTooManySpecies), numberedColumn: newNumberedColumn(column)})
 	}
 	for _, column := range t.roles[roleTrap] {
-		c.members = append(c.members, &tally{census: newCensus(limits.Traps, errTooManyTraps), keyed: newKeyed(column)})
+		c.members = append(c.members, &columnCensus{census: newCensus(limits.Traps, errTooManyTraps), numberedColumn: newNumberedColumn(column)})
 	}
 	return c
 }
@@ -107,19 +115,22 @@ func (r *reader) newTableCensus(t *table) *tableCensus {
 func (c *tableCensus) check() error {
 	rows := len(c.table.lines)
 	for _, t := range c.sites {
-		for ; len(t.values) > t.most && t.done < rows; t.done++ {
-			if site := t.number(c.reader, t.done); site != noName && c.counted(t.done) && !t.admits(0, site) {
+		for ; len(t.values) > t.limit && t.done < rows; t.done++ {
+			site := t.number(c.reader, t.done)
+			if site != noName && c.counted(t.done) && !t.admits(0, site) {
 				return t.refusal
 			}
 		}
 	}
 	for _, t := range c.members {
-		for ; len(t.values) > t.most && t.done < rows; t.done++ {
-			site, name := int32(0), t.number(c.reader, t.done)
+		for ; len(t.values) > t.limit && t.done < rows; t.done++ {
+			name := t.number(c.reader, t.done)
+			var site int32
 			if c.site != nil {
 				site = c.site.number(c.reader, t.done)
 			}
-			if site != noName && name != noName && !t.seen[[2]int32{site, name}] && c.counted(t.done) && !t.admits(site, name) {
+			isNew := site != noName && name != noName && !t.seen[siteAndName{site, name}]
+			if isNew && c.counted(t.done) && !t.admits(site, name) {
 				return t.refuse(c.siteName(t.done), c.table.lines[t.done])
 			}
 		}

@@ -26,8 +26,8 @@ type column struct {
 	// values[ids[row]] is a row's cell; values[0] is the empty one.
 	values []string
 	ids    []int32
-	index  map[string]int32
-	last   int32
+	// index finds a value's id. It is nil once the search for repeats is given up.
+	index map[string]int32
 }
 
 // label names the column in a message.
@@ -55,26 +55,43 @@ func (c *column) cell(row int) string { return c.values[c.ids[row]] }
 
 // keep makes the column store its cells.
 func (c *column) keep() {
-	c.values, c.index = []string{""}, map[string]int32{}
+	c.values = []string{""}
+	c.index = map[string]int32{}
 }
 
-func (c *column) add(cell string) {
+// add appends a row's cell.
+func (c *column) add(cell string) { c.ids = append(c.ids, c.idOf(cell)) }
+
+// idOf returns a cell's place in values, to which a new one is added.
+func (c *column) idOf(cell string) int32 {
 	if cell == "" {
-		c.last = 0
-	} else if cell != c.values[c.last] {
-		var known bool
-		if c.last, known = c.index[cell]; !known {
-			// The clone lets go of the file's text.
-			cell = strings.Clone(cell)
-			c.last, c.values = int32(len(c.values)), append(c.values, cell)
-			if len(c.values) > maxIndexed && 10*len(c.values) > 9*len(c.ids) {
-				c.index = nil
-			} else if c.index != nil {
-				c.index[cell] = c.last
-			}
-		}
+		return 0
 	}
-	c.ids = append(c.ids, c.last)
+	if above := len(c.ids) - 1; above >= 0 && cell == c.cell(above) {
+		return c.ids[above]
+	}
+	if id, known := c.index[cell]; known {
+		return id
+	}
+	id := int32(len(c.values))
+	cell = strings.Clone(cell) // The clone lets go of the file's text.
+	c.values = append(c.values, cell)
+	hardlyRepeats := len(c.values) > maxIndexed && 10*len(c.values) > 9*len(c.ids)
+	if hardlyRepeats {
+		c.index = nil
+	} else if c.index != nil {
+		c.index[cell] = id
+	}
+	return id
+}
+
+// where tests each of the column's distinct values.
+func (c *column) where(test func(string) bool) []bool {
+	passed := make([]bool, len(c.values))
+	for id, value := range c.values {
+		passed[id] = test(value)
+	}
+	return passed
 }
 
 // mostly reports whether over half of the column's sample passes a test.
@@ -88,20 +105,23 @@ func (c *column) mostly(test func(string) bool) bool {
 	return 2*passed > len(c.sample)
 }
 
-// most returns the greatest of the sample's weeks or days.
-func (c *column) most() (most int) {
+// greatest returns the greatest of the sample's weeks or days.
+func (c *column) greatest() int {
+	greatest := 0
 	for _, cell := range c.sample {
 		n, _ := datePart(roleWeek, cell)
-		most = max(most, n)
+		greatest = max(greatest, n)
 	}
-	return most
+	return greatest
 }
 
-// joined returns a column whose cells are those of several, with separator between.
+// joined returns a column whose cells are those of several, with separator
+// between. Each cell first passes through part.
 func joined(columns []*column, separator string, part func(string) string) *column {
 	out := &column{place: columns[0].place}
 	out.keep()
-	parts, headers := make([][]string, len(columns)), make([]string, len(columns))
+	parts := make([][]string, len(columns))
+	headers := make([]string, len(columns))
 	for i, c := range columns {
 		headers[i] = c.header
 		for _, value := range c.values {
@@ -114,7 +134,7 @@ func joined(columns []*column, separator string, part func(string) string) *colu
 		for i, c := range columns {
 			cells[i] = parts[i][c.ids[row]]
 		}
-		if slices.Max(cells) == "" {
+		if slices.Max(cells) == "" { // All are empty.
 			out.add("")
 		} else {
 			out.add(strings.Join(cells, separator))

@@ -7,14 +7,18 @@ import (
 	"strings"
 )
 
+// separatorLine matches the "sep=;" with which a file can name its separator to Excel.
 var separatorLine = regexp.MustCompile(`^(?i)"?sep=([^\n"])"?[,;\t ]*\n`)
 
 // readDelimited reads CSV or TSV with the separator under which the first rows
 // hold the most convincing header.
 func (r *reader) readDelimited(text string) (*logbook, error) {
-	separators, line := ",;\t|", 1
+	separators := ",;\t|"
+	line := 1
 	if m := separatorLine.FindStringSubmatch(text[:min(len(text), 1024)]); m != nil && len(m[1]) == 1 {
-		separators, text, line = m[1], text[len(m[0]):], 2
+		separators = m[1]
+		text = text[len(m[0]):]
+		line = 2
 	}
 	var (
 		best    *grid
@@ -24,11 +28,14 @@ func (r *reader) readDelimited(text string) (*logbook, error) {
 		g, err := r.newGrid(&delimited{rest: text, separator: separator, line: line})
 		if err != nil {
 			failure = err
-		} else if g.separator = separator; best == nil || g.merit > best.merit {
+			continue
+		}
+		g.separator = separator
+		if best == nil || g.score > best.score {
 			best = g
 		}
 	}
-	if best == nil || best.merit < meritOfRole && errors.Is(failure, errTooWide) {
+	if best == nil || best.score < scoreOfRole && errors.Is(failure, errTooWide) {
 		return nil, failure
 	}
 	l, err := r.newLayout(best)
@@ -58,11 +65,13 @@ func (d *delimited) next() (row, error) {
 		if !ok {
 			cell = d.bare()
 		}
-		if out.cells = append(out.cells, strings.TrimSpace(cell)); len(out.cells) > maxColumns {
+		out.cells = append(out.cells, strings.TrimSpace(cell))
+		if len(out.cells) > maxColumns {
 			return row{}, errTooWide
 		}
-		if more = d.rest != "" && d.rest[0] == d.separator; d.rest != "" {
-			d.rest = d.rest[1:]
+		more = d.rest != "" && d.rest[0] == d.separator
+		if d.rest != "" {
+			d.rest = d.rest[1:] // The separator or the line end.
 		}
 	}
 	d.line++
@@ -70,6 +79,7 @@ func (d *delimited) next() (row, error) {
 	return out, nil
 }
 
+// bare takes the next cell as it stands, up to a separator or a line end.
 func (d *delimited) bare() string {
 	end := 0
 	for end < len(d.rest) && d.rest[end] != d.separator && d.rest[end] != '\n' {
@@ -88,14 +98,17 @@ func (d *delimited) quoted(out *row) (string, bool) {
 	}
 	cell, after, closed := cutQuoted(text[1:])
 	breaks := strings.Count(cell, "\n")
-	if after = d.skipSpaces(after); !closed || after != "" && after[0] != d.separator && after[0] != '\n' {
+	after = d.skipSpaces(after)
+	endsCell := after == "" || after[0] == d.separator || after[0] == '\n'
+	if !closed || !endsCell {
 		if !closed || breaks > 0 {
 			out.unclosed = len(out.cells) + 1
 		}
 		return "", false
 	}
 	d.rest = after
-	if d.line += breaks; breaks > 0 {
+	d.line += breaks
+	if breaks > 0 {
 		out.spans = true
 	}
 	return strings.ReplaceAll(cell, `""`, `"`), true
@@ -115,7 +128,8 @@ func cutQuoted(text string) (cell, after string, closed bool) {
 		if next < 0 {
 			return "", "", false
 		}
-		if at += next; !strings.HasPrefix(text[at+1:], `"`) {
+		at += next
+		if !strings.HasPrefix(text[at+1:], `"`) {
 			return text[:at], text[at+1:], true
 		}
 	}

@@ -45,6 +45,7 @@ var (
 )
 
 var (
+	// clockPattern has six groups: hour, minute, second, fraction, a or p, and zone.
 	clockPattern = `(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$`
 	clockAlone   = regexp.MustCompile(`^(?i)` + clockPattern)
 	clockAtEnd   = regexp.MustCompile(`(?i)(?:t|,? (?:at )?)` + clockPattern)
@@ -79,6 +80,7 @@ func (s dateStyle) parse(text string) (ingest.Time, assumption, error) {
 	if len(text) > 80 || !strings.ContainsFunc(text, unicode.IsDigit) {
 		return ingest.Time{}, 0, errNotDate
 	}
+	// The two ISO forms are the commonest, and need none of the cleaning below.
 	if len(text) >= 20 && text[10] == 'T' {
 		if t, err := time.Parse(time.RFC3339, text); err == nil {
 			return ingest.Instant(t), 0, nil
@@ -92,7 +94,8 @@ func (s dateStyle) parse(text string) (ingest.Time, assumption, error) {
 	text = strings.TrimPrefix(width.Fold.String(cleanName(text)), "'")
 	var clock []string
 	if strings.Contains(text, ":") {
-		if clock = clockAtEnd.FindStringSubmatch(text); clock == nil {
+		clock = clockAtEnd.FindStringSubmatch(text)
+		if clock == nil {
 			return ingest.Time{}, 0, errNotDate
 		}
 		text = strings.TrimSuffix(text, clock[0])
@@ -112,7 +115,8 @@ func (s dateStyle) parse(text string) (ingest.Time, assumption, error) {
 func withClock(day time.Time, clock []string) (ingest.Time, error) {
 	hour := atoi(clock[1])
 	if half := strings.ToLower(clock[5]); half != "" && hour <= 12 {
-		if hour %= 12; half == "p" {
+		hour %= 12
+		if half == "p" {
 			hour += 12
 		}
 	}
@@ -135,8 +139,11 @@ func atoi(digits string) int {
 	return n
 }
 
+// parseDay reads a date with no time of day.
 func (s dateStyle) parseDay(text string) (time.Time, assumption, error) {
-	if whole, fraction, _ := strings.Cut(strings.Replace(text, ",", ".", 1), "."); allDigits(whole) {
+	whole, fraction, _ := strings.Cut(strings.Replace(text, ",", ".", 1), ".")
+	if allDigits(whole) {
+		// Five digits are a spreadsheet's count of days, from 1927 to 2119.
 		if len(whole) == 5 && whole < "80000" && (fraction == "" || allDigits(fraction)) {
 			return fromSerial(parseNumber(whole+"."+fraction, '.'), s.from1904), assumedSerial, nil
 		}
@@ -162,9 +169,11 @@ func (s dateStyle) parseDay(text string) (time.Time, assumption, error) {
 	return time.Time{}, 0, errNotDate
 }
 
+// parseDigits reads a date with no separators, such as 2015, 040515 or 20150504.
 func (s dateStyle) parseDigits(digits string) (time.Time, assumption, error) {
 	yearLast := s.order == "dmy" || s.order == "mdy"
-	switch n := len(digits); {
+	n := len(digits)
+	switch {
 	case n == 4 && digits >= "1000" && digits < "2200":
 		return makeDay(digits, 1, 1)
 	case n == 6 && (yearLast || s.order == "ymd"):
@@ -183,12 +192,15 @@ func (s dateStyle) parseDigits(digits string) (time.Time, assumption, error) {
 	return time.Time{}, 0, errNotDate
 }
 
+// parseThree reads a day, a month and a year that are all numbers, in some order.
 func (s dateStyle) parseThree(a, b, c string) (time.Time, assumption, error) {
 	switch {
 	case len(b) > 2:
+		return time.Time{}, 0, errNotDate
 	case len(c) <= 2 && (len(a) == 4 || len(a) == 2 && s.order == "ymd"):
 		return makeDay(a, atoi(b), atoi(c))
 	case len(a) > 2 || len(c) != 2 && len(c) != 4:
+		return time.Time{}, 0, errNotDate
 	case s.order == "dmy":
 		return makeDay(c, atoi(b), atoi(a))
 	case s.order == "mdy":
@@ -196,7 +208,6 @@ func (s dateStyle) parseThree(a, b, c string) (time.Time, assumption, error) {
 	default:
 		return time.Time{}, 0, errOrder
 	}
-	return time.Time{}, 0, errNotDate
 }
 
 // parseTwo reads a year with a month, a week or a day of the year.
@@ -204,7 +215,8 @@ func (s dateStyle) parseTwo(a, b string) (time.Time, assumption, error) {
 	if len(b) == 4 {
 		a, b = b, a
 	}
-	switch n := atoi(b); {
+	n := atoi(b)
+	switch {
 	case len(a) <= 2 && len(b) <= 2:
 		return time.Time{}, 0, errNoYear
 	case len(a) != 4 || len(b) > 3:
@@ -223,8 +235,10 @@ func (s dateStyle) parseTwo(a, b string) (time.Time, assumption, error) {
 	}
 }
 
+// parseNamed reads a date whose month is a word.
 func (s dateStyle) parseNamed(p dateTokens) (time.Time, assumption, error) {
-	switch n := p.numbers; {
+	n := p.numbers
+	switch {
 	case len(n) == 1 && len(n[0]) == 4:
 		return makeDay(n[0], p.month, 1)
 	case len(n) == 1 && len(n[0]) <= 2:
@@ -240,7 +254,8 @@ func (s dateStyle) parseNamed(p dateTokens) (time.Time, assumption, error) {
 
 // parseWeek reads 2015-W21, 2015-W21-2 and week 21 2015.
 func (s dateStyle) parseWeek(p dateTokens) (time.Time, assumption, error) {
-	n, weekday := p.numbers, 1
+	n := p.numbers
+	weekday := 1
 	switch {
 	case p.month > 0 || p.week > 1 || len(n) <= p.week:
 		return time.Time{}, 0, errNotDate
@@ -249,52 +264,11 @@ func (s dateStyle) parseWeek(p dateTokens) (time.Time, assumption, error) {
 	case len(n) == 3 && p.week == 1:
 		weekday = atoi(n[2])
 	}
-	if len(n[1-p.week]) != 4 || weekday < 1 || weekday > 7 || len(n) == 3 && p.week == 0 {
+	// The week and the year are the first two numbers, in either order.
+	week, year := n[p.week], n[1-p.week]
+	if len(year) != 4 || weekday < 1 || weekday > 7 || len(n) == 3 && p.week == 0 {
 		return time.Time{}, 0, errNotDate
 	}
-	day, err := s.weekStart(atoi(n[1-p.week]), atoi(n[p.week]))
+	day, err := s.weekStart(atoi(year), atoi(week))
 	return day.AddDate(0, 0, weekday-1), assumedWeeks, err
-}
-
-// weekStart returns a week's first day. Week 1 is the one that holds 4 January;
-// ISO weeks begin on Monday and CDC weeks on Sunday.
-func (s dateStyle) weekStart(year, week int) (time.Time, error) {
-	first, system := time.Monday, "ISO"
-	if s.cdc {
-		first, system = time.Sunday, "CDC"
-	}
-	fourth := time.Date(year, 1, 4, 0, 0, 0, 0, time.UTC)
-	start := fourth.AddDate(0, 0, 7*(min(week, 99)-1)-int(fourth.Weekday()-first+7)%7)
-	if start.AddDate(0, 0, 3).Year() != year {
-		return start, fmt.Errorf("is not one of the %s weeks of %d", system, year)
-	}
-	return start, nil
-}
-
-func dayOfYear(year, n int) (time.Time, error) {
-	day := time.Date(year, 1, min(n, 999), 0, 0, 0, 0, time.UTC)
-	if day.Year() != year {
-		return day, fmt.Errorf("is not one of the days of %d", year)
-	}
-	return day, nil
-}
-
-// fullYear reads four digits, or two as a year from 1950 to 2049.
-func fullYear(digits string) (year int, assumed assumption, ok bool) {
-	if len(digits) == 2 {
-		return 1950 + (atoi(digits)+50)%100, assumedCentury, allDigits(digits)
-	}
-	return atoi(digits), 0, len(digits) == 4 && allDigits(digits)
-}
-
-func makeDay(yearDigits string, month, day int) (time.Time, assumption, error) {
-	year, assumed, ok := fullYear(yearDigits)
-	if !ok {
-		return time.Time{}, 0, errNotDate
-	}
-	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	if int(t.Month()) != month || t.Day() != day {
-		return time.Time{}, 0, errNoSuchDay
-	}
-	return t, assumed, nil
 }

@@ -62,13 +62,15 @@ type dateTokens struct {
 	week int
 }
 
+// splitDate fails if the text holds a word or a sign that no date would.
 func splitDate(text string) (p dateTokens, ok bool) {
 	p.week = -1
 	if strings.ContainsAny(text, "?<>~=+*()") {
 		return p, false
 	}
 	if m := romanDate.FindStringSubmatch(text); m != nil {
-		p.numbers, p.month = []string{m[1], m[3]}, slices.Index(romanMonths, strings.ToLower(m[2]))+1
+		p.numbers = []string{m[1], m[3]}
+		p.month = slices.Index(romanMonths, strings.ToLower(m[2])) + 1
 		return p, p.month > 0
 	}
 	for _, word := range words(strings.ToLower(text)) {

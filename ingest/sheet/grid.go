@@ -28,7 +28,8 @@ func (r *row) cell(column int) string {
 func (r *row) filled() (first string, n int) {
 	for _, cell := range r.cells {
 		if cell != "" {
-			if n++; n == 1 {
+			n++
+			if n == 1 {
 				first = cell
 			}
 		}
@@ -46,8 +47,8 @@ type grid struct {
 	// sample holds the first rows below the header; source has the rest.
 	sample []row
 	titles lineSet
-	// merit says how much the header looks like one.
-	merit int
+	// score says how much the header looks like one.
+	score int
 	// separator is zero for a worksheet.
 	separator byte
 	from1904  bool
@@ -59,7 +60,7 @@ const (
 	headerRows = 60
 	sampleRows = 300
 	// One role outweighs any number of other cells.
-	meritOfRole = 2 * maxColumns
+	scoreOfRole = 2 * maxColumns
 )
 
 func (r *reader) newGrid(src source) (*grid, error) {
@@ -68,7 +69,8 @@ func (r *reader) newGrid(src source) (*grid, error) {
 		next, err := src.next()
 		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		if _, n := next.filled(); n > 0 {
@@ -83,8 +85,8 @@ func (r *reader) newGrid(src source) (*grid, error) {
 	if len(head) == 0 {
 		return nil, errEmpty
 	}
-	at, merit := findHeader(head, r.askedRoles())
-	g := &grid{source: src, header: head[at], sample: head[at+1:], merit: merit}
+	at, score := findHeader(head, r.askedRoles())
+	g := &grid{source: src, header: head[at], sample: head[at+1:], score: score}
 	for _, title := range head[:at] {
 		g.titles.add(title.line)
 	}
@@ -94,22 +96,24 @@ func (r *reader) newGrid(src source) (*grid, error) {
 // findHeader returns the row above the data that names the most roles. If none
 // names any, it is the row above the first with a date and a number.
 func findHeader(head []row, asked map[string]role) (at, best int) {
+	// A row well down is probably data, and shows how many cells a row fills.
 	_, usual := head[len(head)*2/3].filled()
 	head = head[:min(len(head), headerRows)]
 	for i := range head {
-		merit, isData := headerMerit(&head[i], asked)
+		score, isData := headerScore(&head[i], asked)
 		// Rows such as "Year,2015" above a wider table are neither header nor data.
-		if _, n := head[i].filled(); n <= 2 && usual > 2 && merit < 2*meritOfRole {
+		if _, n := head[i].filled(); n <= 2 && usual > 2 && score < 2*scoreOfRole {
 			continue
 		}
-		if isData && best >= meritOfRole {
+		if isData && best >= scoreOfRole {
 			break
 		}
-		if merit > best && !isData {
-			best, at = merit, i
+		if score > best && !isData {
+			best, at = score, i
 		}
 	}
-	if first := slices.IndexFunc(head, isDatedCount); best < meritOfRole && first >= 0 {
+	first := slices.IndexFunc(head, isDatedCount)
+	if best < scoreOfRole && first >= 0 {
 		at = max(first-1, 0)
 		return at, len(head[at].cells)
 	}
@@ -120,9 +124,9 @@ func isDatedCount(r row) bool {
 	return slices.ContainsFunc(r.cells, isDate) && slices.ContainsFunc(r.cells, isNumber)
 }
 
-// headerMerit scores a row by the roles that its cells name, then by how many
+// headerScore scores a row by the roles that its cells name, then by how many
 // are filled. A row of data has one or two dates and a number.
-func headerMerit(candidate *row, asked map[string]role) (merit int, isData bool) {
+func headerScore(candidate *row, asked map[string]role) (score int, isData bool) {
 	var (
 		roles          = map[role]bool{}
 		dates, numbers int
@@ -131,7 +135,7 @@ func headerMerit(candidate *row, asked map[string]role) (merit int, isData bool)
 		if cell == "" {
 			continue
 		}
-		merit++
+		score++
 		if role, ok := asked[nameKey(cell)]; ok {
 			roles[role] = true
 		} else if isNumber(cell) {
@@ -142,16 +146,18 @@ func headerMerit(candidate *row, asked map[string]role) (merit int, isData bool)
 			roles[m.role] = true
 		}
 	}
-	if merit < 2 {
-		return merit, false
+	if score < 2 {
+		return score, false
 	}
 	if dates > 2 && numbers == 0 {
-		roles[roleTime] = true
+		roles[roleTime] = true // The header of a sheet with a column for each date.
 	}
 	timed := roles[roleTime] || roles[roleYear] || roles[roleWeek]
 	first, _ := candidate.filled()
-	isData = numbers > 0 && (len(roles) == 0 || !timed && (dates > 0 && merit > 2 || isSummary(first)))
-	return merit + len(roles)*meritOfRole, isData
+	// A row of data may hold a word that names a role, as a trap called Orchard does.
+	datedOrTotal := dates > 0 && score > 2 || isSummary(first)
+	isData = numbers > 0 && (len(roles) == 0 || !timed && datedOrTotal)
+	return score + len(roles)*scoreOfRole, isData
 }
 
 // introduces reports whether a cell is the "Site:" of a title's "Site:,North",
@@ -159,19 +165,4 @@ func headerMerit(candidate *row, asked map[string]role) (merit int, isData bool)
 func introduces(candidate *row, at int) bool {
 	next := candidate.cell(at + 1)
 	return strings.HasSuffix(candidate.cells[at], ":") && next != "" && !strings.HasSuffix(next, ":")
-}
-
-// askedRoles indexes the roles that --column gives, by header.
-func (r *reader) askedRoles() map[string]role {
-	asked := map[string]role{}
-	for _, entry := range r.cfg.Sheet.Columns {
-		role, header := splitColumn(entry)
-		asked[nameKey(header)] = role
-	}
-	return asked
-}
-
-func splitColumn(entry string) (role, string) {
-	name, header, _ := strings.Cut(entry, "=")
-	return role(strings.ToLower(strings.TrimSpace(name))), strings.TrimSpace(header)
 }

@@ -43,14 +43,15 @@ func fixedLabel(name int32) *labelled {
 }
 
 // readLabels reads a role's columns, or returns nil if they name nothing.
-func (r *reader) readLabels(t *table, role role, book *names) *labelled {
+func (r *reader) readLabels(t *table, role role, known *names) *labelled {
 	if !t.has(role) {
 		return nil
 	}
 	name := func(cell string) string { return unguard(cleanName(r.present(cell))) }
 	c := t.roles[role][0]
 	if len(t.roles[role]) > 1 {
-		c, name = joined(t.roles[role], " ", name), cleanName
+		c = joined(t.roles[role], " ", name)
+		name = cleanName // The parts have been unguarded already.
 	}
 	n := len(c.values)
 	l := &labelled{column: c, names: make([]int32, n), blank: make([]bool, n), totals: make([]bool, n), tooLong: make([]bool, n)}
@@ -61,10 +62,12 @@ func (r *reader) readLabels(t *table, role role, book *names) *labelled {
 	named := 0
 	for id, cell := range c.values {
 		text := name(cell)
-		if l.blank[id] = text == ""; l.blank[id] {
+		if text == "" {
+			l.blank[id] = true
 			continue
 		}
-		l.names[id], l.tooLong[id] = book.add(text, uses[id]), len(text) > limits.NameBytes
+		l.names[id] = known.add(text, uses[id])
+		l.tooLong[id] = len(text) > limits.NameBytes
 		l.totals[id] = !t.clean && isBareSummary(text)
 		named++
 	}
@@ -91,7 +94,9 @@ func (l *labelled) nameBlanks(name int32) {
 // to one of theirs is more likely a slip in selecting, and is left to be refused.
 func (r *reader) uniteAreas(l *layout) {
 	want := nameKey(r.cfg.Sheet.Site)
-	if want == "" || l.wide == "traps" || !l.has(roleSite) || l.asked[roleSite] || l.roles[roleSite][0].rank < meanings["trapregion"].rank {
+	// In usualHeaders, the words for an area are those from trapregion on.
+	guessedFromArea := l.has(roleSite) && !l.asked[roleSite] && l.roles[roleSite][0].rank >= meanings["trapregion"].rank
+	if want == "" || l.wide == "traps" || !guessedFromArea {
 		return
 	}
 	areas := l.roles[roleSite][0]
@@ -99,7 +104,8 @@ func (r *reader) uniteAreas(l *layout) {
 		return
 	}
 	r.notef("column %s has no %s, so that is taken as the name of the whole sheet", areas.label(), quote(r.cfg.Sheet.Site))
-	l.roles[roleSite], l.roles[roleTrap] = nil, slices.Insert(l.roles[roleTrap], 0, areas)
+	l.roles[roleSite] = nil
+	l.roles[roleTrap] = slices.Insert(l.roles[roleTrap], 0, areas)
 }
 
 // resembles reports whether b begins with a, or they differ only in one run of
@@ -122,7 +128,8 @@ func (r *reader) readSites(t *table) *labelled {
 	l := r.readLabels(t, roleSite, &r.sites)
 	if l == nil && t.wide == "sites" {
 		return fixedLabel(noName)
-	} else if l == nil {
+	}
+	if l == nil {
 		return fixedLabel(r.sites.add(r.soleSite(), 1))
 	}
 	if slices.ContainsFunc(l.ids, func(id int32) bool { return l.blank[id] }) {
@@ -147,7 +154,8 @@ func (r *reader) readSpecies(t *table) *labelled {
 		return l
 	}
 	name := cleanName(r.cfg.Sheet.Species)
-	switch counts := t.roles[roleCount]; {
+	counts := t.roles[roleCount]
+	switch {
 	case t.wide == "species":
 		return fixedLabel(noName)
 	case name != "":
@@ -155,10 +163,19 @@ func (r *reader) readSpecies(t *table) *labelled {
 		// The rows are covariates and empty traps, or else bad.
 		c := t.roles[roleSpecies][0]
 		no := make([]bool, len(c.values))
-		return &labelled{c, slices.Repeat([]int32{noName}, len(no)), slices.Repeat([]bool{true}, len(no)), no, no}
+		return &labelled{
+			column:  c,
+			names:   slices.Repeat([]int32{noName}, len(no)),
+			blank:   slices.Repeat([]bool{true}, len(no)),
+			totals:  no,
+			tooLong: no,
+		}
 	default:
 		name = "all species"
-		if c := counts[0]; t.wide == "" && len(counts) == 1 && c.header != "" && (c.role != roleCount || c.rank >= rankWords) {
+		// A header such as Moths says more than Count does.
+		c := counts[0]
+		telling := c.header != "" && (c.role != roleCount || c.rank >= rankWords)
+		if t.wide == "" && len(counts) == 1 && telling {
 			name = c.header
 		}
 		r.notef("no column names the species, so it is called %s; --species gives it a name", quote(name))

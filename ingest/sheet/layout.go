@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // layout says what each column of a sheet holds.
@@ -17,7 +18,8 @@ type layout struct {
 	// asked holds the roles that --column gave.
 	asked map[role]bool
 	// wide is what the columns of counts stand for, or empty in a long sheet.
-	wide  string
+	wide string
+	// clean is set if the sheet has the headers that [Write] prints.
 	clean bool
 	// weekly is set if the times are weeks, so that 2015-05 is not May.
 	weekly bool
@@ -30,6 +32,12 @@ func (l *layout) give(r role, columns ...*column) {
 		c.taken = true
 	}
 	l.roles[r] = append(l.roles[r], columns...)
+}
+
+// move hands one role's columns to another.
+func (l *layout) move(from, to role) {
+	l.roles[to] = l.roles[from]
+	l.roles[from] = nil
 }
 
 // free returns the columns without a role that pass a test.
@@ -47,11 +55,13 @@ func (l *layout) headers() string {
 	return "the headers are " + labels(slices.DeleteFunc(slices.Clone(l.columns), func(c *column) bool { return c.header == "" }))
 }
 
+// newLayout gives the columns their roles: first by the flags, then by the clean
+// form and the controls, and last by guessing from headers and cells.
 func (r *reader) newLayout(g *grid) (*layout, error) {
-	if len(g.sample) == 0 && g.merit >= meritOfRole {
+	if len(g.sample) == 0 && g.score >= scoreOfRole {
 		return nil, errors.New("there are no rows below the header")
 	}
-	if g.merit < meritOfRole && isDatedCount(g.header) {
+	if g.score < scoreOfRole && isDatedCount(g.header) {
 		return nil, fmt.Errorf("line %d holds data; add a header above it, such as Date, Site, Species, Count", g.header.line)
 	}
 	l := &layout{columns: r.newColumns(g), roles: map[role][]*column{}, asked: map[role]bool{}, wide: r.cfg.Sheet.Wide}
@@ -74,7 +84,8 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 func (r *reader) newColumns(g *grid) []*column {
 	columns := make([]*column, len(g.header.cells))
 	// In a short sheet, a row of totals could outvote the dates.
-	sample := slices.DeleteFunc(slices.Clone(g.sample), func(r row) bool { return isBareSummary(r.cell(0)) && !slices.ContainsFunc(r.cells, isDate) })
+	isTotals := func(r row) bool { return isBareSummary(r.cell(0)) && !slices.ContainsFunc(r.cells, isDate) }
+	sample := slices.DeleteFunc(slices.Clone(g.sample), isTotals)
 	for at, header := range g.header.cells {
 		c := &column{header: unguard(cleanName(header)), place: at}
 		c.meaning = meaningOf(c.header)
@@ -93,74 +104,6 @@ func (r *reader) newColumns(g *grid) []*column {
 }
 
 var coordinates = regexp.MustCompile(`^(POINT ?)?\(?-?\d+\.\d{3,}[, ]+-?\d+\.\d{3,}\)?$`)
-
-func (r *reader) obeyFlags(l *layout) error {
-	for _, entry := range r.cfg.Sheet.Columns {
-		role, header := splitColumn(entry)
-		columns, err := l.named(header)
-		if err != nil {
-			return fmt.Errorf("--column %s: %w", role, err)
-		}
-		for _, c := range columns {
-			if !slices.Contains(l.roles[role], c) {
-				l.give(role, c)
-			}
-		}
-		l.asked[role] = true
-	}
-	for _, pattern := range r.cfg.Sheet.Ignore {
-		columns := l.matching(pattern)
-		if len(columns) == 0 {
-			columns, _ = l.named(pattern) // It may list several; if not, the notice tells.
-		}
-		if len(columns) == 0 {
-			r.notef("--ignore %s matches no column", quote(pattern))
-		}
-		for _, c := range columns {
-			c.taken = true
-		}
-	}
-	return nil
-}
-
-// named returns the column with a header, or those of Genus+Epithet.
-func (l *layout) named(header string) ([]*column, error) {
-	found := l.matching(header)
-	switch {
-	case len(found) > 1 && !strings.Contains(header, "*"):
-		return nil, fmt.Errorf("%d columns have the header %s; give one by its number, such as #%d", len(found), quote(header), found[0].place+1)
-	case len(found) > 0:
-		return found, nil
-	case !strings.ContainsAny(header, "+,"):
-		return nil, fmt.Errorf("there is no column %s; %s", quote(header), l.headers())
-	}
-	for part := range strings.SplitSeq(strings.ReplaceAll(header, ",", "+"), "+") {
-		columns, err := l.named(part)
-		if err != nil {
-			return nil, err
-		}
-		found = append(found, columns...)
-	}
-	return found, nil
-}
-
-// matching returns the columns that a flag means: by their header, by a number
-// such as #3, or by a pattern with *.
-func (l *layout) matching(text string) []*column {
-	key, loose := nameKey(text), strings.Join(words(text), "")
-	pattern, err := regexp.Compile("^" + strings.ReplaceAll(regexp.QuoteMeta(key), `\*`, ".*") + "$")
-	for _, test := range []func(*column) bool{
-		func(c *column) bool { return c.header == text },
-		func(c *column) bool { return err == nil && pattern.MatchString(nameKey(c.header)) },
-		func(c *column) bool { return key == "#"+strconv.Itoa(c.place+1) },
-		func(c *column) bool { return loose != "" && strings.Join(words(c.header), "") == loose },
-	} {
-		if found := slices.DeleteFunc(slices.Clone(l.columns), func(c *column) bool { return !test(c) }); len(found) > 0 {
-			return found
-		}
-	}
-	return nil
-}
 
 // findCleanForm gives the roles of the clean form, if the sheet has its headers.
 func (l *layout) findCleanForm() {
@@ -193,7 +136,8 @@ func (l *layout) findControls(controls []string) {
 		if at < 0 || c.taken && !slices.Contains(l.roles[roleCovariate], c) {
 			continue
 		}
-		if c.header = controls[at]; !c.taken {
+		c.header = controls[at]
+		if !c.taken {
 			l.give(roleCovariate, c)
 		}
 	}
@@ -209,7 +153,8 @@ func (l *layout) pick(r role, fits func(*column) bool) error {
 		return nil
 	}
 	surest := slices.MinFunc(found, func(a, b *column) int { return a.rank - b.rank }).rank
-	if found = slices.DeleteFunc(found, func(c *column) bool { return c.rank > surest }); len(found) > 1 {
+	found = slices.DeleteFunc(found, func(c *column) bool { return c.rank > surest })
+	if len(found) > 1 {
 		return fmt.Errorf("columns %s could each hold the %s; choose with --column %s=HEADER, or by number as %s=#%d",
 			labels(found), r, r, r, found[0].place+1)
 	}
@@ -234,6 +179,6 @@ func (r *reader) describe(l *layout) {
 		r.notef("read %s", strings.Join(parts, ", "))
 	}
 	if unused := l.free(func(c *column) bool { return c.filled }); len(unused) > 0 {
-		r.notef("ignored %s with no role: %s; --column ROLE=HEADER gives one", plural(len(unused), "column"), labels(unused))
+		r.notef("ignored %s with no role: %s; --column ROLE=HEADER gives one", plain.Count(len(unused), "column"), labels(unused))
 	}
 }

@@ -13,6 +13,8 @@ const (
 	maxColumns = 1 << 14
 	// maxWorksheetRows is sixteen times the height of Excel's.
 	maxWorksheetRows = 1 << 24
+	// maxMerges bounds the merged cells that are remembered.
+	maxMerges = 1 << 22
 	// maxValues bounds rows times columns of values, and maxLacking the cells
 	// that short rows leave out. Each of those is a null, so a small file with
 	// a wide header could otherwise need gigabytes.
@@ -36,22 +38,30 @@ func (r *reader) tooManySites() error {
 // only spares the wait for it.
 type roster struct {
 	traps map[int32]bool
-	names [3]map[int32]bool
+	// names holds the names seen, by kind.
+	names [kinds]map[int32]bool
 	// visits counts those with counts, and listed their species.
 	visits, listed int
 }
 
+func newRoster() *roster {
+	return &roster{traps: map[int32]bool{}, names: [kinds]map[int32]bool{{}, {}, {}}}
+}
+
+// admit counts a visit's entries, and returns the limit that they pass, if any.
 func (r *roster) admit(trap int32, entries []entry, leads int) error {
 	r.traps[trap] = true
 	for _, e := range entries {
-		if r.names[e.kind][e.name] = true; e.kind == kindCount {
+		r.names[e.kind][e.name] = true
+		if e.kind == kindCount {
 			r.listed++
 		}
 	}
 	if entries[0].kind != kindCovariate {
 		r.visits++
 	}
-	switch species := len(r.names[kindCount]); {
+	species := len(r.names[kindCount])
+	switch {
 	case species > limits.Species:
 		return errTooManySpecies
 	case species*leads > limits.SpeciesLeads:

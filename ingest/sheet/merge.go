@@ -4,84 +4,43 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
+	"iter"
 	"slices"
 
 	"github.com/forecastd/forecastd/ingest"
 )
-
-// logbook is what any format comes down to: visits, in the file's order, and a
-// way to get what was written on each.
-type logbook struct {
-	visits  []visit
-	entries func(dst []entry, v *visit) []entry
-	species choice
-	// corrects is set for messages, of which a later one replaces an earlier.
-	corrects bool
-	long     bool
-}
-
-// visit points to what a file says in one place about a trap at a time.
-type visit struct {
-	moment
-	site, trap int32
-	row, part  int32
-}
-
-func compareVisits(a, b *visit) int {
-	switch {
-	case a.site != b.site:
-		return int(a.site - b.site)
-	case a.unix != b.unix:
-		return cmp.Compare(a.unix, b.unix)
-	case a.time.Nanos != b.time.Nanos:
-		return int(a.time.Nanos - b.time.Nanos)
-	}
-	return int(a.trap - b.trap)
-}
-
-type kind int8
-
-const (
-	kindCount kind = iota
-	// kindEmpty is a visit on which no species was listed.
-	kindEmpty
-	kindCovariate
-)
-
-// entry is one value of a visit.
-type entry struct {
-	value, effort float64
-	name, line    int32
-	kind          kind
-}
 
 // merger turns a logbook into records.
 type merger struct {
 	*reader
 	log *logbook
 	// By kind: the names' spellings and their places in sorted order.
-	texts [3][]string
-	ranks [3][]int32
+	texts [kinds][]string
+	ranks [kinds][]int32
 	// traps holds the traps' names in sorted order.
 	traps []string
 
+	// buffer is reused for the entries of each visit.
 	buffer []entry
-	// values is a block from which the records' slices are cut.
-	values []ingest.Value
 
+	// added holds the rows whose counts were added to an earlier one's, and averaged
+	// those whose covariates differed from it.
 	added, averaged lineSet
 	counts, zeros   int
 	// unlisted counts the species that a site has but a visit to it leaves out.
 	unlisted int
 }
 
+// merge sorts the visits by site, time and trap, and makes records of them.
 func (r *reader) merge(log *logbook) ([]Site, error) {
 	m := merger{reader: r, log: log}
-	sites := r.settle("site", &r.sites)
-	m.traps = r.settle("trap", &r.traps)
-	m.texts[kindCount], m.texts[kindCovariate] = r.settle("species", &r.species), r.settle("covariate", &r.covariates)
-	m.ranks[kindCount], m.ranks[kindCovariate] = ranks(m.texts[kindCount]), ranks(m.texts[kindCovariate])
+	sites := r.chooseSpellings("site", &r.sites)
+	m.traps = r.chooseSpellings("trap", &r.traps)
+	m.texts[kindCount] = r.chooseSpellings("species", &r.species)
+	m.texts[kindCovariate] = r.chooseSpellings("covariate", &r.covariates)
+	m.ranks[kindCount] = ranks(m.texts[kindCount])
+	m.ranks[kindCovariate] = ranks(m.texts[kindCovariate])
+	// Traps are renumbered in the order of their names, so that visits sort by number.
 	trapRanks := ranks(m.traps)
 	slices.Sort(m.traps)
 	for i := range log.visits {
@@ -111,12 +70,12 @@ func (r *reader) merge(log *logbook) ([]Site, error) {
 		return nil, errors.New("the sheet holds no counts")
 	}
 	slices.SortFunc(merged, func(a, b Site) int { return cmp.Compare(a.ID, b.ID) })
-	m.tell()
+	m.report()
 	return merged, checkIDs(merged)
 }
 
 // runs yields the runs of neighbours that belong together.
-func runs[T any](items []T, together func(a, b *T) bool) func(yield func([]T) bool) {
+func runs[T any](items []T, together func(a, b *T) bool) iter.Seq[[]T] {
 	return func(yield func([]T) bool) {
 		for len(items) > 0 {
 			n := 1
@@ -131,6 +90,7 @@ func runs[T any](items []T, together func(a, b *T) bool) func(yield func([]T) bo
 	}
 }
 
+// checkIDs refuses two sites whose names come down to one id.
 func checkIDs(sites []Site) error {
 	names := make(map[string]string, len(sites))
 	for _, site := range sites {
@@ -149,6 +109,7 @@ func checkIDs(sites []Site) error {
 
 func sameVisit(a, b *visit) bool { return compareVisits(a, b) == 0 }
 
+// site makes the records of one site's sorted visits.
 func (m *merger) site(name string, visits []visit) (Site, error) {
 	site := Site{ID: ingest.SiteID(name), Name: name}
 	distinct := 0
@@ -156,7 +117,7 @@ func (m *merger) site(name string, visits []visit) (Site, error) {
 		distinct++
 	}
 	site.Records = make([]ingest.Record, 0, distinct)
-	seen := roster{traps: map[int32]bool{}, names: [3]map[int32]bool{{}, {}, {}}}
+	seen := newRoster()
 	for same := range runs(visits, sameVisit) {
 		entries := m.settleVisit(same)
 		if len(entries) == 0 {
@@ -176,87 +137,6 @@ func (m *merger) site(name string, visits []visit) (Site, error) {
 	return site, nil
 }
 
-// settleVisit returns one entry for each identity of a visit, by kind and name.
-func (m *merger) settleVisit(same []visit) []entry {
-	all := m.buffer[:0]
-	for i := range same {
-		all = m.log.entries(all, &same[i])
-	}
-	m.buffer = all
-	slices.SortStableFunc(all, func(a, b entry) int {
-		if a.kind != b.kind || a.kind == kindEmpty {
-			return int(a.kind - b.kind)
-		}
-		return int(m.ranks[a.kind][a.name] - m.ranks[b.kind][b.name])
-	})
-	settled := all[:0]
-	for repeats := range runs(all, func(a, b *entry) bool { return a.kind == b.kind && a.name == b.name }) {
-		// Beside a count, an empty visit says nothing more.
-		if e := m.combine(repeats); e.kind != kindEmpty || len(settled) == 0 {
-			settled = append(settled, e)
-		}
-	}
-	return m.selectSpecies(settled)
-}
-
-// selectSpecies drops the species not chosen. Where an unlisted species is a
-// zero, their visit stays, since it is a zero for the chosen one.
-func (m *merger) selectSpecies(entries []entry) []entry {
-	if m.log.species == nil {
-		return entries
-	}
-	empty := entry{kind: kindEmpty, name: noName}
-	entries = slices.DeleteFunc(entries, func(e entry) bool {
-		drop := e.kind != kindCovariate && !m.log.species.has(e.name)
-		if drop {
-			empty.effort, empty.line = max(empty.effort, e.effort), e.line
-		}
-		return drop
-	})
-	if m.cfg.Absent == "zero" && empty.effort > 0 && (len(entries) == 0 || entries[0].kind != kindCount) {
-		return slices.Insert(entries, 0, empty)
-	}
-	return entries
-}
-
-// combine makes one entry of those with one identity. Counts add up and their
-// effort counts once. A covariate repeated on each of a visit's rows is one
-// reading; readings that differ give their mean, or their sum for a control.
-func (m *merger) combine(repeats []entry) entry {
-	if len(repeats) == 1 || m.log.corrects {
-		return repeats[len(repeats)-1]
-	}
-	sum, n, differ := repeats[0], 0.0, false
-	var first entry
-	for _, e := range repeats {
-		switch {
-		case math.IsNaN(e.value):
-			continue
-		case n == 0:
-			first, sum = e, e
-		default:
-			sum.value, sum.effort = sum.value+e.value, max(sum.effort, e.effort)
-			differ = differ || e.value != first.value
-			if e.kind == kindCount && e.line != sum.line {
-				m.added.add(int(e.line))
-			}
-			sum.line = e.line
-		}
-		n++
-	}
-	switch {
-	case sum.kind != kindCovariate || n < 2:
-	case !differ:
-		return first
-	case !slices.Contains(m.cfg.Controls, m.texts[kindCovariate][sum.name]):
-		sum.value /= n
-		fallthrough
-	default:
-		m.averaged.add(int(sum.line))
-	}
-	return sum
-}
-
 // appendRecords appends a visit as one record, or as one for each effort if its
 // counts differ in that.
 func (m *merger) appendRecords(records []ingest.Record, r ingest.Record, entries []entry) []ingest.Record {
@@ -265,34 +145,36 @@ func (m *merger) appendRecords(records []ingest.Record, r ingest.Record, entries
 		n--
 	}
 	counts := entries[:n]
-	if r.Effort = 1; n < len(entries) {
+	r.Effort = 1
+	if n < len(entries) {
 		r.Covariates = m.valuesOf(entries[n:])
 	}
 	if n == 0 {
 		return append(records, r)
 	}
 	if counts[0].kind == kindEmpty {
-		r.Effort, r.Counts = counts[0].effort, []ingest.Value{}
+		r.Effort = counts[0].effort
+		r.Counts = []ingest.Value{}
 		return append(records, r)
 	}
 	slices.SortStableFunc(counts, func(a, b entry) int { return cmp.Compare(a.effort, b.effort) })
 	for same := range runs(counts, func(a, b *entry) bool { return a.effort == b.effort }) {
-		r.Effort, r.Counts = same[0].effort, m.valuesOf(same)
-		records, r.Covariates = append(records, r), nil
+		r.Effort = same[0].effort
+		r.Counts = m.valuesOf(same)
+		records = append(records, r)
+		r.Covariates = nil // They go with the first record only.
 	}
 	return records
 }
 
+// valuesOf names the entries, and counts their zeros for [merger.report].
 func (m *merger) valuesOf(entries []entry) []ingest.Value {
-	if cap(m.values) < len(entries) {
-		m.values = make([]ingest.Value, 0, max(len(entries), min(len(m.log.visits), 4096)))
-	}
-	values := m.values[:len(entries):len(entries)]
-	m.values = m.values[len(entries):len(entries)]
+	values := make([]ingest.Value, len(entries))
 	for i, e := range entries {
 		values[i] = ingest.Value{Name: m.texts[e.kind][e.name], Value: e.value}
 		if e.kind == kindCount && e.value >= 0 {
-			if m.counts++; e.value == 0 {
+			m.counts++
+			if e.value == 0 {
 				m.zeros++
 			}
 		}
@@ -300,7 +182,8 @@ func (m *merger) valuesOf(entries []entry) []ingest.Value {
 	return values
 }
 
-func (m *merger) tell() {
+// report gives the notices of rows that were merged, and of zeros that seem to be left out.
+func (m *merger) report() {
 	var hint string
 	if len(m.tellApart) > 0 {
 		role := roleTrap

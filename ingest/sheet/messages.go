@@ -46,12 +46,14 @@ type messageLog struct {
 // readMessages reads JSON Lines of count messages.
 func (r *reader) readMessages(text string) (*logbook, error) {
 	lines := strings.Count(text, "\n") + 1
-	expected := min(lines, len(text)/32)
+	expected := min(lines, len(text)/32) // Blank lines hold no message, and a message is seldom shorter.
 	log := messageLog{reader: r, visits: make([]visit, 0, expected), entries: make([]entry, 0, expected)}
-	log.speciesSeen, log.trapsSeen = newCensus(limits.Species, errTooManySpecies), newCensus(limits.Traps, errTooManyTraps)
+	log.speciesSeen = newCensus(limits.Species, errTooManySpecies)
+	log.trapsSeen = newCensus(limits.Traps, errTooManyTraps)
 	batch := make([]message, 0, min(lines, 4096))
 	for line, payload := range splitMessages(text) {
-		if batch = append(batch, message{line: line, text: payload}); len(batch) == cap(batch) {
+		batch = append(batch, message{line: line, text: payload})
+		if len(batch) == cap(batch) {
 			log.add(batch)
 			batch = batch[:0]
 			if err := log.checkLimits(); err != nil {
@@ -83,23 +85,19 @@ func splitMessages(text string) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		line := 1
 		if spreadJSON.MatchString(text[:min(len(text), 4096)]) {
-			in := json.NewDecoder(strings.NewReader(text))
-			inArray := strings.HasPrefix(strings.TrimSpace(text), "[")
-			if inArray {
-				_, _ = in.Token() // It is the bracket just seen.
-			}
 			done := 0
-			for raw := (json.RawMessage{}); in.More() && in.Decode(&raw) == nil; done = int(in.InputOffset()) {
-				end := int(in.InputOffset())
-				if !yield(line+strings.Count(text[done:end-len(raw)], "\n"), text[end-len(raw):end]) {
+			for start, end := range jsonValues(text) {
+				if !yield(line+strings.Count(text[done:start], "\n"), text[start:end]) {
 					return
 				}
 				line += strings.Count(text[done:end], "\n")
+				done = end
 			}
-			// What is left is read by lines, so that its faults are reported.
-			if text = text[done:]; inArray && strings.Trim(text, "[ \t\n") == "]" {
+			if isJSONArray(text) && strings.Trim(text[done:], "[ \t\n") == "]" {
 				return
 			}
+			// What is left is read by lines, so that its faults are reported.
+			text = text[done:]
 		}
 		for payload := range strings.Lines(text) {
 			payload = strings.TrimSpace(strings.TrimPrefix(payload, "\ufeff"))
@@ -108,6 +106,26 @@ func splitMessages(text string) iter.Seq2[int, string] {
 				return
 			}
 			line++
+		}
+	}
+}
+
+func isJSONArray(text string) bool { return strings.HasPrefix(strings.TrimSpace(text), "[") }
+
+// jsonValues yields where each value starts and ends, up to the first that is
+// malformed. If the text is an array, the values are its elements.
+func jsonValues(text string) iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		in := json.NewDecoder(strings.NewReader(text))
+		if isJSONArray(text) {
+			_, _ = in.Token() // It is the bracket just seen.
+		}
+		var value json.RawMessage
+		for in.More() && in.Decode(&value) == nil {
+			end := int(in.InputOffset())
+			if !yield(end-len(value), end) {
+				return
+			}
 		}
 	}
 }
@@ -197,7 +215,10 @@ func (l *messageLog) siteName(site int32) string {
 }
 
 func isBlank(name string) bool {
-	return name == "" || (name[0] <= ' ' || name[0] > '~') && cleanName(name) == ""
+	if name != "" && name[0] > ' ' && name[0] <= '~' {
+		return false // It begins with a visible ASCII character.
+	}
+	return cleanName(name) == ""
 }
 
 // nameSiteless gives a site to the messages that name none, as an empty cell gets one.

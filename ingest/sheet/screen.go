@@ -37,14 +37,17 @@ func (rs *rows) screen(sites choice) []visit {
 		}
 		if kind := s.notData(row); kind != nil {
 			kind.add(int(line))
-		} else if faults = s.appendFaults(faults[:0], row); len(faults) > 0 {
-			rs.reject(int(line), faults...)
-		} else {
-			s.tally(row)
-			visits = rs.appendVisits(visits, row, sites)
+			continue
 		}
+		faults = s.appendFaults(faults[:0], row)
+		if len(faults) > 0 {
+			rs.reject(int(line), faults...)
+			continue
+		}
+		s.noteAssumptions(row)
+		visits = rs.appendVisits(visits, row, sites)
 	}
-	s.tell()
+	s.report()
 	return visits
 }
 
@@ -58,20 +61,22 @@ func (s *screening) timeFault(row int) string {
 // notData returns the set to which a row belongs if it is not meant as data.
 func (s *screening) notData(row int) *lineSet {
 	t := s.table
-	labelled := s.totalsLabel[t.first.ids[row]]
+	saysTotal := s.totalsLabel[t.first.ids[row]]
 	switch {
 	case s.site.totals[s.site.id(row)], s.trap.totals[s.trap.id(row)], s.taxon.totals[s.taxon.id(row)]:
 		return &s.totals
-	case t.wide == "dates" && labelled && isBareSummary(t.first.cell(row)):
+	case t.wide == "dates" && saysTotal && isBareSummary(t.first.cell(row)):
 		return &s.totals
 	case t.wide == "dates" && t.lone[row] && row == len(t.lines)-1 && !s.hasValues(row):
 		return &s.notes
 	case s.timeFault(row) == "":
 		return nil
 	}
+	// What is left has no usable time.
 	blank := s.stops.blank[s.stops.ids[row]]
-	switch first := t.first.cell(row); {
-	case labelled && (blank || !couldBeDate(s.stops.cell(row))), isSummary(s.stops.cell(row)):
+	first := t.first.cell(row)
+	switch {
+	case saysTotal && (blank || !couldBeDate(s.stops.cell(row))), isSummary(s.stops.cell(row)):
 		return &s.totals
 	case strings.HasPrefix(first, "#") && !s.missing.has(first) && !s.hasValues(row):
 		return &s.notes
@@ -79,9 +84,10 @@ func (s *screening) notData(row int) *lineSet {
 		if blank && row == s.lastDated+1 && s.sumsTheRest(row) {
 			return &s.totals
 		}
-	case blank && t.broken[row] == "" && (!t.lone[row] || s.missing.has(first) || first == "0"):
+	case blank && t.broken[row] == "" && (!t.lone[row] || s.missing.has(first) || first == anyNumber):
 		return &s.undated
 	case row > s.lastDated && s.lastDated >= 0 && !couldBeDate(s.stops.cell(row)) && (t.lone[row] || t.broken[row] != ""):
+		// A footnote, below the last dated row.
 		return &s.notes
 	}
 	return nil
@@ -117,6 +123,7 @@ func (s *screening) hasCount(row int) bool {
 	return slices.ContainsFunc(s.counts, func(n *numbers) bool { return !math.IsNaN(n.at(row)) })
 }
 
+// appendFaults appends everything that is wrong in a row.
 func (s *screening) appendFaults(faults []string, row int) []string {
 	if fault, broken := s.table.broken[row]; broken {
 		return append(faults, fault)
@@ -170,8 +177,8 @@ func (s *screening) appendEffortFaults(faults []string, row int) []string {
 	return faults
 }
 
-// tally notes what a usable row leaves to be assumed.
-func (s *screening) tally(row int) {
+// noteAssumptions notes what a usable row leaves to be assumed.
+func (s *screening) noteAssumptions(row int) {
 	line := int(s.table.lines[row])
 	if s.site.blank[s.site.id(row)] {
 		s.siteless.add(line)
@@ -193,7 +200,8 @@ func (s *screening) tally(row int) {
 	}
 }
 
-func (s *screening) tell() {
+// report gives the notices of what was skipped or assumed.
+func (s *screening) report() {
 	s.noteLines(s.totals, "skipped %s of totals")
 	s.noteLines(s.notes, "skipped %s of notes")
 	s.noteLines(s.undated, "skipped %s with no date and no count")
@@ -205,7 +213,9 @@ func (s *screening) tell() {
 		return
 	}
 	s.noteLines(s.effortless, "gave an effort of 1 to %s with none")
-	if t := s.table; 5*s.fractional > s.counted && !t.clean && !t.asked[roleEffort] && !t.asked[roleStart] {
+	t := s.table
+	oftenFractional := 5*s.fractional > s.counted
+	if oftenFractional && !t.clean && !t.asked[roleEffort] && !t.asked[roleStart] {
 		s.notef("many counts are not whole; if they are rates already, keep them from being divided by effort again: --ignore %s",
 			strings.ReplaceAll(labels(slices.Concat(t.roles[roleEffort], t.roles[roleStart])), `", "`, `" --ignore "`))
 	}

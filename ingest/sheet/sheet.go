@@ -4,22 +4,27 @@
 // A file is CSV, TSV, xlsx or JSON Lines of count messages. What its headers,
 // dates and numbers leave open is settled by [config.Sheet]; whatever else had
 // to be assumed comes back as a notice.
+//
+// A sheet is read in stages, each with its files:
+//
+//  1. The bytes become rows of text (text.go, csv.go, workbook.go, worksheet.go).
+//  2. The header is found among the first rows (grid.go).
+//  3. Each column gets its role (layout.go, headers.go, roles.go, timeroles.go).
+//  4. The columns with a role are loaded (table.go, load.go, column.go).
+//  5. Each distinct cell is parsed once (times.go, numbers.go, labels.go).
+//  6. Totals, notes and bad rows are set aside (screen.go).
+//  7. The rest become visits (rows.go), and these records (merge.go).
+//
+// JSON Lines need no header, and go from messages.go straight to merge.go.
 package sheet
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // Site is one site's part of a sheet.
@@ -69,141 +74,3 @@ func Read(in io.Reader, cfg config.Config, opt Options) (*Sheet, error) {
 	}
 	return &Sheet{Sites: sites, Notices: r.notices, Bad: r.bad}, nil
 }
-
-// reader holds one reading of one file.
-type reader struct {
-	Options
-	cfg     config.Config
-	cal     ingest.Calendar
-	missing markers
-
-	sites, traps, species, covariates names
-
-	// tellApart holds the ignored columns in which rows of one identity differ.
-	tellApart []*column
-
-	notices []string
-	bad     []string
-	badRows int
-}
-
-func (r *reader) read(in io.Reader) ([]Site, error) {
-	log, err := r.open(in)
-	if err != nil {
-		return nil, err
-	}
-	switch {
-	case r.badRows == 0:
-	case !r.cfg.Sheet.SkipBad:
-		return nil, fmt.Errorf("%s; correct the sheet, or go on without them with --skip-bad", plural(r.badRows, "bad row"))
-	case len(log.visits) == 0:
-		return nil, errors.New("every row is bad")
-	default:
-		r.notef("left out %s", plural(r.badRows, "bad row"))
-	}
-	return r.merge(log)
-}
-
-// open tells the format by the content, since names of files mislead.
-func (r *reader) open(in io.Reader) (*logbook, error) {
-	data, err := readAll(in)
-	if err != nil {
-		return nil, err
-	}
-	if strings.HasPrefix(data, "PK\x03\x04") {
-		return r.readWorkbook(data)
-	}
-	text, err := r.decodeText(data)
-	if err != nil {
-		return nil, err
-	}
-	if r.cfg.Sheet.Worksheet != "" {
-		r.notef("--worksheet has no effect, as this is not an xlsx file")
-	}
-	if looksLikeJSON(text) {
-		return r.readMessages(text)
-	}
-	return r.readDelimited(text)
-}
-
-// soleSite is the name of the site of a sheet that names none.
-func (r *reader) soleSite() string { return cmp.Or(cleanName(r.cfg.Sheet.Site), r.fileSite()) }
-
-// fileSite is the name of the site where nothing else gives one. In
-// far-fen.csv it must not take the id of the sheet's own Far Fen.
-func (r *reader) fileSite() string {
-	base := filepath.Base(r.File)
-	name := cmp.Or(cleanName(strings.TrimSuffix(base, filepath.Ext(base))), "site")
-	key, id := nameKey(name), nameKey(ingest.SiteID(name))
-	if slices.ContainsFunc(r.sites.spellings, func(s spelling) bool { return nameKey(ingest.SiteID(s.text)) == id && nameKey(s.text) != key }) {
-		return name + " unnamed"
-	}
-	return name
-}
-
-func (r *reader) notef(format string, args ...any) {
-	if notice := fmt.Sprintf(format, args...); !slices.Contains(r.notices, notice) {
-		r.notices = append(r.notices, notice)
-	}
-}
-
-const badRowsListed = 100
-
-// reject records a bad row with everything that is wrong in it.
-func (r *reader) reject(line int, faults ...string) {
-	if r.badRows++; r.badRows <= badRowsListed || r.cfg.Sheet.SkipBad {
-		r.bad = append(r.bad, fmt.Sprintf("%s:%d: %s", r.File, line, strings.Join(faults, "; ")))
-	}
-}
-
-// lineSet counts rows of one kind for a notice, and remembers the first few.
-type lineSet struct {
-	n     int
-	first []int
-}
-
-func (s *lineSet) add(line int) {
-	if s.n++; len(s.first) < 3 && !slices.Contains(s.first, line) {
-		s.first = append(s.first, line)
-	}
-}
-
-// noteLines gives a notice if the set has any rows. The format takes them as
-// "2 rows (lines 5, 9)".
-func (r *reader) noteLines(s lineSet, format string, args ...any) {
-	if s.n == 0 {
-		return
-	}
-	slices.Sort(s.first)
-	var lines []string
-	for _, line := range s.first {
-		lines = append(lines, strconv.Itoa(line))
-	}
-	where := "line "
-	if len(lines) > 1 {
-		where = "lines "
-	}
-	if s.n > len(lines) && len(lines) > 1 {
-		lines = append(lines, "...")
-	}
-	rows := fmt.Sprintf("%s (%s%s)", plural(s.n, "row"), where, strings.Join(lines, ", "))
-	r.notef(format, append([]any{rows}, args...)...)
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-// quote returns users' text for a message, cut to a readable length.
-func quote(text string) string {
-	text = strings.TrimSuffix(text, storedNumber)
-	if short := fmt.Sprintf("%.60s", text); short != text {
-		return strconv.Quote(short) + "..."
-	}
-	return strconv.Quote(text)
-}
-
-func list(items []string) string { return plain.List(items, 20) }

@@ -27,18 +27,10 @@ func (s *Sheet) Step(cfg config.Config) (step config.Step, found bool) {
 	if total == 0 {
 		return step, false
 	}
-	lengths := slices.Sorted(maps.Keys(gaps))
-	gap := slices.MaxFunc(lengths, func(a, b int) int { return gaps[a] - gaps[b] })
-	// Among a few visits, equal gaps may be chance, or months of one length.
-	if exact := 5*gaps[gap] >= 4*total; exact && gap%7 == 0 && (gap < 28 || gap < 84 && total > 3) {
-		return config.Step{N: gap / 7, Unit: "w"}, true
-	} else if exact && (gap == 1 || gap < 28 && total > 3) {
-		return config.Step{N: gap, Unit: "d"}, true
+	if step, found := exactStep(gaps, total); found {
+		return step, true
 	}
-	median := lengths[0]
-	for i, below := 0, 0; 2*below < total; i++ {
-		median, below = lengths[i], below+gaps[lengths[i]]
-	}
+	median := medianGap(gaps, total)
 	daily := calendarOf(config.Step{N: 1, Unit: "d"}, "UTC")
 	for _, step = range usualSteps {
 		cal := calendarOf(step, "UTC")
@@ -50,6 +42,37 @@ func (s *Sheet) Step(cfg config.Config) (step config.Step, found bool) {
 	return step, true
 }
 
+// exactStep returns the gap in days that four in five gaps share, if there is one.
+func exactStep(gaps map[int]int, total int) (step config.Step, found bool) {
+	lengths := slices.Sorted(maps.Keys(gaps))
+	gap := slices.MaxFunc(lengths, func(a, b int) int { return gaps[a] - gaps[b] })
+	if 5*gaps[gap] < 4*total {
+		return step, false
+	}
+	// Among a few visits, equal gaps may be chance, or months of one length.
+	many := total > 3
+	switch {
+	case gap%7 == 0 && (gap < 28 || gap < 84 && many):
+		return config.Step{N: gap / 7, Unit: "w"}, true
+	case gap == 1 || gap < 28 && many:
+		return config.Step{N: gap, Unit: "d"}, true
+	}
+	return step, false
+}
+
+// medianGap returns the shortest length that at least half of the gaps are within.
+func medianGap(gaps map[int]int, total int) int {
+	var median, within int
+	for _, median = range slices.Sorted(maps.Keys(gaps)) {
+		within += gaps[median]
+		if 2*within >= total {
+			break
+		}
+	}
+	return median
+}
+
+// calendarOf returns the calendar of a valid step, in UTC if the zone is unknown.
 func calendarOf(step config.Step, zone string) ingest.Calendar {
 	cal, err := ingest.NewCalendar(config.Config{Step: step, Timezone: zone})
 	if err != nil {

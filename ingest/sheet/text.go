@@ -3,8 +3,6 @@ package sheet
 import (
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"strings"
 	"unicode/utf8"
 
@@ -16,43 +14,6 @@ import (
 )
 
 var errEmpty = errors.New("the sheet is empty")
-
-func readAll(in io.Reader) (string, error) {
-	if file, ok := in.(fs.File); ok {
-		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-			if info.Size() > maxBytes {
-				return "", errTooLarge
-			}
-			var all strings.Builder
-			all.Grow(int(info.Size()))
-			if n, err := io.Copy(&all, io.LimitReader(in, maxBytes+1)); err != nil || n <= maxBytes {
-				return all.String(), err
-			}
-			return "", errTooLarge
-		}
-	}
-	return readStream(in)
-}
-
-// readStream gathers pieces, because a growing buffer would hold several times
-// the limit before refusing.
-func readStream(in io.Reader) (string, error) {
-	var pieces []string
-	for total := int64(0); total <= maxBytes; {
-		var piece strings.Builder
-		size := min(max(total, 1<<12), 1<<22)
-		piece.Grow(int(size))
-		n, err := io.CopyN(&piece, in, size)
-		pieces, total = append(pieces, piece.String()), total+n
-		switch {
-		case errors.Is(err, io.EOF) && total <= maxBytes:
-			return strings.Join(pieces, ""), nil
-		case err != nil && !errors.Is(err, io.EOF):
-			return "", err
-		}
-	}
-	return "", errTooLarge
-}
 
 var otherFormats = []struct{ magic, reason string }{
 	{"\xd0\xcf\x11\xe0", "this is an old Excel file (xls) or one with a password; save it as xlsx or CSV, with no password"},
@@ -96,7 +57,8 @@ func (r *reader) convert(data string) (string, error) {
 	from := wideEncoding(data)
 	if from == nil && r.cfg.Sheet.Encoding != "" && !utf8.ValidString(data) {
 		var err error
-		if from, err = htmlindex.Get(r.cfg.Sheet.Encoding); err != nil {
+		from, err = htmlindex.Get(r.cfg.Sheet.Encoding)
+		if err != nil {
 			return "", fmt.Errorf("encoding %s: %w", quote(r.cfg.Sheet.Encoding), err)
 		}
 	}
@@ -134,13 +96,15 @@ func (r *reader) fromWindows1252(text string) string {
 	)
 	out.Grow(len(text) + len(text)/16)
 	for line := range strings.Lines(text) {
-		if number++; utf8.ValidString(line) {
+		number++
+		if utf8.ValidString(line) {
 			out.WriteString(line)
 			continue
 		}
 		from := out.Len()
 		appendWindows1252(&out, line)
-		if lines.add(number); example == "" {
+		lines.add(number)
+		if example == "" {
 			example = firstForeignCell(out.String()[from:])
 		}
 	}
@@ -150,7 +114,7 @@ func (r *reader) fromWindows1252(text string) string {
 
 // appendWindows1252 converts a line, or only its stray bytes if it is mostly UTF-8.
 func appendWindows1252(out *strings.Builder, line string) {
-	balance := 0
+	balance := 0 // Characters that are valid UTF-8 beyond ASCII, less stray bytes.
 	for _, c := range line {
 		if c == utf8.RuneError {
 			balance--
@@ -161,13 +125,15 @@ func appendWindows1252(out *strings.Builder, line string) {
 	for line != "" {
 		c, size := utf8.DecodeRuneInString(line)
 		if size == 1 || balance < 0 {
-			c, size = charmap.Windows1252.DecodeByte(line[0]), 1
+			c = charmap.Windows1252.DecodeByte(line[0])
+			size = 1
 		}
 		out.WriteRune(c)
 		line = line[size:]
 	}
 }
 
+// firstForeignCell returns a line's first cell that is not ASCII, for a notice to show.
 func firstForeignCell(line string) string {
 	for cell := range strings.FieldsFuncSeq(line, func(c rune) bool { return strings.ContainsRune(",;\t\n\"", c) }) {
 		if !isASCII(cell) {

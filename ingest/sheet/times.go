@@ -5,9 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strings"
-	"sync"
-	"time"
 
 	"github.com/forecastd/forecastd/ingest"
 )
@@ -35,8 +32,8 @@ func newTimes(c *column) *times {
 	return &times{column: c, parsed: make([]moment, n), blank: make([]bool, n), faults: make([]string, n)}
 }
 
-// set stores one value's time, or why no record could have it.
-func (r *reader) set(ts *times, id int, t ingest.Time) {
+// setTime stores one value's time, or why no record could have it.
+func (r *reader) setTime(ts *times, id int, t ingest.Time) {
 	ts.parsed[id] = r.moment(t)
 	probe := ingest.Record{Time: t, Effort: 1, Counts: []ingest.Value{}}
 	if err := probe.Check(r.cal, r.Now); err != nil {
@@ -70,7 +67,8 @@ func (r *reader) readTimes(t *table) (stops, starts *times, err error) {
 		columns = append(columns, r.dateColumn(t, roleStart))
 	}
 	if style.order == "" {
-		if style.order, err = r.findOrder(t, columns); err != nil {
+		style.order, err = r.findOrder(t, columns)
+		if err != nil {
 			return nil, nil, err
 		}
 	}
@@ -106,91 +104,14 @@ func (r *reader) present(cell string) string {
 	return cell
 }
 
-// findOrder decides between day first and month first from every date.
-func (r *reader) findOrder(t *table, columns []*column) (string, error) {
-	var dayFirst, monthFirst, either string
-	for _, c := range columns {
-		weekly := sync.OnceValue(c.mostlyYearAndNumber)
-		for id, text := range c.values {
-			example := func(of *string) {
-				if *of != "" {
-					return
-				}
-				if *of = quote(text) + " in the header"; t.wide != "dates" {
-					*of = fmt.Sprintf("%s in column %s, line %d", quote(text), c.label(), t.lineOf(c, int32(id)))
-				}
-			}
-			if len(text) >= 10 && text[4] == '-' {
-				continue // The year is first, as in a million distinct timestamps.
-			}
-			switch _, _, err := (dateStyle{}).parse(text); {
-			case errors.Is(err, errYearWeek) && weekly():
-				example(&either)
-				return "", fmt.Errorf("%s, %w", either, err)
-			case !errors.Is(err, errOrder):
-				continue
-			}
-			dmy, _, notDMY := dateStyle{order: "dmy"}.parse(text)
-			mdy, _, notMDY := dateStyle{order: "mdy"}.parse(text)
-			switch {
-			case notDMY == nil && notMDY != nil:
-				example(&dayFirst)
-			case notDMY != nil && notMDY == nil:
-				example(&monthFirst)
-			case dmy != mdy:
-				example(&either)
-			}
-		}
-	}
-	switch {
-	case dayFirst != "" && monthFirst != "":
-		return "", fmt.Errorf("%s has the day first, but %s has the month first; correct one, or choose with --dates dmy or --dates mdy", dayFirst, monthFirst)
-	case monthFirst != "":
-		r.noteSwapped(columns[0], either)
-		return "mdy", nil
-	case dayFirst != "":
-		r.noteSwapped(columns[0], either)
-	case either != "":
-		return "", fmt.Errorf("the dates fit both day first and month first, as %s does; say which with --dates dmy or --dates mdy", either)
-	}
-	return "dmy", nil
-}
-
-// mostlyYearAndNumber tells a column of weeks from one of months with a slip in it.
-func (c *column) mostlyYearAndNumber() bool {
-	weeks := 0
-	for _, text := range c.values {
-		if _, _, err := (dateStyle{}).parse(text); errors.Is(err, errYearWeek) {
-			weeks++
-		}
-	}
-	return weeks > 1 || len(c.values) < 16
-}
-
-// noteSwapped warns of the mark that a spreadsheet in another locale leaves: it
-// converts the dates that it can, the wrong way round, and keeps the rest as text.
-func (r *reader) noteSwapped(c *column, undecided string) {
-	converted := 0
-	for _, text := range c.values {
-		if len(text) != len(time.DateOnly) {
-			continue
-		}
-		if day, err := time.Parse(time.DateOnly, text); err == nil && day.Day() > 12 {
-			return
-		} else if err == nil {
-			converted++
-		}
-	}
-	if converted > 0 && undecided == "" {
-		r.notef("column %s has its dates up to the 12th in one form and the rest in another; check that a spreadsheet has not swapped their days and months", c.label())
-	}
-}
-
+// parseTimes reads each of a column's distinct cells, and tells of each kind of
+// assumption at the first cell that needs it.
 func (r *reader) parseTimes(c *column, style dateStyle) *times {
 	ts := newTimes(c)
 	var noted assumption
 	for id, text := range c.values {
-		if ts.blank[id] = r.missing.has(text); ts.blank[id] {
+		if r.missing.has(text) {
+			ts.blank[id] = true
 			ts.faults[id] = c.fault(text, "is not a date; if empty cells repeat the one above, use --fill-down")
 			continue
 		}
@@ -205,7 +126,7 @@ func (r *reader) parseTimes(c *column, style dateStyle) *times {
 			ts.faults[id] = c.fault(text, err.Error())
 			continue
 		}
-		r.set(ts, id, t)
+		r.setTime(ts, id, t)
 		r.noteAssumed(assumed&^noted, text, t)
 		noted |= assumed
 	}
@@ -231,76 +152,4 @@ func (r *reader) noteAssumed(assumed assumption, text string, t ingest.Time) {
 	if assumed&assumedWeeks != 0 && r.cfg.Sheet.Weeks == "" {
 		r.notef("read weeks as ISO weeks, dated by their Mondays; for epidemiological weeks, use --weeks cdc")
 	}
-}
-
-// assembleTimes makes each row's date from a year and its other parts.
-func (r *reader) assembleTimes(t *table, style dateStyle) *times {
-	var (
-		roles   []role
-		columns []*column
-		noted   assumption
-	)
-	for _, role := range dateParts {
-		if t.has(role) {
-			roles, columns = append(roles, role), append(columns, t.roles[role][0])
-		}
-	}
-	// A clean name holds no line end, so the parts can be cut apart again.
-	ts := newTimes(joined(columns, "\n", func(cell string) string { return cleanName(r.present(cell)) }))
-	for id, text := range ts.values {
-		parts := strings.Split(text, "\n")
-		ts.values[id], ts.blank[id] = strings.Join(parts, " "), slices.Contains(parts, "")
-		day, assumed, at, err := style.assemble(roles, parts)
-		if err != nil {
-			ts.faults[id] = columns[at].fault(parts[at], err.Error())
-			continue
-		}
-		r.set(ts, id, ingest.LocalTime(day))
-		r.noteAssumed(assumed&^noted, ts.values[id], ts.parsed[id].time)
-		noted |= assumed
-	}
-	return ts
-}
-
-// assemble makes a date of its parts, the year first, or says which is at fault.
-func (s dateStyle) assemble(roles []role, parts []string) (day time.Time, assumed assumption, at int, err error) {
-	year, assumed, ok := fullYear(strings.TrimSuffix(parts[0], ".0"))
-	if !ok {
-		return day, 0, 0, errors.New("is not a year")
-	}
-	day = time.Date(year, 1, 1, 0, 0, 0, 0, time.UTC)
-	for at = 1; at < len(parts); at++ {
-		role := roles[at]
-		switch n, ok := datePart(role, parts[at]); {
-		case !ok, role == roleMonth && (n < 1 || n > 12):
-			err = fmt.Errorf("is not a %s", role)
-		case role == roleMonth:
-			day = day.AddDate(0, n-1, 0)
-		case role == roleDay:
-			if day = day.AddDate(0, 0, n-1); day.Day() != n {
-				err = errNoSuchDay
-			}
-		case role == roleWeek:
-			day, err = s.weekStart(year, n)
-			assumed |= assumedWeeks
-		default:
-			day, err = dayOfYear(year, n)
-		}
-		if err != nil {
-			break
-		}
-	}
-	return day, assumed, at, err
-}
-
-// datePart reads 5, 5.0, May or W21 as a number.
-func datePart(role role, text string) (int, bool) {
-	p, ok := splitDate(strings.TrimSuffix(text, ".0"))
-	if role == roleMonth && p.month > 0 {
-		return p.month, ok && (len(p.numbers) == 0 || len(p.numbers) == 1 && atoi(p.numbers[0]) == p.month)
-	}
-	if !ok || len(p.numbers) != 1 || p.month > 0 || p.week >= 0 && role != roleWeek || strings.HasPrefix(text, "-") {
-		return 0, false
-	}
-	return atoi(p.numbers[0]), true
 }

@@ -2,19 +2,13 @@ package sheet
 
 import (
 	"archive/zip"
-	"bufio"
 	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"path"
-	"regexp"
-	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/klauspost/compress/flate"
 )
 
 // workbook is an xlsx file: a zip archive of XML parts.
@@ -38,89 +32,17 @@ type tab struct {
 
 func damaged(err error) error { return fmt.Errorf("the xlsx file is damaged: %w", err) }
 
-// readWorkbook reads the chosen worksheet, or else the first visible one whose
-// header can be understood.
-func (r *reader) readWorkbook(data string) (*logbook, error) {
-	book, err := openWorkbook(data)
-	if err != nil {
-		return nil, err
-	}
-	tabs, err := book.choose(r.cfg.Sheet.Worksheet)
-	if err != nil {
-		return nil, err
-	}
-	var (
-		failure error
-		merit   = -1
-	)
-	for _, tab := range tabs {
-		g, l, err := r.tryWorksheet(book, tab)
-		if err == nil {
-			if len(tabs) > 1 {
-				r.notef("read only worksheet %s of %s; --worksheet chooses another", quote(tab.Name), tabNames(tabs))
-			}
-			return r.readTable(g, l)
-		}
-		if r.notices = nil; g.merit > merit {
-			failure, merit = fmt.Errorf("worksheet %s: %w", quote(tab.Name), err), g.merit
-		}
-	}
-	if len(tabs) > 1 {
-		return nil, fmt.Errorf("%w\n--worksheet chooses among %s", failure, tabNames(tabs))
-	}
-	return nil, failure
-}
-
-func (r *reader) tryWorksheet(book *workbook, tab tab) (*grid, *layout, error) {
-	part, err := book.open(tab.part)
-	if err != nil {
-		return &grid{}, nil, err
-	}
-	g, err := r.newGrid(&worksheet{book: book, tags: newTags(part), dates: map[string]string{}})
-	if err != nil {
-		return &grid{}, nil, err
-	}
-	g.from1904 = book.from1904
-	l, err := r.newLayout(g)
-	return g, l, err
-}
-
-func (b *workbook) choose(want string) ([]tab, error) {
-	if want == "" {
-		if visible := slices.DeleteFunc(slices.Clone(b.tabs), func(t tab) bool { return t.State != "" && t.State != "visible" }); len(visible) > 0 {
-			return visible, nil
-		}
-		return b.tabs, nil
-	}
-	if at := slices.IndexFunc(b.tabs, func(t tab) bool { return nameKey(t.Name) == nameKey(want) }); at >= 0 {
-		return b.tabs[at : at+1], nil
-	}
-	if n, err := strconv.Atoi(want); err == nil && n >= 1 && n <= len(b.tabs) {
-		return b.tabs[n-1 : n], nil
-	}
-	return nil, fmt.Errorf("there is no worksheet %s; the worksheets are %s", quote(want), tabNames(b.tabs))
-}
-
-func tabNames(tabs []tab) string {
-	names := make([]string, len(tabs))
-	for i, t := range tabs {
-		names[i] = quote(t.Name)
-	}
-	return list(names)
-}
-
 func openWorkbook(data string) (*workbook, error) {
 	archive, err := zip.NewReader(strings.NewReader(data), int64(len(data)))
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, damaged(err)
 	}
-	// This inflates about twice as fast as the standard library.
-	archive.RegisterDecompressor(zip.Deflate, func(in io.Reader) io.ReadCloser { return flate.NewReader(bufio.NewReaderSize(in, 1<<16)) })
 	b := &workbook{parts: map[string]*zip.File{}}
 	// The declared sizes can be trusted: archive/zip fails a part that outgrows its own.
 	var size uint64
 	for _, file := range archive.File {
-		if size += min(file.UncompressedSize64, maxBytes+1); size > maxBytes {
+		size += min(file.UncompressedSize64, maxBytes+1)
+		if size > maxBytes {
 			return nil, fmt.Errorf("unzipped, %w", errTooLarge)
 		}
 		b.parts[partName(file.Name)] = file
@@ -131,6 +53,7 @@ func openWorkbook(data string) (*workbook, error) {
 	return b, b.readIndex()
 }
 
+// partName evens out the slashes and capitals with which writers spell a part's path.
 func partName(name string) string {
 	return strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "/"))
 }
@@ -163,6 +86,7 @@ func decodePart[T any](b *workbook, name string, into *T) error {
 	return nil
 }
 
+// readIndex finds the worksheets, and reads the styles and texts that they share.
 func (b *workbook) readIndex() error {
 	var index struct {
 		Properties struct {
@@ -181,7 +105,8 @@ func (b *workbook) readIndex() error {
 		return err
 	}
 	b.from1904 = index.Properties.From1904 == "1" || index.Properties.From1904 == "true"
-	worksheets, others := map[string]string{}, map[string]string{}
+	worksheets := map[string]string{} // parts by the id of their link
+	others := map[string]string{}     // parts by kind
 	for _, link := range links.Links {
 		if !path.IsAbs(link.Target) {
 			link.Target = path.Join("xl", link.Target)
@@ -195,8 +120,10 @@ func (b *workbook) readIndex() error {
 	// No part is read twice, or the limit on the unzipped size would bound nothing.
 	taken := map[string]bool{"": true}
 	for _, t := range index.Tabs {
-		if t.part = worksheets[t.ID]; !taken[t.part] {
-			b.tabs, taken[t.part] = append(b.tabs, t), true
+		t.part = worksheets[t.ID]
+		if !taken[t.part] {
+			b.tabs = append(b.tabs, t)
+			taken[t.part] = true
 		}
 	}
 	if len(b.tabs) == 0 {
@@ -217,7 +144,7 @@ func (b *workbook) readShared(name string) error {
 		return err
 	}
 	var text []byte
-	t := newTags(part)
+	t := &tokenizer{in: part}
 	for !t.closes("sst") {
 		if !t.next() {
 			return t.failure()
@@ -225,46 +152,14 @@ func (b *workbook) readShared(name string) error {
 		if !t.opens("si") {
 			continue
 		}
-		if text, _, err = t.content(text[:0], "si"); err != nil {
+		text, _, err = t.content(text[:0], "si")
+		if err != nil {
 			return err
 		}
-		if b.shared = append(b.shared, unescape(text)); len(b.shared) > 10_000_000 {
+		b.shared = append(b.shared, unescape(text))
+		if len(b.shared) > 10_000_000 {
 			return errors.New("the workbook is past the limit of 10 million different texts")
 		}
 	}
 	return t.finish()
-}
-
-// literals matches what a number format shows as it stands: "text", \c, and
-// [colours, locales and elapsed hours].
-var literals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[hH]+\].*|\[[^\]]*\]|(?i)general`)
-
-func (b *workbook) readStyles(name string) error {
-	if b.parts[name] == nil {
-		return nil
-	}
-	type format struct {
-		ID   int    `xml:"numFmtId,attr"`
-		Code string `xml:"formatCode,attr"`
-	}
-	var styles struct {
-		Formats []format `xml:"numFmts>numFmt"`
-		Cells   []format `xml:"cellXfs>xf"`
-	}
-	if err := decodePart(b, name, &styles); err != nil {
-		return err
-	}
-	custom := map[int]bool{}
-	for _, f := range styles.Formats {
-		custom[f.ID] = strings.ContainsAny(literals.ReplaceAllString(f.Code, ""), "ymdhYMDH")
-	}
-	for _, cell := range styles.Cells {
-		dated, isCustom := custom[cell.ID]
-		if id := cell.ID; !isCustom {
-			// The built-in formats of dates and times: ECMA-376 part 1, 18.8.30.
-			dated = id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 50 && id <= 58
-		}
-		b.dated = append(b.dated, dated)
-	}
-	return nil
 }

@@ -17,7 +17,7 @@ import (
 // worksheet yields the rows of one worksheet as text, with dates in ISO form.
 type worksheet struct {
 	book *workbook
-	tags *tags
+	tags *tokenizer
 	line int
 	// merges are known only after the last row, which is where xlsx keeps them.
 	merges []merge
@@ -25,8 +25,8 @@ type worksheet struct {
 	cells []string
 	// padding counts the empty cells that stand before others in their rows.
 	padding int
-	text    []byte
-	dates   map[string]string
+	// text is reused for the content of each cell.
+	text []byte
 }
 
 // merge is a cell that spans several rows of a column.
@@ -41,13 +41,14 @@ const unsaved = "=(a formula with no saved result)"
 const storedNumber = "\x00"
 
 func (w *worksheet) next() (row, error) {
-	for t := w.tags; !t.closes("worksheet"); {
+	t := w.tags
+	for !t.closes("worksheet") {
 		switch {
 		case !t.next():
 			return row{}, t.failure()
 		case t.opens("row"):
 			return w.row()
-		case t.opens("mergeCell") && len(w.merges) < 1<<22:
+		case t.opens("mergeCell") && len(w.merges) < maxMerges:
 			from, to, _ := bytes.Cut(t.find("ref"), []byte(":"))
 			column, first := cellPlace(from)
 			_, last := cellPlace(to)
@@ -57,14 +58,17 @@ func (w *worksheet) next() (row, error) {
 	return row{}, cmp.Or(w.tags.finish(), io.EOF)
 }
 
+// row reads the <row> just opened.
 func (w *worksheet) row() (row, error) {
 	t := w.tags
 	_, line := cellPlace(t.find("r"))
-	w.line, w.cells = max(line, w.line+1), w.cells[:0]
+	w.line = max(line, w.line+1) // A row need not give its number.
+	w.cells = w.cells[:0]
 	if w.line > maxWorksheetRows {
 		return row{}, errors.New("the worksheet is past the limit of 16,777,216 rows")
 	}
-	for column := -1; !t.closes("row"); {
+	column := -1
+	for !t.closes("row") {
 		if !t.next() {
 			return row{}, t.failure()
 		}
@@ -75,13 +79,15 @@ func (w *worksheet) row() (row, error) {
 		if err != nil {
 			return row{}, fmt.Errorf("row %d: %w", w.line, err)
 		}
-		if column = max(column+1, at); value == "" {
+		column = max(column+1, at)
+		if value == "" {
 			continue
 		}
 		if column >= maxColumns {
 			return row{}, errTooWide
 		}
-		if w.padding += column - len(w.cells); w.padding > 4*maxValues {
+		w.padding += column - len(w.cells)
+		if w.padding > 4*maxValues {
 			return row{}, errTooManyValues
 		}
 		for len(w.cells) < column {
@@ -94,70 +100,106 @@ func (w *worksheet) row() (row, error) {
 
 // cell reads the <c> just opened. Its column is -1 if it gives none.
 func (w *worksheet) cell() (column int, value string, err error) {
-	var (
-		t                     = w.tags
-		style                 int
-		shared, text, boolean bool
-	)
+	column, format := w.cellAttributes()
+	var formula bool
+	w.text, formula, err = w.tags.content(w.text[:0], "c")
+	if err != nil {
+		return 0, "", err
+	}
+	content := bytes.TrimSpace(w.text)
+	if len(content) == 0 {
+		// A formula may well result in empty text, but not in an empty number.
+		if formula && format.holds == holdsNumber {
+			return column, unsaved, nil
+		}
+		return column, "", nil
+	}
+	value, err = w.book.cellText(content, format)
+	return column, value, err
+}
+
+// cellFormat says how to read a cell's content.
+type cellFormat struct {
+	holds cellType
+	// style is an index into the workbook's styles.
+	style int
+}
+
+type cellType int
+
+const (
+	holdsNumber cellType = iota
+	holdsText
+	// holdsSharedText is a cell whose content is an index into the shared strings.
+	holdsSharedText
+	holdsBoolean
+)
+
+// cellAttributes reads those of a <c>: ECMA-376 part 1, 18.3.1.4.
+func (w *worksheet) cellAttributes() (column int, format cellFormat) {
 	column = -1
-	for name, value := t.attribute(); name != nil; name, value = t.attribute() {
+	for name, value := w.tags.attribute(); name != nil; name, value = w.tags.attribute() {
 		switch string(name) {
 		case "r":
 			column, _ = cellPlace(value)
 		case "s":
-			_, style = cellPlace(value)
+			_, format.style = cellPlace(value)
 		case "t":
-			shared, boolean, text = string(value) == "s", string(value) == "b", string(value) != "n"
+			format.holds = cellTypeOf(value)
 		}
 	}
-	var formula bool
-	content, plain := t.plainValue()
-	if !plain {
-		w.text, formula, err = t.content(w.text[:0], "c")
-		content = bytes.TrimSpace(w.text)
-	}
-	switch {
-	case err != nil:
-	case len(content) == 0 && formula && !text:
-		value = unsaved
-	case len(content) == 0:
-	case shared:
-		if letters, n := cellPlace(content); letters < 0 && n < len(w.book.shared) {
-			value = w.book.shared[n]
-		} else {
-			err = damaged(errors.New("a cell refers to text that is not there"))
-		}
-	case boolean:
-		value = strconv.FormatBool(content[0] == '1')
-	case text || !plain && !isASCII(string(content)):
-		value = unescape(content)
-	case style < len(w.book.dated) && w.book.dated[style]:
-		value = w.date(content)
-	default:
-		// Some writers give 7 as 7.0, which would rename trap 7.
-		if value = string(bytes.TrimSuffix(content, []byte(".0"))); strings.Contains(value, ".") {
-			value += storedNumber
-		}
-	}
-	return column, value, err
+	return column, format
 }
 
-func (w *worksheet) date(number []byte) string {
-	if text, known := w.dates[string(number)]; known {
-		return text
+func cellTypeOf(attribute []byte) cellType {
+	switch string(attribute) {
+	case "n":
+		return holdsNumber
+	case "s":
+		return holdsSharedText
+	case "b":
+		return holdsBoolean
 	}
-	text := string(number)
-	if serial, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(serial) < 3e6 {
-		if t := fromSerial(serial, w.book.from1904); serial >= 0 && serial < 1 {
-			text = t.Format(time.TimeOnly)
-		} else {
-			text = ingest.LocalTime(t).String()
+	return holdsText
+}
+
+// cellText returns a cell's content, which is not empty, as a CSV file would have it.
+func (b *workbook) cellText(content []byte, format cellFormat) (string, error) {
+	switch {
+	case format.holds == holdsSharedText:
+		column, index := cellPlace(content) // A number reads as a place with no column.
+		if column >= 0 || index >= len(b.shared) {
+			return "", damaged(errors.New("a cell refers to text that is not there"))
 		}
+		return b.shared[index], nil
+	case format.holds == holdsBoolean:
+		return strconv.FormatBool(content[0] == '1'), nil
+	case format.holds == holdsText || !isASCII(string(content)):
+		return unescape(content), nil
+	case format.style < len(b.dated) && b.dated[format.style]:
+		return b.dateText(string(content)), nil
 	}
-	if len(w.dates) < maxIndexed {
-		w.dates[string(number)] = text
+	// Some writers give 7 as 7.0, which would rename trap 7.
+	number := strings.TrimSuffix(string(content), ".0")
+	if strings.Contains(number, ".") {
+		return number + storedNumber, nil
 	}
-	return text
+	return number, nil
+}
+
+// dateText returns a count of days in ISO form, or as it is if it can be no date.
+func (b *workbook) dateText(number string) string {
+	const maxSerial = 3e6 // Just past the year 9999.
+	serial, err := strconv.ParseFloat(number, 64)
+	usable := err == nil && math.Abs(serial) < maxSerial
+	if !usable {
+		return number
+	}
+	t := fromSerial(serial, b.from1904)
+	if serial >= 0 && serial < 1 {
+		return t.Format(time.TimeOnly)
+	}
+	return ingest.LocalTime(t).String()
 }
 
 // fromSerial converts a spreadsheet's count of days, to the nearest second.
@@ -173,7 +215,7 @@ func fromSerial(serial float64, from1904 bool) time.Time {
 }
 
 // cellPlace reads a reference such as B7 as column 1 and line 7. With no
-// letters the column is -1.
+// letters the column is -1. Both are capped past their limits, so as not to overflow.
 func cellPlace(ref []byte) (column, line int) {
 	for _, c := range ref {
 		switch {

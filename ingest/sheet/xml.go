@@ -10,81 +10,63 @@ import (
 	"strings"
 )
 
-// tags walks the XML of a worksheet or of its shared strings. Those run to
-// hundreds of megabytes, which encoding/xml reads several times too slowly.
-type tags struct {
-	// rest is what has been read and not yet walked.
+// tokenizer walks the tags of a worksheet or of its shared strings, which run to
+// hundreds of megabytes. It allocates nothing for a tag. With RawToken of
+// encoding/xml in its place, `forecastd tidy` of an xlsx file of 200,000 rows takes
+// three times the CPU time. The small parts of a workbook do use encoding/xml.
+//
+// It does not check that the XML is well formed. The archive's checksum is what
+// shows damage.
+type tokenizer struct {
+	in io.Reader
+	// err is why in has no more to give, io.EOF included.
+	err error
+	// rest is the part of buffer that has not been walked.
 	rest, buffer []byte
-	// Unzipping takes a third of the time, so the next piece is made ready
-	// while this one is walked.
-	in    io.Reader
-	ahead chan piece
-	err   error
 
 	// Of the current tag: the text before it, its name without a prefix, and
 	// its attributes. They hold until the next call of next.
 	text, name, attributes []byte
-	closing, empty         bool
+	// closing is set for </a>, and selfClosing for <a/>.
+	closing, selfClosing bool
 }
 
-type piece struct {
-	data []byte
-	err  error
-}
+const (
+	maxTagBytes = 1 << 20
+	// pieceBytes is how much is unzipped at a time.
+	pieceBytes = 1 << 16
 
-const maxTagBytes = 1 << 20
+	// A CDATA section passes for a tag with this name, whose attributes are its text.
+	cdataName = "![CDATA["
+)
 
 var errLongCell = errors.New("a cell is past the limit of 1 MiB")
 
-func newTags(in io.Reader) *tags {
-	t := &tags{in: in, ahead: make(chan piece, 1)}
-	go t.fetch(make([]byte, 1<<12))
-	return t
-}
-
-// fetch never blocks, so a walk may be abandoned at any point.
-func (t *tags) fetch(data []byte) {
-	var (
-		n   int
-		err error
-	)
-	for n < len(data) && err == nil {
-		var more int
-		more, err = t.in.Read(data[n:])
-		n += more
-	}
-	t.ahead <- piece{data[:n], err}
-}
-
-// fill adds a piece to rest, and reports whether there was one.
-func (t *tags) fill() bool {
+// fill adds a piece to rest, and reports whether it could try to.
+func (t *tokenizer) fill() bool {
 	if len(t.rest) > maxTagBytes {
 		t.err = errLongCell
 	}
 	if t.err != nil {
 		return false
 	}
-	p := <-t.ahead
-	t.buffer = append(append(t.buffer[:0], t.rest...), p.data...)
-	if t.rest, t.err = t.buffer, p.err; t.err == nil {
-		if len(p.data) < maxTagBytes {
-			p.data = make([]byte, 2*len(p.data))
-		}
-		go t.fetch(p.data)
-	}
+	refilled := bytes.NewBuffer(t.buffer[:0])
+	refilled.Write(t.rest)
+	_, t.err = io.CopyN(refilled, t.in, pieceBytes)
+	t.buffer = refilled.Bytes()
+	t.rest = t.buffer
 	return true
 }
 
 // next moves to the next tag, and reports whether there is one.
-func (t *tags) next() bool {
+func (t *tokenizer) next() bool {
 	for {
-		data, open := t.rest, 0
-		for open < len(data) && data[open] != '<' {
-			open++
-		}
-		if end := tagEnd(data[open:]); end >= 0 {
-			t.text, t.rest = data[:open], data[open+end+1:]
-			t.describe(data[open+1 : open+end])
+		open := indexOrEnd(t.rest, '<')
+		tag := t.rest[open:]
+		if end := tagEnd(tag); end >= 0 {
+			t.text = t.rest[:open]
+			t.rest = tag[end+1:]
+			t.split(tag[1:end])
 			return true
 		}
 		if !t.fill() {
@@ -93,27 +75,18 @@ func (t *tags) next() bool {
 	}
 }
 
-// plainValue takes the rest of a cell if it is <v>digits</v></c>, as nearly
-// every cell is.
-func (t *tags) plainValue() ([]byte, bool) {
-	data := t.rest
-	if t.empty || len(data) < 3 || string(data[:3]) != "<v>" {
-		return nil, false
+// indexOrEnd returns the place of the first c, or else the length of data.
+func indexOrEnd(data []byte, c byte) int {
+	if at := bytes.IndexByte(data, c); at >= 0 {
+		return at
 	}
-	end := 3
-	for end < len(data) && isDigit(data[end]) {
-		end++
-	}
-	if len(data) < end+8 || string(data[end:end+8]) != "</v></c>" {
-		return nil, false
-	}
-	t.rest = data[end+8:]
-	return data[3:end], true
+	return len(data)
 }
 
 // tagEnd returns the place of the > that ends the tag, or -1.
 func tagEnd(tag []byte) int {
 	if len(tag) > 2 && tag[1] == '!' && (tag[2] == '-' || tag[2] == '[') {
+		// A comment or a CDATA section may hold any number of >.
 		last := "-->"
 		if tag[2] == '[' {
 			last = "]]>"
@@ -123,10 +96,9 @@ func tagEnd(tag []byte) int {
 		}
 		return -1
 	}
-	var quote byte
+	var quote byte // The one that is open, if any.
 	for i, c := range tag {
 		switch {
-		case c > '>':
 		case quote != 0:
 			if c == quote {
 				quote = 0
@@ -140,28 +112,35 @@ func tagEnd(tag []byte) int {
 	return -1
 }
 
-func (t *tags) describe(body []byte) {
-	if t.closing = len(body) > 0 && body[0] == '/'; t.closing {
+// split takes apart what stands between a tag's < and >.
+func (t *tokenizer) split(body []byte) {
+	t.closing = len(body) > 0 && body[0] == '/'
+	if t.closing {
 		body = body[1:]
 	}
-	if t.empty = len(body) > 0 && body[len(body)-1] == '/'; t.empty {
+	t.selfClosing = len(body) > 0 && body[len(body)-1] == '/'
+	if t.selfClosing {
 		body = body[:len(body)-1]
 	}
-	if len(body) > 8 && body[0] == '!' && body[1] == '[' {
-		t.name, t.attributes = body[:8], body[8:]
+	if len(body) > len(cdataName) && body[0] == '!' && body[1] == '[' {
+		t.name = body[:len(cdataName)]
+		t.attributes = body[len(cdataName):]
 		return
 	}
-	from, to := 0, 0
-	for ; to < len(body) && body[to] > ' '; to++ {
+	var from, to int
+	for ; to < len(body) && !isSpace(body[to]); to++ {
 		if body[to] == ':' {
-			from = to + 1
+			from = to + 1 // The prefix of a namespace is dropped.
 		}
 	}
-	t.name, t.attributes = body[from:to], body[to:]
+	t.name = body[from:to]
+	t.attributes = body[to:]
 }
 
+func isSpace(c byte) bool { return c <= ' ' }
+
 // failure explains why next returned false before the XML was complete.
-func (t *tags) failure() error {
+func (t *tokenizer) failure() error {
 	switch {
 	case errors.Is(t.err, errLongCell):
 		return t.err
@@ -173,8 +152,9 @@ func (t *tags) failure() error {
 }
 
 // finish reads to the very end, where archive/zip compares the checksum.
-func (t *tags) finish() error {
-	for t.rest = nil; t.fill(); {
+func (t *tokenizer) finish() error {
+	t.rest = nil
+	for t.fill() {
 		t.rest = nil
 	}
 	if errors.Is(t.err, io.EOF) {
@@ -183,34 +163,42 @@ func (t *tags) finish() error {
 	return t.failure()
 }
 
-func (t *tags) opens(name string) bool  { return !t.closing && string(t.name) == name }
-func (t *tags) closes(name string) bool { return (t.closing || t.empty) && string(t.name) == name }
+func (t *tokenizer) opens(name string) bool { return !t.closing && string(t.name) == name }
+func (t *tokenizer) closes(name string) bool {
+	return (t.closing || t.selfClosing) && string(t.name) == name
+}
 
 // attribute takes the next of the tag's attributes. After the last, name is nil.
-func (t *tags) attribute() (name, value []byte) {
+func (t *tokenizer) attribute() (name, value []byte) {
 	rest := t.attributes
 	open := 0
 	for open < len(rest) && rest[open] != '"' && rest[open] != '\'' {
 		open++
 	}
-	end := open + 1
-	for end < len(rest) && rest[end] != rest[open] {
-		end++
-	}
-	if end >= len(rest) {
+	if open == len(rest) {
 		return nil, nil
 	}
-	t.attributes, name = rest[end+1:], rest[:open]
-	for len(name) > 0 && name[0] <= ' ' {
+	quoted := rest[open+1:]
+	end := indexOrEnd(quoted, rest[open])
+	if end == len(quoted) {
+		return nil, nil
+	}
+	t.attributes = quoted[end+1:]
+	name = rest[:open]
+	for len(name) > 0 && isSpace(name[0]) {
 		name = name[1:]
 	}
-	for len(name) > 0 && name[len(name)-1] <= '=' {
+	for len(name) > 0 && !isNameEnd(name[len(name)-1]) {
 		name = name[:len(name)-1]
 	}
-	return name, rest[open+1 : end]
+	return name, quoted[:end]
 }
 
-func (t *tags) find(attribute string) []byte {
+// isNameEnd tells the letters of an attribute's name from the = and spaces after it.
+func isNameEnd(c byte) bool { return c > '=' }
+
+// find returns the value of one of the attributes not yet taken, or nil.
+func (t *tokenizer) find(attribute string) []byte {
 	for name, value := t.attribute(); name != nil; name, value = t.attribute() {
 		if string(name) == attribute {
 			return value
@@ -221,25 +209,28 @@ func (t *tags) find(attribute string) []byte {
 
 // content appends the text of the <v> and <t> elements inside the element just
 // opened, and reports whether there is a formula among them.
-func (t *tags) content(dst []byte, element string) (_ []byte, formula bool, err error) {
+func (t *tokenizer) content(dst []byte, element string) (_ []byte, formula bool, err error) {
 	var inText, phonetic bool
-	for from := len(dst); !t.closes(element); {
+	from := len(dst)
+	for !t.closes(element) {
 		if !t.next() {
 			return nil, false, t.failure()
 		}
 		if inText && !phonetic {
-			if dst = append(dst, t.text...); len(dst)-from > maxTagBytes {
+			dst = append(dst, t.text...)
+			if len(dst)-from > maxTagBytes {
 				return nil, false, errLongCell
 			}
 		}
 		switch string(t.name) {
 		case "v", "t":
-			inText = !t.closing && !t.empty
+			inText = !t.closing && !t.selfClosing
 		case "f":
 			formula = true
-		case "rPh":
-			phonetic = !t.closing && !t.empty
-		case "![CDATA[":
+		case "rPh": // A guide to pronouncing the text, and no part of it.
+			phonetic = !t.closing && !t.selfClosing
+		case cdataName:
+			// It is escaped because the caller unescapes the whole.
 			dst = append(dst, html.EscapeString(strings.TrimSuffix(string(t.attributes), "]]"))...)
 		}
 	}
@@ -249,6 +240,7 @@ func (t *tags) content(dst []byte, element string) (_ []byte, formula bool, err 
 // Office writes control characters as _x000D_.
 var officeEscape = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
 
+// unescape returns a cell's text, trimmed, without XML's escapes or Office's.
 func unescape(raw []byte) string {
 	text := html.UnescapeString(string(raw))
 	if strings.Contains(text, "_x") {
