@@ -1,0 +1,54 @@
+package client
+
+import (
+	"testing"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/service/broker"
+)
+
+func TestFindSitePrefersTheClosestSpelling(t *testing.T) {
+	known := []string{"NORTH-FIELD", "North-Field", "a+b", "a-b"}
+	for typed, want := range map[string]string{
+		"a+b":         "a+b",
+		"North Field": "North-Field",
+		"north field": "NORTH-FIELD",
+		"South Field": "South-Field",
+	} {
+		if got := findSite(known, typed); got != want {
+			t.Errorf("findSite(%q) = %q, want %q", typed, got, want)
+		}
+	}
+}
+
+func TestNameToSend(t *testing.T) {
+	for _, c := range []struct {
+		sheet, knownID, knownName, want string
+		clash                           bool
+	}{
+		{sheet: "north field", knownID: "North-Field", knownName: "North Field"},
+		{sheet: "North-Field", knownID: "North-Field", knownName: "North Field"},
+		{sheet: "north", knownID: "North"},
+		{sheet: "North Field", knownID: "North-Field", want: "North Field"},
+		{sheet: "North/Field", knownID: "North-Field", knownName: "North Field", clash: true},
+	} {
+		got, err := nameToSend(sheet.Site{ID: ingest.SiteID(c.sheet), Name: c.sheet}, c.knownID, c.knownName)
+		if got != c.want || (err != nil) != c.clash {
+			t.Errorf("%+v: name %q, error %v", c, got, err)
+		}
+	}
+}
+
+func TestReadyNeedsEveryWorkerAndPartition(t *testing.T) {
+	most := broker.Status{Ready: true, Partitions: broker.Partitions - 1}
+	if err := checkReady([]broker.Status{most, {Ready: true, Partitions: 1}}); err != nil {
+		t.Errorf("all served: %v", err)
+	}
+	if checkReady([]broker.Status{most}) == nil {
+		t.Error("ready with a partition unserved")
+	}
+	if checkReady([]broker.Status{most, {Partitions: 1}}) == nil {
+		t.Error("ready with a worker that is not")
+	}
+}
