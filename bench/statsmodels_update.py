@@ -56,10 +56,15 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def process_seconds(*command: str | Path) -> float:
-    """Time a whole process, so that garbage collection counts too."""
+def process_seconds(*command: str | Path, prints: str) -> float:
+    """Time a whole process, so that garbage collection counts too.
+
+    It must print the given text, as a benchmark that matches nothing succeeds in no time.
+    """
     start = children_seconds()
-    subprocess.run(command, check=True, capture_output=True)
+    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    if prints not in output:
+        raise SystemExit(f"{command[0]} did not print {prints!r}:\n{output}")
     return children_seconds() - start
 
 
@@ -78,10 +83,12 @@ def main() -> None:
         subprocess.run(["go", "build", "-o", program, "./cmd/forecastd"], check=True, cwd=root)
         subprocess.run(["go", "test", "-c", "-o", benchmark, "./online"], check=True, cwd=root)
         write_sheet(sheet, y)
+        backtest_flags = ["--step", "1w", "--leads", "8"]
+        benchmark_flags = ["-test.run=^$", "-test.bench=Update/3species", f"-test.benchtime={GO_UPDATES}x"]
         rounds = [(
             statsmodels_seconds(y),
-            process_seconds(program, "backtest", sheet, "--step", "1w", "--leads", "8") / (SITES * len(y)),
-            process_seconds(benchmark, "-test.run=^$", "-test.bench=Update/3species", f"-test.benchtime={GO_UPDATES}x") / GO_UPDATES,
+            process_seconds(program, "backtest", sheet, *backtest_flags, prints="WIS") / (SITES * len(y)),
+            process_seconds(benchmark, *benchmark_flags, prints="ns/op") / GO_UPDATES,
         ) for _ in range(ROUNDS)]
     theirs, whole, alone = (statistics.median(side) for side in zip(*rounds))
     print(f"CPU for one update: statsmodels {theirs * 1e6:.0f} µs; forecastd backtest {whole * 1e6:.1f} µs, "
