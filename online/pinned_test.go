@@ -13,6 +13,7 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/model"
+	"github.com/forecastd/forecastd/internal/model/params"
 )
 
 var recordPinned = flag.Bool("record", false, "record the model's results anew, once its version has been raised")
@@ -34,16 +35,9 @@ type pinnedResult struct {
 // Stored sites are folded again only when the version changes. A change of
 // results without it would leave them a mixture of two models.
 func TestResultsMoveOnlyWithTheVersion(t *testing.T) {
-	var recorded pinned
-	data, err := os.ReadFile(pinnedFile)
-	if err == nil {
-		err = json.Unmarshal(data, &recorded)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	recorded := readPinned(t)
 	const howToRecord = "go test ./online -run TestResultsMoveOnlyWithTheVersion -record"
-	results := pinnedResults(t)
+	results := pinnedResults(t, params.Default())
 	switch {
 	case *recordPinned && model.Version <= recorded.Version:
 		t.Fatalf("version %d is already recorded: raise Version in internal/model first", recorded.Version)
@@ -56,11 +50,42 @@ func TestResultsMoveOnlyWithTheVersion(t *testing.T) {
 	default:
 		for i, got := range results {
 			want := recorded.Results[i]
-			if got.Label != want.Label || !slices.EqualFunc(got.Numbers, want.Numbers, nearlyEqual) {
+			if !got.matches(want) {
 				t.Fatalf("the model's results have moved:\n got %v\nwant %v\nIf that is meant, raise Version in internal/model and run\n\t%s", got, want, howToRecord)
 			}
 		}
 	}
+}
+
+// The tolerance must not hide the loss of a small term.
+func TestPinnedResultsNoticeSmallTerms(t *testing.T) {
+	recorded := readPinned(t)
+	for name, remove := range map[string]func(*params.Params){
+		"SlowReturn":   func(p *params.Params) { p.Center.SlowReturn = 0 },
+		"SeasonReturn": func(p *params.Params) { p.Center.SeasonReturn = 0 },
+		"TurnScale":    func(p *params.Params) { p.Spread.TurnScale = 0 },
+	} {
+		p := params.Default()
+		remove(&p)
+		if slices.EqualFunc(pinnedResults(t, p), recorded.Results, pinnedResult.matches) {
+			t.Errorf("the results are the same without %s", name)
+		}
+	}
+}
+
+func readPinned(t *testing.T) (recorded pinned) {
+	data, err := os.ReadFile(pinnedFile)
+	if err == nil {
+		err = json.Unmarshal(data, &recorded)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return recorded
+}
+
+func (r pinnedResult) matches(want pinnedResult) bool {
+	return r.Label == want.Label && slices.EqualFunc(r.Numbers, want.Numbers, nearlyEqual)
 }
 
 // nearlyEqual allows for processors such as arm64, which fuse a multiplication
@@ -83,7 +108,7 @@ func writePinned(t *testing.T, results []pinnedResult) {
 	}
 }
 
-func pinnedResults(t *testing.T) (results []pinnedResult) {
+func pinnedResults(t *testing.T, p params.Params) (results []pinnedResult) {
 	for _, c := range []struct {
 		name     string
 		settings func(*config.Config)
@@ -95,7 +120,14 @@ func pinnedResults(t *testing.T) (results []pinnedResult) {
 		{"daily", func(c *config.Config) { c.Step, c.Model.Order = config.Step{N: 1, Unit: "d"}, 2 }, community(2, 200)},
 		{"monthly", func(c *config.Config) { c.Step = config.Step{N: 1, Unit: "mo"} }, community(1, 100)},
 	} {
-		site := testModel(t, withLeads(12), c.settings).NewSite("north")
+		cfg := config.Default()
+		cfg.Leads = 12
+		c.settings(&cfg)
+		m, err := model.New(cfg, p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		site := (*Model)(m).NewSite("north")
 		for k, o := range c.periods {
 			site.Observe(o)
 			if seen := k + 1; seen == 5 || seen == 30 || seen == len(c.periods) {

@@ -6,6 +6,7 @@ import (
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/model/anchor"
 	"github.com/forecastd/forecastd/internal/model/distribution"
+	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/filter"
 	"github.com/forecastd/forecastd/internal/model/rolling"
 	"github.com/forecastd/forecastd/internal/model/spread"
@@ -125,7 +126,7 @@ func (sp *species) learnFromErrors(m *Model, period int, newest *prediction, see
 		surprise, information := seen.Evidence(float64(p.base+b.Apply(&p.corrections)), variance)
 		b.Learn(&m.params.Blend, &p.corrections, variance, surprise, information)
 
-		expected := countScale * seen.Exposure * math.Exp(float64(p.center))
+		expected := countScale * seen.Exposure * fastmath.Exp(float64(p.center))
 		miss := spread.NewMiss(&m.params.Spread, countScale*seen.Units, expected, float64(p.nominal))
 		sp.spread.Learn(&m.params.Spread, at, miss, p.height, at == nearest)
 	}

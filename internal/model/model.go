@@ -11,6 +11,7 @@
 //	track         how the forecasts have fared, by the score in package score
 //	anchor        the leads at which blend and spread learn
 //	rolling       the mean that forgets
+//	fastmath      the exponential and logarithm of the inner loops
 //
 // [Site.Observe] is the fold, [Site.Outlook] reads forecasts from it, and codec.go
 // stores it. docs/methods.md tells the same in prose.

@@ -8,6 +8,7 @@ import (
 	"github.com/forecastd/forecastd/internal/model/anchor"
 	"github.com/forecastd/forecastd/internal/model/blend"
 	"github.com/forecastd/forecastd/internal/model/distribution"
+	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/filter"
 	"github.com/forecastd/forecastd/internal/model/rolling"
 	"github.com/forecastd/forecastd/internal/model/spread"
@@ -119,8 +120,8 @@ func (sp *species) usualRate(norm float64) float64 {
 	if !sp.varied {
 		return sp.rate
 	}
-	return min(math.Exp(norm), limits.Magnitude)
+	return min(fastmath.Exp(norm), limits.Magnitude)
 }
 
 // expected returns the count, as a distribution's x, that a value of the series stands for.
-func (sp *species) expected(value float64) float64 { return sp.extent.X(math.Exp(value)) }
+func (sp *species) expected(value float64) float64 { return sp.extent.X(fastmath.Exp(value)) }

@@ -28,17 +28,12 @@ import (
 	"math"
 
 	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/params"
 )
 
 // stabilize returns 2·asinh √x.
-func stabilize(x float64) float64 { return 2 * math.Log(math.Sqrt(x)+math.Sqrt(1+x)) }
-
-// unstabilize returns sinh²(t/2), which undoes stabilize.
-func unstabilize(t float64) float64 {
-	e := math.Exp(t)
-	return (e + 1/e - 2) / 4
-}
+func stabilize(x float64) float64 { return 2 * fastmath.Log(math.Sqrt(x)+math.Sqrt(1+x)) }
 
 // Logit returns ln(p/(1 − p)).
 func Logit(p float64) float64 { return math.Log(p / (1 - p)) }
@@ -106,7 +101,11 @@ func (f *Family) New(expected, scale float64, e *Extent, exact bool) Distributio
 func (d *Distribution) Expected() float64 { return d.expected }
 
 // At returns the quantile whose probability has the logit z.
-func (d *Distribution) At(z float64) float64 { return d.rate(d.stabilizedAt(z)) }
+func (d *Distribution) At(z float64) float64 {
+	value := []float64{d.stabilizedAt(z)}
+	d.toRates(value)
+	return value[0]
+}
 
 func (d *Distribution) stabilizedAt(z float64) float64 {
 	if z <= 0 {
@@ -117,17 +116,21 @@ func (d *Distribution) stabilizedAt(z float64) float64 {
 		t = d.knee + d.slope*(t-d.knee)
 	}
 	if t > d.ceiling {
-		t = d.ceiling + math.Log(1+t-d.ceiling)
+		t = d.ceiling + fastmath.Log(1+t-d.ceiling)
 	}
 	return t
 }
 
-// rate returns the rate that a stabilized count stands for.
-func (d *Distribution) rate(t float64) float64 {
-	if t < d.family.halfInsect {
-		return 0
+// toRates replaces stabilized counts t by their rates, resolution·sinh²(t/2).
+func (d *Distribution) toRates(values []float64) {
+	for i, t := range values {
+		if t < d.family.halfInsect {
+			values[i] = 0
+			continue
+		}
+		e := fastmath.Exp(t)
+		values[i] = min((e+1/e-2)/4*d.resolution, limits.Magnitude)
 	}
-	return min(unstabilize(t)*d.resolution, limits.Magnitude)
 }
 
 // Exceedance returns the probability of a rate above the given one.
@@ -163,9 +166,14 @@ const medianWeight = 0.3584
 //
 //	mean = w·integral + (1 − w)·x·resolution,  w = x/(x + RareCount)
 func (d *Distribution) Mean(median float64) float64 {
+	var values [len(meanNodes)]float64
+	for i, node := range &meanNodes {
+		values[i] = min(d.stabilizedAt(node.z), d.meanBound)
+	}
+	d.toRates(values[:])
 	integral := medianWeight * median
-	for _, node := range &meanNodes {
-		integral += node.weight * d.rate(min(d.stabilizedAt(node.z), d.meanBound))
+	for i, node := range &meanNodes {
+		integral += node.weight * values[i]
 	}
 	rare := d.family.params.RareCount
 	return min((integral+d.resolution*rare)*d.expected/(d.expected+rare), limits.Magnitude)

@@ -37,8 +37,10 @@ func (q Quantiles) Interval(i int) (lower, upper float64) { return q[1+2*i], q[2
 
 // Quantiles returns the distribution's quantiles, in dst's memory.
 func (d *Distribution) Quantiles(dst *[MaxQuantiles]float64, l *Levels) Quantiles {
+	quantiles := dst[:len(l.logits)]
 	for i, z := range l.logits {
-		dst[i] = d.At(z)
+		quantiles[i] = d.stabilizedAt(z)
 	}
-	return dst[:len(l.logits)]
+	d.toRates(quantiles)
+	return quantiles
 }

@@ -3,6 +3,7 @@ package filter
 import (
 	"math"
 
+	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/params"
 )
 
@@ -18,7 +19,7 @@ type Count struct {
 
 // NewCount returns the count of a rate seen with a positive exposure.
 func NewCount(p *params.Count, rate, exposure float64) Count {
-	return Count{Units: rate * exposure, Exposure: exposure, logExposure: math.Log(exposure), params: p}
+	return Count{Units: rate * exposure, Exposure: exposure, logExposure: fastmath.Log(exposure), params: p}
 }
 
 // leastInformation keeps what divides by an information finite.
@@ -34,7 +35,7 @@ const leastInformation = 1e-6
 // logarithm, and a zero where little was expected says almost nothing.
 func (c Count) Evidence(center, variance float64) (surprise, information float64) {
 	k := variance / c.params.Dispersion
-	logExpected := center + c.logExposure + math.Log(k) // ln kμ
+	logExpected := center + c.logExposure + fastmath.Log(k) // ln kμ
 	omega, logOmega := wrightOmega(logExpected + k*c.Units)
 	bound := c.params.MaxSurprise
 	return min(max(logOmega-logExpected, -bound), bound), max(omega/(1+omega), leastInformation)
@@ -51,10 +52,10 @@ func wrightOmega(z float64) (omega, logOmega float64) {
 		return omega, z - omega
 	case z < 3: // A cubic about z = 0, where ω is 0.5671.
 		logOmega = -0.5671 + z*(0.6381+z*(-0.0737+z*0.0005))
-		omega = math.Exp(logOmega)
+		omega = fastmath.Exp(logOmega)
 	default: // The asymptotic series.
-		omega = z - math.Log(z)*(1-1/z)
-		logOmega = math.Log(omega)
+		omega = z - fastmath.Log(z)*(1-1/z)
+		logOmega = fastmath.Log(omega)
 	}
 	if z > 1e6 {
 		return omega, logOmega // The guess is exact, and a step would be only rounding.

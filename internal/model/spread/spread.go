@@ -28,6 +28,7 @@ import (
 
 	"github.com/forecastd/forecastd/internal/base/wire"
 	"github.com/forecastd/forecastd/internal/model/anchor"
+	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/params"
 	"github.com/forecastd/forecastd/internal/model/rolling"
 )
@@ -48,19 +49,19 @@ func Youth(p *params.Spread, age int, perYear float64) float64 {
 // Nominal returns the nominal scale of a forecast.
 func Nominal(p *params.Spread, expected, variance, turn, young float64) float64 {
 	logScale := p.LogNominal + young*p.YoungScale + p.TurnScale*min(math.Abs(turn), maxTurn)
-	logScale += (p.VariancePower + young*p.YoungPower) * math.Log(min(variance, maxVariance))
-	return math.Exp(logScale + abundanceTerms(p, expected))
+	logScale += (p.VariancePower + young*p.YoungPower) * fastmath.Log(min(variance, maxVariance))
+	return fastmath.Exp(logScale + abundanceTerms(p, expected))
 }
 
 // NominalOfNorm returns the nominal scale of a seasonal norm, which has only an expected count.
 func NominalOfNorm(p *params.Spread, expected float64) float64 {
-	return math.Exp(p.LogNominal + abundanceTerms(p, expected))
+	return fastmath.Exp(p.LogNominal + abundanceTerms(p, expected))
 }
 
 // abundanceTerms returns the terms of ln nominal in the expected count.
 func abundanceTerms(p *params.Spread, x float64) float64 {
 	presence := (x/(1+x) + p.SparseFloor) / (1 + p.SparseFloor)
-	return p.SparsePower*math.Log(presence) + p.AbundantPower*min(math.Log(1+x), maxLogAbundance)
+	return p.SparsePower*fastmath.Log(presence) + p.AbundantPower*min(fastmath.Log(1+x), maxLogAbundance)
 }
 
 // Height returns a forecast's height, from −1 to 1, given its anomaly and season in logs.
@@ -74,7 +75,7 @@ type Miss struct{ Size, Weight float32 }
 // NewMiss compares a count seen with the count expected, both as x.
 func NewMiss(p *params.Spread, seen, expected, nominal float64) Miss {
 	// The stabilized count is 2·ln(√x + √(1 + x)), so a difference takes one logarithm.
-	difference := 2 * math.Log((math.Sqrt(seen)+math.Sqrt(1+seen))/(math.Sqrt(expected)+math.Sqrt(1+expected)))
+	difference := 2 * fastmath.Log((math.Sqrt(seen)+math.Sqrt(1+seen))/(math.Sqrt(expected)+math.Sqrt(1+expected)))
 	larger := max(seen, expected)
 	return Miss{
 		Size:   float32(min(math.Abs(difference)/nominal, p.MaxError)),

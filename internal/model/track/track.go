@@ -11,10 +11,9 @@
 package track
 
 import (
-	"math"
-
 	"github.com/forecastd/forecastd/internal/base/wire"
 	"github.com/forecastd/forecastd/internal/model/distribution"
+	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/params"
 	"github.com/forecastd/forecastd/internal/model/rolling"
 	"github.com/forecastd/forecastd/internal/model/score"
@@ -51,7 +50,7 @@ func (r *Record) Check(levels *distribution.Levels, forecast, climate *distribut
 			r.covered[i]++
 		}
 	}
-	truth := math.Log(1 + rate)
+	truth := fastmath.Log(1 + rate)
 	r.loss += logScore(levels, quantiles, truth)
 	r.climateLoss += logScore(levels, climate.Quantiles(&buffer, levels), truth)
 }
@@ -59,7 +58,7 @@ func (r *Record) Check(levels *distribution.Levels, forecast, climate *distribut
 // logScore returns the WIS on ln(1 + rate), and leaves the quantiles on that scale.
 func logScore(levels *distribution.Levels, quantiles []float64, truth float64) float32 {
 	for i, rate := range quantiles {
-		quantiles[i] = math.Log(1 + rate)
+		quantiles[i] = fastmath.Log(1 + rate)
 	}
 	return float32(score.WeightedInterval(levels.Probabilities, quantiles, truth))
 }
