@@ -40,8 +40,12 @@ type summary struct {
 }
 
 // withoutLaterIntervals empties the intervals past lead 1, which no summary
-// needs and which are most of the cost of decoding. No name can pass for a key,
-// since quotes within a string are escaped.
+// needs. Cutting bytes saves a quarter of the CPU time of the first request for
+// the list of sites (2,000 of them, NATS included). Leaving the intervals as
+// json.RawMessage saves under half as much, since they are still scanned.
+//
+// It relies on "lead" coming before "intervals", and on an interval holding no
+// array. No name can pass for a key, since quotes within a string are escaped.
 func withoutLaterIntervals(payload []byte) []byte {
 	const key = `"intervals":[`
 	kept := make([]byte, 0, len(payload))
