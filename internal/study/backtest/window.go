@@ -1,9 +1,6 @@
 package backtest
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // window holds the latest windowSize values, both in order of arrival and sorted.
 type window struct {
@@ -13,14 +10,14 @@ type window struct {
 }
 
 func (w *window) push(value float64) {
-	to := rank(w.sorted, value)
+	to, _ := slices.BinarySearch(w.sorted, value)
 	if len(w.ring) < windowSize {
 		w.ring = append(w.ring, value)
 		w.sorted = slices.Insert(w.sorted, to, value)
 		return
 	}
 	// The values between the one that goes and the new one's place shift by one.
-	from := rank(w.sorted, w.ring[w.oldest])
+	from, _ := slices.BinarySearch(w.sorted, w.ring[w.oldest])
 	if from < to {
 		to--
 		copy(w.sorted[from:to], w.sorted[from+1:])
@@ -30,17 +27,6 @@ func (w *window) push(value float64) {
 	w.sorted[to] = value
 	w.ring[w.oldest] = value
 	w.oldest = (w.oldest + 1) % windowSize
-}
-
-// rank returns the number of sorted values below the given one. It takes the sign
-// of a difference where slices.BinarySearch has a branch, whose misprediction
-// would be a tenth of a backtest.
-func rank(sorted []float64, value float64) (below int) {
-	for n := len(sorted); n > 0; n /= 2 {
-		half := (n + 1) / 2
-		below += half * int(math.Float64bits(sorted[below+half-1]-value)>>63)
-	}
-	return below
 }
 
 // sampleQuantile interpolates as R does by default. It is 0 for no values.
