@@ -33,7 +33,8 @@ func TestSharpCycleIsForecastAsItsRecursion(t *testing.T) {
 		for k, o := range weeks(make([]float64, 400)) {
 			x, before = 1.6*x-0.8*before+noise*random.NormFloat64(), x
 			o.Catches[0].Count = math.Expm1(level + x)
-			if s.Observe(o); k >= 300 {
+			s.Observe(o)
+			if k >= 300 {
 				miss += math.Pow(math.Log1p(s.Forecast("").Forecasts[0].Median)-level-(1.6*x-0.8*before), 2) / 500
 			}
 		}
@@ -101,7 +102,8 @@ func TestLatestDoseActsAtLaterLeads(t *testing.T) {
 		for k := range periods {
 			x = 0.6*x - 0.8*dose + 0.25*random.NormFloat64()
 			periods[k].Catches[0].Count = poisson(random, math.Exp(4+x))
-			if dose = 0; k < 249 && random.Float64() < 0.15 {
+			dose = 0
+			if k < 249 && random.Float64() < 0.15 {
 				dose, periods[k].Covariates = 1, spray
 			}
 		}

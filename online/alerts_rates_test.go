@@ -118,7 +118,8 @@ func (tr trial) measure(m *Model, sites int) alertRates {
 				}
 			}
 		}
-		if slices.Sort(delays); len(delays) > 0 {
+		slices.Sort(delays)
+		if len(delays) > 0 {
 			r.detected[change.kind], r.delay[change.kind] = 100*float64(len(delays))/float64(sites), float64(delays[len(delays)/2])
 		}
 	}

@@ -170,7 +170,8 @@ func TestControlUnderFeedback(t *testing.T) {
 		for period := range 900 {
 			x = 0.7*x - 0.6*dose + 0.3*random.NormFloat64()
 			o := ingest.Observation{Period: period}
-			if dose = 0; random.Float64() < 0.1 || delay > 0 && typical.season(period)+x > 4.3 && random.Float64() < 0.5 {
+			dose = 0
+			if random.Float64() < 0.1 || delay > 0 && typical.season(period)+x > 4.3 && random.Float64() < 0.5 {
 				dose, o.Covariates = 1, []ingest.Value{{Name: "spray", Value: 2.5}}
 			}
 			if delay == 0 {
