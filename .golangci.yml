@@ -212,6 +212,7 @@ linters:
             - "${base-path}/internal/network/**"
             - "${base-path}/models/**"
             - "${base-path}/online/**"
+            - "!${base-path}/internal/network/input/**"
             - "!$test"
           deny:
             - {pkg: github.com/nats-io, desc: the fold knows nothing of NATS}

@@ -94,7 +94,10 @@ func TestEachKeepsOrderWhenALaterSiteFinishesFirst(t *testing.T) {
 func TestEachStopsWithItsLoop(t *testing.T) {
 	ahead := 2 * runtime.GOMAXPROCS(0)
 	var worked atomic.Int64
-	for range Each(make([]int, 10*ahead), func(int) (int64, error) { return worked.Add(1), nil }) {
+	for _, err := range Each(make([]int, 10*ahead), func(int) (int64, error) { return worked.Add(1), nil }) {
+		if err != nil {
+			t.Fatal(err)
+		}
 		break
 	}
 	if worked.Load() != int64(ahead) {

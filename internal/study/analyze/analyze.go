@@ -139,7 +139,10 @@ func (c *command) analyzeSites() (anyModel bool, err error) {
 
 	lines := json.NewEncoder(c.Out)
 	done := 0
-	for result := range replay.Each(c.chosen, analyzeSite) {
+	for result, err := range replay.Each(c.chosen, analyzeSite) {
+		if err != nil {
+			return false, err
+		}
 		site := c.chosen[done]
 		done++
 		anyModel = anyModel || !result.Empty()
