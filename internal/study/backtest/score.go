@@ -3,6 +3,7 @@ package backtest
 import (
 	"math"
 
+	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/score"
 	"github.com/forecastd/forecastd/online"
 )
@@ -77,7 +78,7 @@ func (s *series) scoreModel(sums *scoreSums, p *online.Prediction, truth float64
 	// A count that equals a bound is inside it, whatever the logarithms' last digits.
 	const rounding = 1e-9
 	for k := range s.quantiles {
-		s.quantiles[k] = math.Log(1 + quantile(p, k)) // Faster than Log1p, whose last digits no score shows.
+		s.quantiles[k] = logRate(quantile(p, k))
 	}
 	median := len(s.levels)
 	sums.cases++
@@ -92,6 +93,15 @@ func (s *series) scoreModel(sums *scoreSums, p *online.Prediction, truth float64
 			sums.covered[i]++
 		}
 	}
+}
+
+// logRate returns ln(1 + rate) to 1e-10, far finer than a published rate. Zero stays
+// exact, so that a perfect forecast of nothing scores 0.
+func logRate(rate float64) float64 {
+	if rate == 0 {
+		return 0
+	}
+	return fastmath.Log(1 + rate)
 }
 
 // scoreSums sums the scores of some cases.
