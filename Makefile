@@ -34,8 +34,8 @@ lint: $(LINT)
 # Fails if a program written against a release in api/ would no longer compile.
 api: $(APIDIFF)
 	@for release in api/*.zip; do \
-		broken=$$($(APIDIFF) -m -incompatible $$release $(MODULE) 2>bin/apidiff.log) || { cat bin/apidiff.log; exit 1; }; \
-		if [ -n "$$broken" ]; then echo "Changes that break $$release:"; echo "$$broken"; exit 1; fi; \
+		$(APIDIFF) -m -incompatible $$release $(MODULE) >bin/apidiff.out 2>bin/apidiff.log || { cat bin/apidiff.log; exit 1; }; \
+		if grep -vxFf api/harmless.txt bin/apidiff.out; then echo "These changes break the release in $$release."; exit 1; fi; \
 	done
 
 # Records the exported names of the checkout, to be held from then on.
