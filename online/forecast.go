@@ -32,7 +32,7 @@ func (s *Site) Forecast(name string) *Forecast {
 		Origin:    startDate(m, outlook.Origin),
 		Step:      m.Config().Step.String(),
 		Model:     Fit{Kind: "mar", Order: outlook.Order, Periods: outlook.Periods},
-		Forecasts: predictions(m, outlook),
+		Forecasts: predictions(m, outlook, 1, m.Config().Leads),
 		Record:    trackRecord(site),
 	}
 	if name != f.Site {
@@ -66,14 +66,15 @@ func latestCounts(m *model.Model, outlook *model.Outlook, origin string) []Obser
 	return counts
 }
 
-func predictions(m *model.Model, outlook *model.Outlook) []Prediction {
-	leads, levels := m.Config().Leads, len(m.Config().Levels)
+// predictions returns those at some number of leads, from the lead first on.
+func predictions(m *model.Model, outlook *model.Outlook, first, leads int) []Prediction {
+	levels := len(m.Config().Levels)
 	all := make([]Prediction, len(outlook.Species)*leads)
 	intervals := make([]Interval, len(all)*levels) // One allocation serves every prediction.
-	for k := range leads {
+	for k := first - 1; k < first-1+leads; k++ {
 		start := startDate(m, outlook.Origin+k+1)
 		for i := range outlook.Species {
-			sp, at := &outlook.Species[i], i*leads+k
+			sp, at := &outlook.Species[i], i*leads+k-(first-1)
 			p := &all[at]
 			p.Species, p.Lead, p.Start = sp.Name, k+1, start
 			p.Intervals = intervals[at*levels:][:levels:levels]
