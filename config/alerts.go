@@ -14,6 +14,7 @@ type Alerts struct {
 	Threshold ThresholdAlert `toml:"threshold"`
 	Outbreak  OutbreakAlert  `toml:"outbreak"`
 	Silent    SilentAlert    `toml:"silent"`
+	Season    SeasonAlert    `toml:"season"`
 }
 
 // ShiftAlert is the rule for a measure, from 0 to 1, that rises above what is
@@ -68,6 +69,14 @@ type SilentAlert struct {
 	DormantDays int `toml:"dormant_days"`
 }
 
+// SeasonAlert is the rule for a season's onset or a pest's stage that is near.
+type SeasonAlert struct {
+	// Enabled raises it for every species, and not only those with a [pests] table.
+	Enabled bool `toml:"enabled"`
+	// Days is how long before the event it fires.
+	Days int `toml:"days"`
+}
+
 func defaultAlerts() Alerts {
 	return Alerts{
 		Lapse:     4,
@@ -77,6 +86,7 @@ func defaultAlerts() Alerts {
 		Threshold: ThresholdAlert{Enabled: true, Probability: 0.5, Within: 2, FireAfter: 1, ClearAfter: 2},
 		Outbreak:  OutbreakAlert{Enabled: true, Quantile: 0.995, Ratio: 3, MinCount: 10, FireAfter: 1, ClearAfter: 2},
 		Silent:    SilentAlert{Enabled: true, Missed: 3, DormantDays: 90},
+		Season:    SeasonAlert{Days: 14},
 	}
 }
 
@@ -105,4 +115,5 @@ func (a *Alerts) validate(r *report) {
 	delays("outbreak", a.Outbreak.FireAfter, a.Outbreak.ClearAfter)
 	within("silent.missed", float64(a.Silent.Missed), 1, 100)
 	within("silent.dormant_days", float64(a.Silent.DormantDays), 0, 36500)
+	within("season.days", float64(a.Season.Days), 0, 180)
 }

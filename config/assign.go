@@ -72,6 +72,11 @@ func (r *report) assignFields(key string, v reflect.Value, table map[string]any)
 		}
 	}
 	for name, value := range table {
+		owner, hasThresholds := reflect.TypeAssert[thresholdOwner](v.Addr())
+		if entries, isMap := value.(map[string]any); isMap && hasThresholds && name == "thresholds" {
+			r.assignThresholds(joinKey(key, name), owner.thresholds(), entries)
+			continue
+		}
 		if field, known := fields[name]; known {
 			r.assign(joinKey(key, name), field, value)
 			continue

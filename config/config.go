@@ -22,8 +22,13 @@ type Config struct {
 	Levels []float64 `toml:"levels"`
 	// Controls names the covariates that are inputs, such as a pesticide dose.
 	Controls []string `toml:"controls"`
+	// DefaultEffort is [EffortVisit] or [EffortElapsed].
+	DefaultEffort string `toml:"default_effort"`
 	// Thresholds gives species their action thresholds, as rates.
 	Thresholds map[string]float64 `toml:"thresholds"`
+	// ThresholdRules holds the rest of the [thresholds] table: those with a unit
+	// or with rules.
+	ThresholdRules map[string]Threshold `toml:"-"`
 	// Sites holds what differs by site, under the site's id.
 	Sites map[string]Site `toml:"sites"`
 
@@ -56,11 +61,6 @@ type Config struct {
 	Log Log `toml:"log"`
 }
 
-// Site holds the settings that one site overrides.
-type Site struct {
-	Thresholds map[string]float64 `toml:"thresholds"`
-}
-
 // Log says how much the daemon logs, and in what form.
 type Log struct {
 	// Level is "debug", "info", "warn" or "error".
@@ -79,6 +79,8 @@ func Default() Config {
 		Leads:    8,
 		Levels:   []float64{0.5, 0.8, 0.95},
 
+		DefaultEffort: EffortVisit,
+
 		Model: defaultModel(),
 
 		Alerts: defaultAlerts(),
@@ -90,13 +92,4 @@ func Default() Config {
 		MaxSites: 200_000,
 		Log:      Log{Level: "info", Format: "auto"},
 	}
-}
-
-// Threshold returns a species' action threshold at the site with the given id.
-func (c *Config) Threshold(site, species string) (rate float64, ok bool) {
-	if rate, ok := c.Sites[site].Thresholds[species]; ok {
-		return rate, true
-	}
-	rate, ok = c.Thresholds[species]
-	return rate, ok
 }

@@ -58,7 +58,7 @@ func load(from Sources, validate func(*Config, *report)) (Config, map[string]boo
 	fields := map[string]reflect.Value{}
 	collectFields(fields, "", reflect.ValueOf(&c).Elem())
 	for _, o := range append(fromEnviron(from.Environ, fields), from.Overrides...) {
-		key, err := o.apply(fields)
+		key, err := o.apply(&c, fields)
 		r.places[key] = place{source: o.Source}
 		if err != nil {
 			r.add(key, "%v", err)

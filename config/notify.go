@@ -1,5 +1,9 @@
 package config
 
+import (
+	"github.com/forecastd/forecastd/internal/base/kinds"
+)
+
 // Receiver is a service to which alerts are posted.
 type Receiver struct {
 	// Type is "webhook" for the alert message, "slack" for a line of text, or
@@ -29,7 +33,7 @@ func (c *Config) validateNotify(r *report) {
 		r.require(hasURL, key, "has no address; set url or url_file")
 		r.secret(key+".token", receiver.Token, receiver.TokenFile)
 		for _, kind := range receiver.Kinds {
-			r.oneOf(key+".kinds", kind, "stability", "coherence", "threshold", "outbreak", "silent")
+			r.oneOf(key+".kinds", kind, kinds.All()...)
 		}
 		for _, id := range receiver.Sites {
 			r.require(id != "" && !notInSiteID.MatchString(id), key+".sites",

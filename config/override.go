@@ -55,7 +55,7 @@ func fromEnviron(environ []string, fields map[string]reflect.Value) []Override {
 }
 
 // apply sets the override's field and returns the key that it touched.
-func (o Override) apply(fields map[string]reflect.Value) (string, error) {
+func (o Override) apply(c *Config, fields map[string]reflect.Value) (string, error) {
 	field, known := fields[o.Key]
 	if !known {
 		return o.Key, errors.New("there is no such setting")
@@ -69,6 +69,9 @@ func (o Override) apply(fields map[string]reflect.Value) (string, error) {
 		return o.Key, fmt.Errorf("%q is not an entry; use NAME=VALUE", o.Value)
 	}
 	name := strings.TrimSpace(o.Value[:cut])
+	if o.Key == "thresholds" {
+		return o.Key + "." + name, c.thresholds().override(name, strings.TrimSpace(o.Value[cut+1:]))
+	}
 	entry := reflect.New(field.Type().Elem()).Elem()
 	if err := setFromText(entry, strings.TrimSpace(o.Value[cut+1:])); err != nil {
 		return o.Key + "." + name, err

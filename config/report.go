@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -53,12 +52,6 @@ func (r *report) require(ok bool, key, format string, args ...any) {
 
 func (r *report) oneOf(key, value string, choices ...string) {
 	r.require(slices.Contains(choices, value), key, "%q is not a choice; use one of %s", value, strings.Join(choices, ", "))
-}
-
-func (r *report) rates(key string, rates map[string]float64) {
-	for species, rate := range rates {
-		r.require(rate >= 0 && !math.IsInf(rate, 0), key+"."+species, "%v is not a rate; use a finite number, zero or more", rate)
-	}
 }
 
 // err returns the problems, one a line and in the file's order, or nil.

@@ -59,6 +59,7 @@ func (c *Config) validateCounts(r *report) {
 	r.require(err == nil && c.Timezone != "" && c.Timezone != "Local", "timezone",
 		"%q is not a time zone; use an IANA name such as America/Edmonton", c.Timezone)
 	r.oneOf("absent", c.Absent, "missing", "zero")
+	r.defaultEffort("default_effort", c.DefaultEffort)
 	for _, name := range c.Controls {
 		r.require(name != "", "controls", "a name is empty; list covariate names")
 	}
@@ -70,11 +71,12 @@ func (c *Config) validateForecasts(r *report) {
 	r.require(c.Leads >= 1 && c.Leads <= maxLeads, "leads", "%d is out of range; use 1 to %d", c.Leads, maxLeads)
 	r.require(usableLevels(c.Levels), "levels",
 		"%v is unusable; list 1 to %d ascending probabilities from 0.01 to 0.999, such as [0.5, 0.8, 0.95]", c.Levels, maxLevels)
-	r.rates("thresholds", c.Thresholds)
+	r.thresholds("thresholds", c.thresholds())
 	for id, site := range c.Sites {
 		r.require(!notInSiteID.MatchString(id), "sites."+id,
 			"this is not a site id; use the last token of the site's subject, such as %q", notInSiteID.ReplaceAllString(id, "-"))
-		r.rates("sites."+id+".thresholds", site.Thresholds)
+		r.thresholds("sites."+id+".thresholds", site.thresholds())
+		r.defaultEffort("sites."+id+".default_effort", site.DefaultEffort)
 	}
 }
 

@@ -1,5 +1,9 @@
 package online
 
+import (
+	"github.com/forecastd/forecastd/alerts"
+)
+
 // Forecast is the message published for a site. All its rates are counts per
 // unit of effort, and its dates are the first days of periods, as 2006-01-02.
 type Forecast struct {
@@ -12,7 +16,9 @@ type Forecast struct {
 	// Origin is the latest period with a count.
 	Origin string `json:"origin"`
 	Step   string `json:"step"`
-	Model  Fit    `json:"model"`
+	// Unit is that of the rates: [alerts.PerTrapDay] or [alerts.PerVisit].
+	Unit  string `json:"unit,omitempty"`
+	Model Fit    `json:"model"`
 	// Forecasts is sorted by species, then by lead.
 	Forecasts []Prediction `json:"forecasts"`
 	// Observed is sorted by species.
@@ -42,6 +48,8 @@ type Prediction struct {
 	Intervals []Interval `json:"intervals"`
 	// Exceedance is the probability of passing the action threshold, if there is one.
 	Exceedance *float64 `json:"exceedance,omitempty"`
+	// Threshold is set where the period's differs from that in [Observed].
+	Threshold *float64 `json:"threshold,omitempty"`
 }
 
 // Interval is a central prediction interval.
@@ -53,10 +61,15 @@ type Interval struct {
 
 // Observed is a species' latest count.
 type Observed struct {
-	Species   string   `json:"species"`
-	Start     string   `json:"start"`
-	Rate      float64  `json:"rate"`
+	Species string  `json:"species"`
+	Start   string  `json:"start"`
+	Rate    float64 `json:"rate"`
+	// Threshold is the lowest that holds in the first period forecast.
 	Threshold *float64 `json:"threshold,omitempty"`
+	// Unit is set where the species' rates are not in the message's unit.
+	Unit string `json:"unit,omitempty"`
+	// Shown is the unit of the species' threshold, where that was given with one.
+	Shown *alerts.Unit `json:"shown,omitempty"`
 }
 
 // Record is how a site's forecasts have fared, over all its species and with

@@ -42,12 +42,21 @@ const Version = 10
 // online.Model and online.Site are defined as this type and [Site], so neither
 // may have an exported field. A *Model converts to an *online.Model.
 type Model struct {
-	cfg         config.Config
-	params      params.Params
-	calendar    ingest.Calendar
-	perYear     float64
-	rules       *alerts.Rules
-	fingerprint string
+	cfg      config.Config
+	params   params.Params
+	calendar ingest.Calendar
+	perYear  float64
+	rules    *alerts.Rules
+
+	// thresholds holds the network's, by the key of the species.
+	thresholds map[string]config.Threshold
+	configured configuredSites
+	// setup is nil until [Model.ForSite] gives it. usual is the model of every
+	// site that has nothing of its own.
+	setup *Setup
+	usual *Model
+	// network is the hash of what all sites share.
+	network, fingerprint string
 
 	dynamics      *filter.Dynamics
 	mar           mar.Settings
@@ -73,6 +82,8 @@ func New(cfg config.Config, p params.Params) (*Model, error) {
 		calendar:      calendar,
 		perYear:       calendar.PerYear(),
 		rules:         alerts.NewRules(cfg, calendar),
+		thresholds:    byKey(cfg.AllThresholds()),
+		configured:    newConfiguredSites(cfg.Sites),
 		levels:        distribution.NewLevels(cfg.Levels),
 		outbreakLogit: distribution.Logit(cfg.Alerts.Outbreak.Quantile),
 	}
@@ -84,10 +95,12 @@ func New(cfg config.Config, p params.Params) (*Model, error) {
 		FixedOrder:   cfg.Model.Order,
 		JointSpecies: cfg.Model.JointSpecies,
 	}
-	m.fingerprint, err = fingerprint(&cfg, &p)
+	m.network, err = m.sharedFingerprint()
 	if err != nil {
 		return nil, err
 	}
+	m.fingerprint = hash(m.network, m.configured.byID)
+	m.usual = m.ForSite(Setup{})
 	return m, nil
 }
 
@@ -101,30 +114,45 @@ func (m *Model) Calendar() *ingest.Calendar { return &m.calendar }
 func (m *Model) Levels() *distribution.Levels { return m.levels }
 
 // Fingerprint returns a hash of the model's version, its parameters, and every
-// setting that changes a site's state or its messages.
+// setting that changes a site's state or its messages: any site's, or after
+// [Model.ForSite] that site's.
 func (m *Model) Fingerprint() string { return m.fingerprint }
+
+// NetworkFingerprint is [Model.Fingerprint] without any site's own settings.
+func (m *Model) NetworkFingerprint() string { return m.network }
 
 func (m *Model) year(period int) int { return m.calendar.Start(period).Year() }
 
-func fingerprint(cfg *config.Config, p *params.Params) (string, error) {
+func (m *Model) sharedFingerprint() (string, error) {
+	cfg := &m.cfg
 	text, err := json.Marshal(struct {
 		Version, Leads   int
 		Params           *params.Params
 		Step             config.Step
 		Timezone, Absent string
 		Levels           []float64
-		Controls         []string               `json:",omitempty"`
-		Thresholds       map[string]float64     `json:",omitempty"`
-		Sites            map[string]config.Site `json:",omitempty"`
+		Controls         []string                    `json:",omitempty"`
+		Thresholds       map[string]config.Threshold `json:",omitempty"`
+		Elapsed          bool
 		Model            config.Model
 		Alerts           config.Alerts
 	}{
-		Version, cfg.Leads, p, cfg.Step, cfg.Timezone, cfg.Absent, cfg.Levels,
-		cfg.Controls, cfg.Thresholds, cfg.Sites, cfg.Model, cfg.Alerts,
+		Version, cfg.Leads, &m.params, cfg.Step, cfg.Timezone, cfg.Absent, cfg.Levels,
+		cfg.Controls, m.thresholds, cfg.DefaultEffort == config.EffortElapsed, cfg.Model, cfg.Alerts,
 	})
 	if err != nil {
 		return "", fmt.Errorf("fingerprint of the settings: %w", err)
 	}
 	sum := sha256.Sum256(text)
 	return hex.EncodeToString(sum[:12]), nil
+}
+
+// hash returns the fingerprint of sites' own settings within a network.
+func hash[Own Setup | map[string]Setup](network string, own Own) string {
+	text, err := json.Marshal(own)
+	if err != nil {
+		panic(fmt.Sprint("a site's setup was not checked: ", err))
+	}
+	sum := sha256.Sum256(append(text, network...))
+	return hex.EncodeToString(sum[:12])
 }

@@ -36,7 +36,9 @@ type Site struct {
 }
 
 // NewSite returns the state of a site with no periods.
-func (m *Model) NewSite(id string) *Site { return &Site{model: m, id: id, mar: mar.New(&m.mar)} }
+func (m *Model) NewSite(id string) *Site {
+	return &Site{model: m.forID(id), id: id, mar: mar.New(&m.mar)}
+}
 
 // Model returns the model that made the site.
 func (s *Site) Model() *Model { return s.model }
@@ -94,7 +96,11 @@ func (s *Site) refit(w *workspace) {
 
 // threshold returns a species' action threshold at this site, if it has one.
 func (s *Site) threshold(species string) (rate float64, ok bool) {
-	return s.model.cfg.Threshold(s.id, species)
+	threshold := s.Threshold(species)
+	if threshold == nil {
+		return 0, false
+	}
+	return alerts.Effort(0).Rate(threshold[0].Over), true
 }
 
 // findSpecies returns a species' index or, failing that, its place in byName.

@@ -9,6 +9,8 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/online"
 )
 
@@ -18,6 +20,8 @@ type Network struct {
 	Config   config.Config
 	Calendar ingest.Calendar
 	Model    *online.Model
+
+	rules *ledger.Rules
 }
 
 // NewNetwork returns the network with the given settings, whose maps and slices
@@ -27,17 +31,22 @@ func NewNetwork(cfg config.Config) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	calendar, err := ingest.NewCalendar(cfg)
+	rules, err := ledger.NewRules(cfg)
 	if err != nil {
 		return nil, err
 	}
-	return &Network{Config: cfg, Calendar: calendar, Model: model}, nil
+	return &Network{Config: cfg, Calendar: rules.Calendar, Model: model, rules: rules}, nil
+}
+
+// Setup returns what the site with the given id is folded by.
+func (n *Network) Setup(id string) setup.Site {
+	return setup.Apply(n.rules, n.Model, setup.Of(n.Model, id, config.Site{}))
 }
 
 // Periods sums a site's records into its periods, oldest first. It fails if the
 // site passes one of the network's limits.
 func (n *Network) Periods(site sheet.Site) ([]ingest.Observation, error) {
-	return online.Observations(n.Config, site.Records)
+	return ledger.ObserveRecords(n.Setup(site.ID).Rules, site.Records)
 }
 
 // Site is the replay of one site.
@@ -56,7 +65,7 @@ func (n *Network) Start(site sheet.Site) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Site{ID: site.ID, Name: site.Name, Periods: periods, State: n.Model.NewSite(site.ID)}, nil
+	return &Site{ID: site.ID, Name: site.Name, Periods: periods, State: n.Setup(site.ID).Model.NewSite(site.ID)}, nil
 }
 
 // Fold returns a site's replay as it stands after the last period.

@@ -14,6 +14,8 @@ type folded struct {
 	at   store.Checkpoint
 	seen ledger.SpeciesSeen
 	site *online.Site
+	// madeBy is the fingerprint of the site's model.
+	madeBy string
 }
 
 // usualBytes is enough for the state or the forecast of a site with a few species.
@@ -31,7 +33,7 @@ func (f *folded) encode() ([]byte, error) {
 }
 
 func decodeFolded(model *online.Model, id string, at store.Checkpoint, data []byte) (*folded, error) {
-	f := &folded{at: at}
+	f := &folded{at: at, madeBy: model.Fingerprint()}
 	var state []byte
 	err := wire.Read(data, func(c *wire.Codec) {
 		f.seen.Code(c)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/internal/service/store"
 	"github.com/forecastd/forecastd/online"
 )
@@ -16,9 +17,6 @@ import (
 type folder struct {
 	rules *ledger.Rules
 	model *online.Model
-	// modelName names what checkpoints are made by. It includes the kind of
-	// processor, since they differ in the last bit of a result.
-	modelName string
 	// calendarName names the settings that decide which period a count is filed under.
 	calendarName string
 }
@@ -35,9 +33,13 @@ func newFolder(cfg config.Config) (*folder, error) {
 	return &folder{
 		rules:        rules,
 		model:        model,
-		modelName:    model.Fingerprint() + " " + runtime.GOARCH,
 		calendarName: cfg.Step.String() + " " + cfg.Timezone,
 	}, nil
+}
+
+// setupOf returns what the site with the given id is folded by.
+func (f *folder) setupOf(id string) setup.Site {
+	return setup.Apply(f.rules, f.model, setup.Of(f.model, id, config.Site{}))
 }
 
 // A siteFold carries one site from its latest usable state to its newest count.
@@ -45,6 +47,10 @@ func newFolder(cfg config.Config) (*folder, error) {
 type siteFold struct {
 	folder *folder
 	site   *store.Site
+	setup  setup.Site
+	// modelName names what the site's checkpoints are made by. It includes the kind
+	// of processor, since they differ in the last bit of a result.
+	modelName string
 	// closed starts as the cached state, or nil. It ends as the state before the open period.
 	closed *folded
 	// steps are those still to be folded into closed, and last the open period.
@@ -72,8 +78,13 @@ func (f *siteFold) load(tx *store.Tx, id string, verify bool) (err error) {
 			return err
 		}
 	}
+	f.setup = f.folder.setupOf(id)
+	f.modelName = f.setup.Model.Fingerprint() + " " + runtime.GOARCH
+	if f.closed != nil && f.closed.madeBy != f.setup.Model.Fingerprint() {
+		f.closed = nil
+	}
 	var checkpoints []store.Checkpoint
-	if f.site.Model == f.folder.modelName {
+	if f.site.Model == f.modelName {
 		checkpoints = f.site.Checkpoints
 	}
 	for {
@@ -83,7 +94,7 @@ func (f *siteFold) load(tx *store.Tx, id string, verify bool) (err error) {
 			}
 		}
 		history := ledger.History{Seen: f.closed.seen, Periods: f.closed.at.Periods}
-		if err := tx.EachPeriod(f.site, f.closed.at, func(p *ledger.Period) { history.Add(f.folder.rules, p) }); err != nil {
+		if err := tx.EachPeriod(f.site, f.closed.at, func(p *ledger.Period) { history.Add(f.setup.Rules, p) }); err != nil {
 			return err
 		}
 		f.steps = history.Steps()
@@ -100,14 +111,14 @@ func (f *siteFold) load(tx *store.Tx, id string, verify bool) (err error) {
 // restore returns the state at the last of some checkpoints, or a new site's.
 func (f *siteFold) restore(tx *store.Tx, checkpoints []store.Checkpoint) (*folded, error) {
 	if len(checkpoints) == 0 {
-		return &folded{at: store.Start, site: f.folder.model.NewSite(f.site.ID)}, nil
+		return &folded{at: store.Start, site: f.setup.Model.NewSite(f.site.ID), madeBy: f.setup.Model.Fingerprint()}, nil
 	}
 	at := checkpoints[len(checkpoints)-1]
 	data, err := tx.State(f.site, at)
 	if err != nil {
 		return nil, err
 	}
-	return decodeFolded(f.folder.model, f.site.ID, at, data)
+	return decodeFolded(f.setup.Model, f.site.ID, at, data)
 }
 
 // advance closes every step but the last, and returns the state with that one
@@ -118,7 +129,7 @@ func (f *siteFold) advance() (*online.Site, error) {
 	}
 	open := f.steps[len(f.steps)-1]
 	if f.site.Retired(f.folder.rules.Calendar, open.Period) {
-		return f.folder.model.NewSite(f.site.ID), nil
+		return f.setup.Model.NewSite(f.site.ID), nil
 	}
 	for _, step := range f.steps[:len(f.steps)-1] {
 		at := store.Checkpoint{Through: step.Period, Periods: step.Periods}
@@ -141,7 +152,7 @@ func (f *siteFold) advance() (*online.Site, error) {
 
 // save writes the new checkpoints, and thins the older ones.
 func (f *siteFold) save(tx *store.Tx) error {
-	stale := f.site.Model != f.folder.modelName
+	stale := f.site.Model != f.modelName
 	periods := f.steps[len(f.steps)-1].Periods
 	err := tx.DropStates(f.site, func(at store.Checkpoint) bool {
 		return stale || at.Through >= f.toSave[0].at.Through || !worthKeeping(at, periods)
@@ -149,7 +160,7 @@ func (f *siteFold) save(tx *store.Tx) error {
 	if err != nil {
 		return err
 	}
-	f.site.Model = f.folder.modelName
+	f.site.Model = f.modelName
 	for _, state := range f.toSave {
 		if err := tx.PutState(f.site, state.at, state.data); err != nil {
 			return err

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/metrics"
 	"github.com/forecastd/forecastd/internal/service/store"
@@ -125,5 +126,5 @@ func (s *session) join(ctx context.Context) (*broker.Leases, error) {
 	if s.link.embedded() {
 		return broker.Sole(), nil
 	}
-	return s.streams.Join(ctx, s.worker, s.folder.model.Fingerprint(), s.link.layout)
+	return s.streams.Join(ctx, s.worker, setup.Fingerprint(s.folder.model), s.link.layout)
 }

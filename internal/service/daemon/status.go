@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/base/kinds"
 	"github.com/forecastd/forecastd/internal/service/broker"
 )
 
@@ -51,7 +51,7 @@ func (d *Daemon) serveMetrics(w http.ResponseWriter, r *http.Request) {
 	d.metrics.Backlog.Set(float64(status.Backlog))
 	d.metrics.Sites.Set(float64(status.Sites))
 	d.metrics.PartitionsOwned.Set(float64(status.Partitions))
-	for _, kind := range []string{alerts.Stability, alerts.Coherence, alerts.Threshold, alerts.Outbreak, alerts.Silent} {
+	for _, kind := range kinds.All() {
 		d.metrics.AlertsFiring.WithLabelValues(kind).Set(float64(status.Firing[kind]))
 	}
 	d.metrics.Handler().ServeHTTP(w, r)

@@ -10,6 +10,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/forecastd/forecastd/internal/base/kinds"
 )
 
 // Metrics is one worker's metrics. The Help texts in [New] say what each means.
@@ -69,7 +71,7 @@ func New(version string) *Metrics {
 		registry:           registry,
 	}
 	// A series that first appears at 1 shows no increase, so each starts at 0.
-	for _, kind := range []string{"stability", "coherence", "threshold", "outbreak", "silent"} {
+	for _, kind := range kinds.All() {
 		m.AlertsFiring.WithLabelValues(kind)
 		m.AlertsPublished.WithLabelValues(kind, "firing")
 		m.AlertsPublished.WithLabelValues(kind, "resolved")

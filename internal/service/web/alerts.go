@@ -7,10 +7,8 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/base/kinds"
 )
-
-// urgency lists the kinds of alert, those that call for action first.
-var urgency = []string{alerts.Outbreak, alerts.Threshold, alerts.Silent, alerts.Stability, alerts.Coherence}
 
 // firing returns the network's firing alerts, the newest first.
 func (s *Server) firing() []alerts.Alert {
@@ -32,7 +30,7 @@ func sortAlerts(list []alerts.Alert) []alerts.Alert {
 		if a.Period != b.Period {
 			return cmp.Compare(b.Period, a.Period)
 		}
-		return cmp.Or(cmp.Compare(slices.Index(urgency, a.Kind), slices.Index(urgency, b.Kind)),
+		return cmp.Or(cmp.Compare(kinds.Rank(a.Kind), kinds.Rank(b.Kind)),
 			cmp.Compare(a.Site, b.Site), cmp.Compare(a.Species, b.Species))
 	})
 	return list

@@ -10,6 +10,7 @@ import (
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/base/kinds"
 	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/online"
 )
@@ -127,7 +128,7 @@ func (s *siteRun) judge(period ingest.Observation) error {
 	if err := s.reviewAlerts(s.heard); err != nil {
 		return err
 	}
-	for _, kind := range alertKinds {
+	for _, kind := range kinds.All() {
 		if slices.ContainsFunc(s.firing, func(a alerts.Alert) bool { return a.Kind == kind }) {
 			s.kinds[kind] = s.kinds[kind].plus(alertCounts{periods: 1})
 		}

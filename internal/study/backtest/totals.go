@@ -4,11 +4,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/base/kinds"
 )
-
-// alertKinds is in the order of the report.
-var alertKinds = []string{alerts.Stability, alerts.Coherence, alerts.Threshold, alerts.Outbreak, alerts.Silent}
 
 // alertCounts is how often a kind of alert fired, and after how many counted
 // periods it was firing.
@@ -105,7 +102,7 @@ func (t *totals) report(r *run) *Report {
 	if overall.cases > 0 {
 		report.Overall = new(overall.mean(r.levels, "", 0))
 	}
-	for _, kind := range alertKinds {
+	for _, kind := range kinds.All() {
 		counts := t.kinds[kind]
 		share := float64(counts.periods) / float64(max(1, t.origins))
 		report.Alerts = append(report.Alerts, Kind{Kind: kind, Fired: counts.fired, Share: share})
