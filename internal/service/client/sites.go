@@ -4,12 +4,12 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/changes"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/online"
 )
@@ -31,54 +31,15 @@ func findSite(known []string, typed string) string {
 	return id
 }
 
-// matchSites gives sites the ids that the network already has for them in any
-// letter case, and clears the name of each whose name there should stay as it is.
-// The known ids are sorted.
+// matchSites gives sites the ids and names that the network already has for them.
 func (c *Client) matchSites(ctx context.Context, sites []sheet.Site, known []string) error {
-	// Going backward leaves the first of the ids that differ in case alone.
-	byLowerCase := make(map[string]string, len(known))
-	for _, id := range slices.Backward(known) {
-		byLowerCase[strings.ToLower(id)] = id
-	}
-	for i := range sites {
-		id := sites[i].ID
-		_, found := slices.BinarySearch(known, id)
-		if !found {
-			id, found = byLowerCase[strings.ToLower(id)]
-		}
-		if !found {
-			continue
-		}
+	return changes.MatchSites(sites, known, func(id string) (string, error) {
 		forecast, err := c.latestForecast(ctx, id)
-		if err != nil && !errors.Is(err, broker.ErrNoForecast) {
-			return err
+		if errors.Is(err, broker.ErrNoForecast) {
+			return "", nil
 		}
-		name, err := nameToSend(sites[i], id, forecast.Name)
-		if err != nil {
-			return err
-		}
-		sites[i].ID = id
-		sites[i].Name = name
-	}
-	return nil
-}
-
-// nameToSend returns the name to send for a sheet's site that the network knows
-// by knownID and knownName, which is empty if it has none. An empty result
-// leaves the network's name alone.
-func nameToSend(site sheet.Site, knownID, knownName string) (string, error) {
-	namedByID := site.Name == site.ID
-	switch {
-	case strings.EqualFold(site.Name, knownName):
-		return "", nil
-	case namedByID && (knownName != "" || knownID != site.ID):
-		// An id is no reason to replace a name, or to respell the network's id.
-		return "", nil
-	case knownName != "":
-		return "", fmt.Errorf("the sheet's site %q and the network's site %q would share the id %s; if they are one site, use that name or the id, and if not, rename one",
-			site.Name, knownName, knownID)
-	}
-	return site.Name, nil
+		return forecast.Name, err
+	})
 }
 
 func (c *Client) latestForecast(ctx context.Context, id string) (online.Forecast, error) {
