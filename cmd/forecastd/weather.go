@@ -1,0 +1,34 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/forecastd/forecastd/internal/base/usage"
+	"github.com/forecastd/forecastd/internal/network/input"
+	"github.com/forecastd/forecastd/internal/network/weatherfile"
+)
+
+// addWeatherFlags adds the flags that give a command its weather.
+func addWeatherFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArray("weather", nil, "a `FILE` of daily weather: time,station,tmin,tmax,rain, or as a station exports it; may be repeated")
+	flags.String("weather-units", "", "the `UNITS` of a weather file that does not say: C (and mm), F (and inches) or tenths (of °C and mm)")
+	flags.String("weather-station", "", "the `NAME` to give the station of a weather file")
+}
+
+// weatherFiles returns the weather files that the command's flags name.
+func weatherFiles(cmd *cobra.Command) (input.Weather, error) {
+	flags := cmd.Flags()
+	files := input.Weather{Stdin: cmd.InOrStdin(), Notices: cmd.ErrOrStderr()}
+	// addWeatherFlags made them of these types.
+	files.Paths, _ = flags.GetStringArray("weather")
+	files.Units, _ = flags.GetString("weather-units")
+	files.Station, _ = flags.GetString("weather-station")
+	if err := weatherfile.CheckUnits(files.Units); err != nil {
+		return files, usage.Mark(err)
+	}
+	if len(files.Paths) == 0 && files.Units+files.Station != "" {
+		return files, usage.Errorf("--weather-units and --weather-station describe a file; name it with --weather")
+	}
+	return files, nil
+}
