@@ -31,6 +31,8 @@ type Config struct {
 	ThresholdRules map[string]Threshold `toml:"-"`
 	// Sites holds what differs by site, under the site's id.
 	Sites map[string]Site `toml:"sites"`
+	// Pests holds degree-day models, by species.
+	Pests map[string]Pest `toml:"pests"`
 
 	Model Model `toml:"model"`
 

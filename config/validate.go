@@ -45,6 +45,7 @@ func (c *Config) validateAll(r *report) {
 func (c *Config) validateForecasting(r *report) {
 	c.validateCounts(r)
 	c.validateForecasts(r)
+	c.validatePests(r)
 	c.Model.validate(r)
 	c.Alerts.validate(r)
 	c.Sheet.validate(r)

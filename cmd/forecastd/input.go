@@ -30,6 +30,7 @@ func addReadFlags(cmd *cobra.Command) {
 	addSetting(cmd, "site", "sheet.site", "", "the site's `NAME`, or the one to select if the sheet names its sites")
 	addSetting(cmd, "species", "sheet.species", "", "the species' `NAME`, or the one to select if the sheet names its species")
 	addSetting(cmd, "worksheet", "sheet.worksheet", "", "the `NAME` or number of the worksheet of an xlsx file")
+	addWeatherFlags(cmd)
 }
 
 // applyReadFlags lays over s those of the flags above that are not settingFlags.
@@ -78,5 +79,8 @@ func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options
 		source.WarnOfIdleThresholds(s.Config, read)
 	}
 	network, err := replay.NewNetwork(s.Config)
-	return network, read.Sites, err
+	if err != nil {
+		return nil, nil, err
+	}
+	return network, read.Sites, readWeather(cmd, network, read.Sites)
 }

@@ -3,8 +3,10 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/usage"
 	"github.com/forecastd/forecastd/internal/network/input"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/network/weatherfile"
 )
 
@@ -31,4 +33,17 @@ func weatherFiles(cmd *cobra.Command) (input.Weather, error) {
 		return files, usage.Errorf("--weather-units and --weather-station describe a file; name it with --weather")
 	}
 	return files, nil
+}
+
+// readWeather gives a network the weather that the command's flags name.
+func readWeather(cmd *cobra.Command, network *replay.Network, sites []sheet.Site) error {
+	files, err := weatherFiles(cmd)
+	if err != nil {
+		return err
+	}
+	network.Weather, err = files.Stations(network.Config)
+	if network.Weather != nil {
+		files.WarnOfSitesWithout(network, sites)
+	}
+	return err
 }

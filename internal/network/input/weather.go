@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/network/weatherfile"
 )
@@ -104,4 +106,22 @@ func (w Weather) tellOfGaps(stations []*weather.Station) {
 	if len(missing) > 0 {
 		plain.Tell(w.Notices, "warning: gaps in the temperatures have no earlier year to be filled from: %s", plain.List(missing, 5))
 	}
+}
+
+// WarnOfSitesWithout warns of the sites that none of the network's stations serves.
+func (w Weather) WarnOfSitesWithout(network *replay.Network, sites []sheet.Site) {
+	var without, stations []string
+	for _, site := range sites {
+		if network.Station(site.ID) == nil {
+			without = append(without, site.Name)
+		}
+	}
+	if len(without) == 0 {
+		return
+	}
+	for _, station := range network.Weather.All() {
+		stations = append(stations, station.ID)
+	}
+	plain.Tell(w.Notices, "warning: there is no weather for %s; give each a station with --site-table, from %s",
+		plain.List(without, 5), plain.List(stations, 5))
 }

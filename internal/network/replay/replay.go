@@ -9,8 +9,10 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/degreedays"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/internal/network/setup"
+	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/online"
 )
 
@@ -20,6 +22,10 @@ type Network struct {
 	Config   config.Config
 	Calendar ingest.Calendar
 	Model    *online.Model
+	// Pests holds the degree-day models of the settings.
+	Pests degreedays.Pests
+	// Weather is nil in a network with none.
+	Weather *weather.Stations
 
 	rules *ledger.Rules
 }
@@ -35,13 +41,16 @@ func NewNetwork(cfg config.Config) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Network{Config: cfg, Calendar: rules.Calendar, Model: model, rules: rules}, nil
+	return &Network{Config: cfg, Calendar: rules.Calendar, Model: model, Pests: degreedays.NewPests(cfg.Pests), rules: rules}, nil
 }
 
 // Setup returns what the site with the given id is folded by.
 func (n *Network) Setup(id string) setup.Site {
 	return setup.Apply(n.rules, n.Model, setup.Of(n.Model, id, config.Site{}))
 }
+
+// Station returns the weather of the site with the given id, or nil if it has none.
+func (n *Network) Station(id string) *weather.Station { return n.Weather.For(id, "") }
 
 // Periods sums a site's records into its periods, oldest first. It fails if the
 // site passes one of the network's limits.
