@@ -82,6 +82,8 @@ func parse(payload []byte) (gjson.Result, error) {
 // fields holds the members of a count object. One that is absent has the type Null.
 type fields struct {
 	site, time, start, trap, effort, counts, covariates gjson.Result
+	// These two are only remarks, so one that is not text is passed over.
+	via, problem string
 }
 
 // read takes the known members, in any letter case, and checks their kinds.
@@ -105,6 +107,12 @@ func (f *fields) read(object gjson.Result) error {
 			field, want = &f.counts, "object"
 		case "covariates":
 			field, want = &f.covariates, "object"
+		case "via":
+			f.via = value.Str
+			continue
+		case "trap_problem":
+			f.problem = value.Str
+			continue
 		default:
 			continue
 		}
@@ -147,6 +155,7 @@ func decodeRecord(object gjson.Result, cal Calendar, received time.Time) (r Reco
 	}
 	r.Site = f.site.Str
 	r.Trap = f.trap.Str
+	r.Source = NewSource(f.via, f.problem)
 	r.Time, err = ParseTime(f.time.Str)
 	if err != nil {
 		return r, fmt.Errorf("time %w", err)

@@ -13,6 +13,8 @@ type message struct {
 	Effort     *float64            `json:"effort,omitempty"`
 	Counts     map[string]*float64 `json:"counts,omitzero"`
 	Covariates map[string]*float64 `json:"covariates,omitzero"`
+	Via        string              `json:"via,omitempty"`
+	Problem    string              `json:"trap_problem,omitempty"`
 }
 
 // MarshalJSON returns the record as an object of a count message.
@@ -23,6 +25,8 @@ func (r Record) MarshalJSON() ([]byte, error) {
 		Trap:       r.Trap,
 		Counts:     object(r.Counts),
 		Covariates: object(r.Covariates),
+		Via:        r.Source.OrEmpty().Via,
+		Problem:    r.Source.OrEmpty().Problem,
 	}
 	if r.Effort != 1 {
 		m.Effort = &r.Effort

@@ -25,6 +25,8 @@ type Record struct {
 	// visit on which no species was listed.
 	Counts     []Value
 	Covariates []Value
+	// Source is nil unless the record says how it came.
+	Source *Source
 }
 
 // Value is a species' count or a covariate's reading. NaN stands for null: not

@@ -22,7 +22,7 @@ func (p *Period) Code(c *wire.Codec) {
 		case !shared:
 			codeTime(c, &e.Time)
 			c.String(&e.Trap)
-			wire.Int(c, &e.Kind)
+			codeKindAndSource(c, e)
 			codeNumber(c, &e.Effort)
 			wire.Int(c, &e.Stamp)
 		case previous == nil:
@@ -34,6 +34,29 @@ func (p *Period) Code(c *wire.Codec) {
 		codeNumber(c, &e.Value)
 		previous = e
 	})
+}
+
+// hasSource is a bit beside an entry's kind, which says that a source follows.
+// Format 1 never sets it.
+const hasSource Kind = 1 << 4
+
+func codeKindAndSource(c *wire.Codec, e *Entry) {
+	marked := e.Kind
+	if e.Source != nil {
+		marked |= hasSource
+	}
+	wire.Int(c, &marked)
+	if c.Reading() {
+		e.Kind = marked &^ hasSource
+	}
+	if marked&hasSource == 0 {
+		return
+	}
+	if c.Reading() {
+		e.Source = new(ingest.Source)
+	}
+	c.String(&e.Source.Via)
+	c.String(&e.Source.Problem)
 }
 
 func codeTime(c *wire.Codec, t *ingest.Time) {

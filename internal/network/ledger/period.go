@@ -34,6 +34,8 @@ type Entry struct {
 	Effort float64
 	// Stamp is when the server stored the value, in Unix nanoseconds.
 	Stamp int64
+	// Source is that of the value's record, or nil.
+	Source *ingest.Source
 }
 
 // Period holds a period's entries. [Period.Settle] puts them in the order of
@@ -55,7 +57,7 @@ type addition struct {
 func (p *Period) Add(r *ingest.Record, stamp int64, restored bool) {
 	add := func(kind Kind, v ingest.Value, effort float64) {
 		value := v.Value + 0 // Adding zero turns -0 into 0.
-		entry := Entry{Time: r.Time, Trap: r.Trap, Kind: kind, Name: v.Name, Value: value, Effort: effort, Stamp: stamp}
+		entry := Entry{Time: r.Time, Trap: r.Trap, Kind: kind, Name: v.Name, Value: value, Effort: effort, Stamp: stamp, Source: r.Source}
 		p.added = append(p.added, addition{entry, restored})
 	}
 	p.added = slices.Grow(p.added, len(r.Counts)+len(r.Covariates))
@@ -107,7 +109,7 @@ func (p *Period) Items() []Item {
 	for i := range p.Entries {
 		e := &p.Entries[i]
 		if i == 0 || !e.sharesRecord(&p.Entries[i-1]) {
-			record := &ingest.Record{Time: e.Time, Trap: e.Trap, Effort: e.Effort}
+			record := &ingest.Record{Time: e.Time, Trap: e.Trap, Effort: e.Effort, Source: e.Source}
 			items = append(items, Item{Stamp: e.Stamp, Restored: true, Record: record})
 		}
 		r := items[len(items)-1].Record
@@ -137,7 +139,7 @@ func Records(periods []*Period) []ingest.Record {
 // sharesRecord reports whether one record could have brought both entries.
 func (e *Entry) sharesRecord(other *Entry) bool {
 	return e.Time == other.Time && e.Trap == other.Trap && e.Kind == other.Kind &&
-		e.Effort == other.Effort && e.Stamp == other.Stamp
+		e.Effort == other.Effort && e.Stamp == other.Stamp && e.Source.OrEmpty() == other.Source.OrEmpty()
 }
 
 func compareIdentity(cal ingest.Calendar, a, b *Entry) int {
