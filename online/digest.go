@@ -29,6 +29,9 @@ func (f *Forecast) digest(buffer *[]byte) string {
 		if p.Lead == 1 {
 			h = h.text(p.Species)
 		}
+		if p.OutOfSeason() {
+			h = h.text("out of season")
+		}
 		h = h.numbers(p.Median, p.Mean).optional(p.Exceedance)
 		for _, interval := range p.Intervals {
 			h = h.numbers(interval.Lower, interval.Upper)

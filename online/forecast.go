@@ -78,7 +78,10 @@ func predictions(m *model.Model, outlook *model.Outlook, first, leads int) []Pre
 			p := &all[at]
 			p.Species, p.Lead, p.Start = sp.Name, k+1, start
 			p.Intervals = intervals[at*levels:][:levels:levels]
-			p.summarize(&sp.Leads[k], m.Levels())
+			p.summarize(&sp.Leads[k].Distribution, m.Levels())
+			if sp.Leads[k].OutOfSeason {
+				p.InSeason = new(false)
+			}
 			if sp.HasThreshold {
 				p.Exceedance = new(roundShare(sp.Leads[k].Exceedance(sp.Threshold)))
 			}

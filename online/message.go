@@ -50,7 +50,15 @@ type Prediction struct {
 	Exceedance *float64 `json:"exceedance,omitempty"`
 	// Threshold is set where the period's differs from that in [Observed].
 	Threshold *float64 `json:"threshold,omitempty"`
+	// InSeason is false, and otherwise nil, for a time of year at which the species
+	// has never been counted at the site or in its region. Periods within four weeks
+	// of the origin, and the first two, are never so marked.
+	InSeason *bool `json:"in_season,omitempty"`
 }
+
+// OutOfSeason reports whether the prediction is a guess at a time of year that
+// has never been counted. Nothing should be warned of from it.
+func (p Prediction) OutOfSeason() bool { return p.InSeason != nil && !*p.InSeason }
 
 // Interval is a central prediction interval.
 type Interval struct {

@@ -30,7 +30,7 @@ func (s *Site) judgeAlerts(seen []sighting, w *workspace) {
 			}
 			r.Threshold, r.Exceedances = threshold, make([]float64, rule.Within)
 			for k := range r.Exceedances {
-				r.Exceedances[k] = w.distributions[sighting.species*rule.Within+k].Exceedance(threshold)
+				r.Exceedances[k] = w.distributions[sighting.species*rule.Within+k].Risk(threshold)
 			}
 		}
 		readings = append(readings, r)

@@ -101,6 +101,7 @@ func (sp *species) layout(c *wire.Codec, m *Model) {
 	for _, v := range [...]*int{&sp.first, &sp.counted, &sp.caught} {
 		c.Int(v)
 	}
+	c.Uint64((*uint64)(&sp.times))
 	c.Bool(&sp.varied)
 	c.Bool(&sp.fractional)
 	for _, v := range [...]*float64{&sp.rate, &sp.leastCatch, &sp.usualCatch, &sp.effort} {

@@ -2,7 +2,6 @@ package model
 
 import (
 	"github.com/forecastd/forecastd/internal/model/anchor"
-	"github.com/forecastd/forecastd/internal/model/distribution"
 	"github.com/forecastd/forecastd/internal/model/track"
 )
 
@@ -16,7 +15,7 @@ type Outlook struct {
 	// Species is sorted by name.
 	Species []SpeciesOutlook
 
-	distributions []distribution.Distribution
+	leads []Lead
 }
 
 // SpeciesOutlook is one species' latest count and its forecasts.
@@ -29,7 +28,7 @@ type SpeciesOutlook struct {
 	Threshold    float64
 	HasThreshold bool
 	// Leads holds the forecast at lead l, counted from the site's origin, at l − 1.
-	Leads []distribution.Distribution
+	Leads []Lead
 }
 
 // Outlook writes the forecasts at leads 1 to leads into dst, whose memory it
@@ -46,20 +45,20 @@ func (s *Site) Outlook(dst *Outlook, leads int) bool {
 	if s.fitted() {
 		dst.Order = s.mar.Order()
 	}
-	dst.distributions = s.forecasts(dst.distributions, leads, w)
+	dst.leads = s.forecasts(dst.leads, leads, w)
 	dst.Species = resize(dst.Species, len(s.species))
 	for k, i := range s.byName {
 		sp, out := &s.species[i], &dst.Species[k]
 		out.Name, out.Period, out.Rate = sp.name, sp.filter.Last(), sp.rate
 		out.Threshold, out.HasThreshold = s.threshold(sp.name)
-		out.Leads = dst.distributions[i*leads:][:leads]
+		out.Leads = dst.leads[i*leads:][:leads]
 	}
 	return true
 }
 
 // forecasts returns, in dst's memory, those at leads 1 to leads: that of species
 // i at lead l is element i·leads + l − 1.
-func (s *Site) forecasts(dst []distribution.Distribution, leads int, w *workspace) []distribution.Distribution {
+func (s *Site) forecasts(dst []Lead, leads int, w *workspace) []Lead {
 	paths := s.mar.Iterate(leads, s.noMoreDoses, &w.mar)
 	dst = resize(dst, leads*len(s.species))
 	w.predictions = resize(w.predictions, leads)
@@ -78,7 +77,12 @@ func (s *Site) forecasts(dst []distribution.Distribution, leads int, w *workspac
 		s.predict(w.predictions, i, w.leads, paths)
 		factors := sp.spread.Factors(&s.model.params.Spread)
 		for k := range w.predictions {
-			dst[i*leads+k] = sp.forecast(s.model, &factors, sinceCount+k+1, &w.predictions[k])
+			out, p := &dst[i*leads+k], &w.predictions[k]
+			out.OutOfSeason = s.outOfSeason(sp, k+1)
+			if out.OutOfSeason {
+				p.holdDown(&w.predictions[k-1])
+			}
+			out.Distribution = sp.forecast(s.model, &factors, sinceCount+k+1, p)
 		}
 	}
 	return dst

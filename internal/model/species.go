@@ -12,6 +12,7 @@ import (
 	"github.com/forecastd/forecastd/internal/model/filter"
 	"github.com/forecastd/forecastd/internal/model/rolling"
 	"github.com/forecastd/forecastd/internal/model/spread"
+	"github.com/forecastd/forecastd/internal/model/yearly"
 )
 
 // These bounds keep every product and exponential finite.
@@ -33,6 +34,8 @@ type species struct {
 	first int
 	// counted is the number of periods with a count, and caught of those above zero.
 	counted, caught int
+	// times holds the times of year at which it has been counted.
+	times yearly.Times
 	// rate is its latest rate, and varied says whether that has ever changed.
 	rate   float64
 	varied bool
@@ -99,6 +102,7 @@ func (sp *species) measure(m *Model, c ingest.Catch) filter.Count {
 func (sp *species) observe(m *Model, period int, c ingest.Catch, seen filter.Count) filter.Update {
 	u := sp.filter.Observe(m.dynamics, period, seen.Evidence)
 	sp.counted++
+	sp.times.Add(period, m.perYear)
 	sp.white, sp.season, sp.detail = u.White, u.Season, u.Detail
 	sp.effort += m.params.Count.EffortGain * (boundedEffort(c) - sp.effort)
 	sp.varied = sp.varied || math.Abs(c.Rate()-sp.rate) > 1e-9*sp.rate

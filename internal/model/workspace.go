@@ -4,7 +4,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/forecastd/forecastd/internal/model/distribution"
 	"github.com/forecastd/forecastd/internal/model/mar"
 )
 
@@ -14,7 +13,7 @@ type workspace struct {
 	seen          []sighting
 	leads, varied []int
 	predictions   []prediction
-	distributions []distribution.Distribution
+	distributions []Lead
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}

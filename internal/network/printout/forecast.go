@@ -35,7 +35,7 @@ func Forecast(w io.Writer, f *online.Forecast) error {
 		if p.Lead == 1 {
 			species = plain.Terminal(p.Species)
 		}
-		fmt.Fprintf(table, "  %s\t%s\t%s\t%s", species, p.Start, plain.Rate(p.Median), plain.Rate(p.Mean))
+		fmt.Fprintf(table, "  %s\t%s\t%s\t%s", species, markedStart(p), plain.Rate(p.Median), plain.Rate(p.Mean))
 		for _, interval := range p.Intervals {
 			fmt.Fprint(table, "\t", Span(interval))
 		}
@@ -47,12 +47,28 @@ func Forecast(w io.Writer, f *online.Forecast) error {
 		fmt.Fprintln(table)
 	}
 
-	for _, note := range []string{describeRecord(f), describeMeasures(f)} {
+	for _, note := range []string{describeMark(f), describeRecord(f), describeMeasures(f)} {
 		if note != "" {
 			fmt.Fprintln(table, " ", note)
 		}
 	}
 	return table.Flush()
+}
+
+// markedStart returns a prediction's date, with a mark if it is out of season.
+func markedStart(p online.Prediction) string {
+	if p.OutOfSeason() {
+		return p.Start + "*"
+	}
+	return p.Start
+}
+
+// describeMark explains that mark, if any prediction has it.
+func describeMark(f *online.Forecast) string {
+	if !slices.ContainsFunc(f.Forecasts, online.Prediction.OutOfSeason) {
+		return ""
+	}
+	return "* Never counted at this time of year: a guess, which raises no alert."
 }
 
 // Span words an interval, as in "2.5 to 14".
