@@ -20,6 +20,7 @@ func addReadFlags(cmd *cobra.Command) {
 		"time, start, year, month, day, week, day-of-year, site, trap, species, count, effort, covariate")
 	flags.StringArray("ignore", nil, "leave out the column with this `HEADER`, in which * stands for any text; may be repeated")
 	flags.StringArray("missing", nil, "a further `TEXT` that means not counted; may be repeated")
+	flags.String("site-table", "", "a `FILE` that describes the sites: site,latitude,longitude,region,station")
 	flags.Bool("skip-bad", false, "list bad rows and go on without them")
 	flags.Bool("fill-down", false, "an empty date, site, trap or species repeats the one above it")
 	addSetting(cmd, "wide", "sheet.wide", "", "the sheet has a column of counts for each of its `KIND`: species, traps, sites or dates")
@@ -60,6 +61,11 @@ func sheetAt(cmd *cobra.Command, path string) input.Source {
 	return input.Source{Path: path, Stdin: cmd.InOrStdin(), Notices: cmd.ErrOrStderr()}
 }
 
+// siteTable returns the table that --site-table names. Without one, its path is empty.
+func siteTable(cmd *cobra.Command) input.Source {
+	return sheetAt(cmd, cmd.Flag("site-table").Value.String())
+}
+
 // readNetwork reads a sheet, and returns its sites with the network in which to
 // replay them. Every file command gets its network here.
 func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options) (*replay.Network, []sheet.Site, error) {
@@ -79,6 +85,10 @@ func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options
 		source.WarnOfIdleThresholds(s.Config, read)
 	}
 	network, err := replay.NewNetwork(s.Config)
+	if err != nil {
+		return nil, nil, err
+	}
+	network.Registry, err = siteTable(cmd).Registry(s.Config, read.Sites)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -4,6 +4,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/forecastd/forecastd/config"
@@ -11,6 +12,7 @@ import (
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/network/degreedays"
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/online"
@@ -22,6 +24,8 @@ type Network struct {
 	Config   config.Config
 	Calendar ingest.Calendar
 	Model    *online.Model
+	// Registry holds the descriptions of sites, and the renames.
+	Registry registry.Registry
 	// Pests holds the degree-day models of the settings.
 	Pests degreedays.Pests
 	// Weather is nil in a network with none.
@@ -46,11 +50,13 @@ func NewNetwork(cfg config.Config) (*Network, error) {
 
 // Setup returns what the site with the given id is folded by.
 func (n *Network) Setup(id string) setup.Site {
-	return setup.Apply(n.rules, n.Model, setup.Of(n.Model, id, config.Site{}))
+	return setup.Apply(n.rules, n.Model, setup.Of(n.Model, &n.Registry, id))
 }
 
 // Station returns the weather of the site with the given id, or nil if it has none.
-func (n *Network) Station(id string) *weather.Station { return n.Weather.For(id, "") }
+func (n *Network) Station(id string) *weather.Station {
+	return n.Weather.For(id, n.Registry.Site(id).Station)
+}
 
 // Periods sums a site's records into its periods, oldest first. It fails if the
 // site passes one of the network's limits.
@@ -74,7 +80,8 @@ func (n *Network) Start(site sheet.Site) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Site{ID: site.ID, Name: site.Name, Periods: periods, State: n.Setup(site.ID).Model.NewSite(site.ID)}, nil
+	name := cmp.Or(n.Registry.Site(site.ID).Name, site.Name)
+	return &Site{ID: site.ID, Name: name, Periods: periods, State: n.Setup(site.ID).Model.NewSite(site.ID)}, nil
 }
 
 // Fold returns a site's replay as it stands after the last period.

@@ -4,10 +4,14 @@ package setup
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/online"
 )
 
@@ -20,9 +24,31 @@ type Site struct {
 }
 
 // Of returns the setup of the site with the given id. What its description says
-// wins over its table in the config file.
-func Of(network *online.Model, id string, described config.Site) model.Setup {
-	return (*model.Model)(network).ConfiguredSetup(id).With(described)
+// wins over its table in the config file, and that over the tables of its former
+// ids. A threshold follows its species through a rename.
+func Of(network *online.Model, known *registry.Registry, id string) model.Setup {
+	m := (*model.Model)(network)
+	former := known.Former(id)
+	if len(former) == 0 && !known.RenamesSpecies() {
+		return m.ConfiguredSetup(id).With(known.Site(id).Settings())
+	}
+	cfg := m.Config()
+	own := model.Setup{}.With(config.Site{ThresholdRules: carriedOver(known, cfg.AllThresholds())})
+	for _, table := range slices.Concat(former, []string{id}) {
+		site := cfg.Site(table)
+		own = own.With(config.Site{ThresholdRules: known.RenameThresholds(site.AllThresholds()), DefaultEffort: site.DefaultEffort})
+	}
+	return own.With(known.Site(id).Settings())
+}
+
+// carriedOver returns those of the network's thresholds that only a former name has.
+func carriedOver(known *registry.Registry, written map[string]config.Threshold) map[string]config.Threshold {
+	carried := maps.Clone(known.RenameThresholds(written))
+	maps.DeleteFunc(carried, func(species string, _ config.Threshold) bool {
+		_, has := names.Find(written, species)
+		return has
+	})
+	return carried
 }
 
 // Apply returns the network's rules and model as a site with the given setup has them.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/internal/service/store"
 	"github.com/forecastd/forecastd/online"
@@ -39,7 +40,7 @@ func newFolder(cfg config.Config) (*folder, error) {
 
 // setupOf returns what the site with the given id is folded by.
 func (f *folder) setupOf(id string) setup.Site {
-	return setup.Apply(f.rules, f.model, setup.Of(f.model, id, config.Site{}))
+	return setup.Apply(f.rules, f.model, setup.Of(f.model, &registry.Registry{}, id))
 }
 
 // A siteFold carries one site from its latest usable state to its newest count.
