@@ -46,6 +46,11 @@ type Config struct {
 	Listen string `toml:"listen"`
 	// HTTP is the address of the page, the API and the probes.
 	HTTP string `toml:"http"`
+	// PrivateHTTP is a further address that serves sites' private pages and nothing else.
+	PrivateHTTP string `toml:"private_http"`
+	// PublicURL begins the links that are handed out, where people reach the
+	// daemon by another address than it listens on.
+	PublicURL string `toml:"public_url"`
 	// MQTT is the address at which the embedded server speaks MQTT, or empty.
 	MQTT string `toml:"mqtt"`
 	// NATS lists an outside server's URLs, separated by commas.
@@ -54,6 +59,8 @@ type Config struct {
 	Replicas int `toml:"replicas"`
 	// MaxSites is the number of sites past which a worker rejects new ones.
 	MaxSites int `toml:"max_sites"`
+
+	Map Map `toml:"map"`
 
 	Security Security `toml:"security"`
 

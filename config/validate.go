@@ -38,6 +38,7 @@ func (c *Config) ValidateForecasting() error {
 func (c *Config) validateAll(r *report) {
 	c.validateForecasting(r)
 	c.validateDaemon(r)
+	c.validatePages(r)
 	c.validateSecurity(r)
 	c.validateNotify(r)
 }
