@@ -39,8 +39,8 @@ type SeriesRow struct {
 // Those of the date are found by their headers.
 type SeriesColumns struct {
 	Numbers, Texts []int
-	// Zero is a text that stands for 0 among the numbers, if there is one.
-	Zero string
+	// Zeros holds, for a column of numbers, a text that stands for 0 in it.
+	Zeros map[int]string
 }
 
 // ErrNoHeader is returned by [ReadSeries] when no row passes for the header.
@@ -146,7 +146,7 @@ func (r *reader) readSeries(s *Series, g *grid, chosen SeriesColumns) error {
 			row.Faults = []string{strings.TrimSuffix(fault, "; if empty cells repeat the one above, use --fill-down")}
 		}
 		for _, n := range numbers[roleCovariate] {
-			row.addNumber(n, i, chosen.Zero)
+			row.addNumber(n, i, chosen.Zeros[n.place])
 		}
 		for _, place := range chosen.Texts {
 			row.Texts = append(row.Texts, unguard(r.present(t.columns[place].cell(i))))

@@ -71,41 +71,6 @@ func checkTemperature(name string, celsius float64) error {
 // Celsius converts a temperature from °F.
 func Celsius(fahrenheit float64) float64 { return (fahrenheit - 32) * 5 / 9 }
 
-// reading is a day's values as they are kept: temperatures in hundredths of a
-// degree, and rain in tenths of a millimetre. Files and messages both pass through
-// it, so both give the same sums.
-type reading struct{ min, max, rain int16 }
-
-const (
-	absent        = math.MinInt16
-	perDegree     = 100
-	perMillimetre = 10
-)
-
-var noReading = reading{absent, absent, absent}
-
-func pack(d Day) reading {
-	return reading{toFixed(d.Min, perDegree), toFixed(d.Max, perDegree), toFixed(d.Rain, perMillimetre)}
-}
-
-func (r reading) on(date Date) Day {
-	return Day{date, fromFixed(r.min, perDegree), fromFixed(r.max, perDegree), fromFixed(r.rain, perMillimetre)}
-}
-
-func toFixed(value, scale float64) int16 {
-	if math.IsNaN(value) {
-		return absent
-	}
-	return int16(math.Round(value * scale))
-}
-
-func fromFixed(value int16, scale float64) float64 {
-	if value == absent {
-		return math.NaN()
-	}
-	return float64(value) / scale
-}
-
 // Equal reports whether two days are the same, to the precision that is kept.
 func (d Day) Equal(other Day) bool { return d.Date == other.Date && pack(d) == pack(other) }
 

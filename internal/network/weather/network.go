@@ -3,6 +3,7 @@ package weather
 import (
 	"cmp"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -21,56 +22,94 @@ func CheckID(id string) error {
 	return nil
 }
 
-// Stations is a network's weather. A nil one has no stations.
-type Stations struct {
-	byKey map[string]*Station
+// Summary is what is known of a station without loading its days.
+type Summary struct {
+	ID string
+	// First and Last are the first and last days with a value.
+	First, Last Date
+	// Own says that the station has readings of its own, and Fed that it has the feed's.
+	Own, Fed bool
+	// Cover is what the feed has fetched, even if that held no value.
+	Cover Cover
 }
 
-// NewStations returns a network of stations with distinct keys, leaving out nil ones.
-func NewStations(stations ...*Station) *Stations {
-	s := &Stations{byKey: make(map[string]*Station, len(stations))}
-	for _, station := range stations {
-		if station != nil {
-			s.byKey[Key(station.ID)] = station
+func (s Summary) hasDays() bool { return s.Own || s.Fed }
+
+// Stations is a network's weather. It holds a summary of each station, and loads
+// a station's days when they are asked for. A nil one has no stations.
+type Stations struct {
+	byKey map[string]Summary
+	// only is the key of the network's only station, or empty.
+	only string
+	load func(key string) *Station
+}
+
+// Index returns the stations that have the given summaries, by key. The map must not
+// change afterwards, and load must be safe for concurrent use.
+func Index(byKey map[string]Summary, load func(key string) *Station) *Stations {
+	var own, all []string
+	for key, summary := range byKey {
+		if summary.Own {
+			own = append(own, key)
 		}
+		if summary.hasDays() {
+			all = append(all, key)
+		}
+	}
+	s := &Stations{byKey: byKey, load: load}
+	// Turning the feed on must not take a network's one real station from its sites.
+	if len(own) == 1 {
+		s.only = own[0]
+	} else if len(all) == 1 {
+		s.only = all[0]
 	}
 	return s
 }
 
-// All returns the stations, sorted by id.
-func (s *Stations) All() []*Station {
+// NewStations returns a network of stations with distinct keys, leaving out nil ones.
+func NewStations(stations ...*Station) *Stations {
+	summaries := make(map[string]Summary, len(stations))
+	loaded := make(map[string]*Station, len(stations))
+	for _, station := range stations {
+		if station != nil {
+			summaries[Key(station.ID)] = Record{Own: station}.Summary()
+			loaded[Key(station.ID)] = station
+		}
+	}
+	return Index(summaries, func(key string) *Station { return loaded[key] })
+}
+
+// All returns the summaries of the stations, sorted by id.
+func (s *Stations) All() []Summary {
 	if s == nil {
 		return nil
 	}
-	all := make([]*Station, 0, len(s.byKey))
-	for _, station := range s.byKey {
-		all = append(all, station)
-	}
-	slices.SortFunc(all, func(a, b *Station) int { return cmp.Compare(a.ID, b.ID) })
-	return all
+	all := slices.SortedFunc(maps.Values(s.byKey), func(a, b Summary) int { return cmp.Compare(a.ID, b.ID) })
+	return slices.DeleteFunc(all, func(s Summary) bool { return !s.hasDays() })
 }
 
-// For returns the station that a site uses, or nil: the one that its description
-// names, else the one with the site's id, else the network's only station.
+// Has reports whether a station of that name has any weather.
+func (s *Stations) Has(station string) bool { return s != nil && s.byKey[Key(station)].hasDays() }
+
+// KeyFor returns the key of the station that a site uses, or "": the one that its
+// description names, else the one with the site's id, else the network's only station.
+func (s *Stations) KeyFor(site, named string) string {
+	switch {
+	case s == nil || len(s.byKey) == 0:
+		return ""
+	case named != "" && s.Has(named):
+		return Key(named)
+	case s.Has(site):
+		return Key(site)
+	}
+	return s.only
+}
+
+// For returns the station that a site uses, or nil. See [Stations.KeyFor].
 func (s *Stations) For(site, named string) *Station {
-	if s == nil {
+	key := s.KeyFor(site, named)
+	if key == "" {
 		return nil
 	}
-	return s.byKey[choose(s.byKey, site, named)]
-}
-
-// choose returns the key of the station that a site uses, or "".
-func choose[V any](byKey map[string]V, site, named string) string {
-	for _, name := range []string{named, site} {
-		key := Key(name)
-		if _, found := byKey[key]; found {
-			return key
-		}
-	}
-	if len(byKey) == 1 {
-		for only := range byKey {
-			return only
-		}
-	}
-	return ""
+	return s.load(key)
 }

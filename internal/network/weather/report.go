@@ -40,17 +40,4 @@ type Log struct {
 }
 
 // Replay returns the station as the reports leave it, or nil if they leave no value.
-func (l Log) Replay() *Station {
-	places := make(map[Date]int, len(l.Reports))
-	days := make([]Day, 0, len(l.Reports))
-	for _, report := range l.Reports {
-		at, seen := places[report.Date]
-		if !seen {
-			at = len(days)
-			places[report.Date] = at
-			days = append(days, Unknown(report.Date))
-		}
-		days[at] = report.Over(days[at])
-	}
-	return NewStation(l.Station, days)
-}
+func (l Log) Replay() *Station { return (*Station)(nil).With(l.Station, l.Reports) }

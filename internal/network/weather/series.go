@@ -1,6 +1,9 @@
 package weather
 
-import "math"
+import (
+	"math"
+	"weak"
+)
 
 const (
 	// Years is the number of earlier years that make a normal, a usual sum or a
@@ -50,25 +53,28 @@ type totals struct {
 	readDays, filledDays int32
 }
 
-// Series returns the station's series of a measure. It is worked out once.
+// Series returns the station's series of a measure. A series is four times the size
+// of its station, so it is remembered only until the garbage collector wants it.
 func (s *Station) Series(measure Measure) *Series {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.series[measure] == nil {
+	series := s.series[measure].Value()
+	if series == nil {
+		series = s.newSeries(measure)
 		if s.series == nil {
-			s.series = map[Measure]*Series{}
+			s.series = map[Measure]weak.Pointer[Series]{}
 		}
-		s.series[measure] = s.newSeries(measure)
+		s.series[measure] = weak.Make(series)
 	}
-	return s.series[measure]
+	return series
 }
 
 func (s *Station) newSeries(measure Measure) *Series {
-	series := &Series{first: s.first, running: make([]totals, 1, len(s.readings)+1)}
+	series := &Series{first: s.first, running: make([]totals, 1, s.readings.days()+1)}
 	if s.whole != nil {
 		// All is as in the whole station but the last day, which has lost its morrow.
 		shared := s.whole.Series(measure).running
-		series.running = append(series.running[:0], shared[:min(len(s.readings), len(shared))]...)
+		series.running = append(series.running[:0], shared[:min(s.readings.days(), len(shared))]...)
 	}
 	day := s.Day(series.Last() + 1)
 	for day.Date <= s.Last() {

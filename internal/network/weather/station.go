@@ -3,9 +3,11 @@ package weather
 import (
 	"iter"
 	"math"
-	"slices"
 	"sync"
 	"time"
+	"weak"
+
+	"github.com/cespare/xxhash/v2"
 )
 
 // Station is the weather of one place. It does not change once made, and is safe
@@ -13,71 +15,105 @@ import (
 type Station struct {
 	// ID is the last token of the station's subject.
 	ID string
+	// Fed says that some days came from the weather feed, which must be credited.
+	Fed bool
 
-	// readings has one element a day, from first on. Neither end is empty.
+	// readings runs from first on. Neither of its ends is an unknown day.
 	first    Date
-	readings []reading
+	readings readings
 	// whole is the station that this one was cut from, or nil.
 	whole *Station
 
 	mutex  sync.Mutex
-	series map[Measure]*Series
+	series map[Measure]weak.Pointer[Series]
 }
 
 // NewStation returns a station with the given days, which must pass [Day.Check],
 // or nil if none has a value. Of two days with one date, the later stands.
 func NewStation(id string, days []Day) *Station {
-	if len(days) == 0 {
-		return nil
+	reports := make([]Report, len(days))
+	for i, day := range days {
+		reports[i] = Report{day, AllFields}
 	}
-	first, last := days[0].Date, days[0].Date
-	for _, day := range days {
-		first, last = min(first, day.Date), max(last, day.Date)
-	}
-	readings := slices.Repeat([]reading{noReading}, int(last-first)+1)
-	for _, day := range days {
-		readings[day.Date-first] = pack(day)
-	}
-	return newStation(id, first, readings)
+	return Log{id, reports}.Replay()
 }
 
-func newStation(id string, first Date, readings []reading) *Station {
-	for len(readings) > 0 && readings[0] == noReading {
-		readings = readings[1:]
-		first++
+func newStation(id string, first Date, r readings) *Station {
+	from, to := 0, r.days()
+	for from < to && r.isUnknown(from) {
+		from++
 	}
-	for len(readings) > 0 && readings[len(readings)-1] == noReading {
-		readings = readings[:len(readings)-1]
+	for from < to && r.isUnknown(to-1) {
+		to--
 	}
-	if len(readings) == 0 {
+	if from == to {
 		return nil
 	}
-	return &Station{ID: id, first: first, readings: readings}
+	return &Station{ID: id, first: first + Date(from), readings: r.slice(from, to)}
+}
+
+// With returns a station with reports laid over this one, which may be nil. It is
+// nil if no value is left.
+func (s *Station) With(id string, reports []Report) *Station {
+	if len(reports) == 0 {
+		return s
+	}
+	first, last := reports[0].Date, reports[0].Date
+	for _, report := range reports {
+		first, last = min(first, report.Date), max(last, report.Date)
+	}
+	first, r := s.widened(first, last)
+	for _, report := range reports {
+		at := int(report.Date - first)
+		r.set(at, report.Over(r.day(at, report.Date)))
+	}
+	return newStation(id, first, r)
+}
+
+// widened returns a copy of the station's readings that also spans some dates.
+func (s *Station) widened(first, last Date) (Date, readings) {
+	if s == nil {
+		return first, unknownReadings(int(last-first) + 1)
+	}
+	first, last = min(first, s.first), max(last, s.Last())
+	r := unknownReadings(int(last-first) + 1)
+	copy(r.slice(int(s.first-first), r.days()), s.readings)
+	return first, r
 }
 
 // First returns the first day with a value.
 func (s *Station) First() Date { return s.first }
 
 // Last returns the last day with a value, which may be a weather forecast.
-func (s *Station) Last() Date { return s.first + Date(len(s.readings)) - 1 }
+func (s *Station) Last() Date { return s.first + Date(s.readings.days()) - 1 }
 
 // Day returns a day as it was given, with no gap filled.
 func (s *Station) Day(date Date) Day {
 	if date < s.first || date > s.Last() {
 		return Unknown(date)
 	}
-	return s.readings[date-s.first].on(date)
+	return s.readings.day(int(date-s.first), date)
 }
 
 // Days yields the days that have a value, oldest first.
 func (s *Station) Days() iter.Seq[Day] {
 	return func(yield func(Day) bool) {
-		for i, r := range s.readings {
-			if r != noReading && !yield(r.on(s.first+Date(i))) {
+		for at := range s.readings.days() {
+			if !s.readings.isUnknown(at) && !yield(s.readings.day(at, s.first+Date(at))) {
 				return
 			}
 		}
 	}
+}
+
+// Digest returns a hash of the values through a date, or 0 if there are none. It
+// may be called on nil.
+func (s *Station) Digest(last Date) uint64 {
+	cut := s.Through(last)
+	if cut == nil {
+		return 0
+	}
+	return xxhash.Sum64(cut.readings) + uint64(cut.first)
 }
 
 // Through returns the station without its days after last, or nil if that leaves
@@ -86,9 +122,9 @@ func (s *Station) Through(last Date) *Station {
 	if s == nil || last >= s.Last() {
 		return s
 	}
-	cut := newStation(s.ID, s.first, s.readings[:max(last-s.first+1, 0)])
+	cut := newStation(s.ID, s.first, s.readings.slice(0, int(max(last-s.first+1, 0))))
 	if cut != nil {
-		cut.whole = s
+		cut.whole, cut.Fed = s, s.Fed
 	}
 	return cut
 }

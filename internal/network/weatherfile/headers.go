@@ -60,7 +60,7 @@ func (c columns) chosen() sheet.SeriesColumns {
 	return sheet.SeriesColumns{
 		Numbers: present(c.min, c.max, c.rain),
 		Texts:   present(c.station, c.checks[0], c.checks[1], c.checks[2]),
-		Zero:    traceOfRain,
+		Zeros:   map[int]string{c.rain: traceOfRain},
 	}
 }
 
