@@ -67,6 +67,8 @@ type Config struct {
 	// Notify holds the receivers of alerts, by name.
 	Notify map[string]Receiver `toml:"notify"`
 
+	OpenMeteo OpenMeteo `toml:"open_meteo"`
+
 	Log Log `toml:"log"`
 }
 
@@ -93,6 +95,8 @@ func Default() Config {
 		Model: defaultModel(),
 
 		Alerts: defaultAlerts(),
+
+		OpenMeteo: defaultOpenMeteo(),
 
 		Data:     "forecastd-data",
 		Listen:   "127.0.0.1:4222",

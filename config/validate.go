@@ -41,6 +41,7 @@ func (c *Config) validateAll(r *report) {
 	c.validatePages(r)
 	c.validateSecurity(r)
 	c.validateNotify(r)
+	c.OpenMeteo.validate(r)
 }
 
 func (c *Config) validateForecasting(r *report) {
