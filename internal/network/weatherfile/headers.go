@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/forecastd/forecastd/ingest/sheet"
 )
 
@@ -66,16 +68,16 @@ func (c columns) chosen() sheet.SeriesColumns {
 
 var (
 	// unitAtEnd matches the unit in "Max Temp (°C)", "tmax_f" and "Rain, mm".
-	unitAtEnd = regexp.MustCompile(`\s*[(\[]([^()\[\]]*)[)\]]$|[\s_,.°º-]+((?:deg(?:rees?)?[\s_.]*)?(?:c|f|celsius|fahrenheit)|mm|in|inch|inches)\.?$|([℃℉])$`)
+	unitAtEnd = regexp.MustCompile(`\s*[(\[]([^()\[\]]*)[)\]]$|[\s_,.°-]+((?:deg(?:rees?)?[\s_.]*)?(?:c|f|celsius|fahrenheit)|mm|in|inch|inches)\.?$`)
 	notInWord = regexp.MustCompile(`[^a-z0-9]+`)
 )
 
 // splitUnit returns a header as the lists above have it, and the text of its unit.
 func splitUnit(header string) (bare, unit string) {
-	header = strings.ToLower(strings.TrimSpace(header))
+	header = strings.ToLower(strings.TrimSpace(norm.NFKC.String(strings.ReplaceAll(header, "º", "°"))))
 	if found := unitAtEnd.FindStringSubmatch(header); found != nil {
 		header = strings.TrimSuffix(header, found[0])
-		unit = found[1] + found[2] + found[3]
+		unit = found[1] + found[2]
 	}
 	return notInWord.ReplaceAllString(header, ""), unit
 }

@@ -3,6 +3,7 @@ package weatherfile
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
@@ -40,7 +41,7 @@ var (
 
 const unitChoices = "--weather-units C (°C and mm), F (°F and inches) or tenths (of a °C and of a mm)"
 
-var unitFillers = strings.NewReplacer("℃", "c", "℉", "f", "degrees", "", "degree", "", "deg", "", "/day", "")
+var unitFillers = strings.NewReplacer("degrees", "", "degree", "", "deg", "", "/day", "")
 
 func plainUnit(text string) string {
 	return notInWord.ReplaceAllString(unitFillers.Replace(text), "")
@@ -75,7 +76,7 @@ func findUnits(series *sheet.Series, c columns, option string) (units, error) {
 			return u, err
 		case stated != nil && asked != nil && stated != asked:
 			return u, fmt.Errorf("column %q is in %s, but --weather-units says %s; leave the flag out, or correct the header", header, stated.name, asked.name)
-		case stated == nil && asked == nil && !isAlwaysCelsius(header):
+		case stated == nil && asked == nil && !isAlwaysCelsius(header, series.Header):
 			return u, fmt.Errorf("column %q does not say whether it is in °C or °F; say which with %s", header, unitChoices)
 		case stated == nil && asked == nil:
 			u.presumed = true
@@ -97,8 +98,12 @@ func findUnits(series *sheet.Series, c columns, option string) (units, error) {
 	return u, err
 }
 
-// isAlwaysCelsius knows forecastd's own headers, and NASA POWER's.
-func isAlwaysCelsius(header string) bool {
+// isAlwaysCelsius knows forecastd's own headers, and NASA POWER's. NOAA's are
+// TMIN and TMAX beside DATE, in any unit.
+func isAlwaysCelsius(header string, row []string) bool {
+	if slices.ContainsFunc(row, func(cell string) bool { return strings.EqualFold(cell, "time") }) {
+		header = strings.NewReplacer("TMIN", "tmin", "TMAX", "tmax", "Tmin", "tmin", "Tmax", "tmax").Replace(header)
+	}
 	return header == "tmin" || header == "tmax" || strings.HasPrefix(header, "T2M_")
 }
 

@@ -132,7 +132,7 @@ func readSeries(content []byte, cfg config.Config) (*sheet.Series, error) {
 }
 
 func (r *reader) nameUnnamed(series *sheet.Series) {
-	if r.columns.station >= 0 {
+	if slices.ContainsFunc(series.Rows, func(row sheet.SeriesRow) bool { return r.text(row, r.columns.station) != "" }) {
 		return
 	}
 	r.unnamed = cmp.Or(r.Station, stationInPreamble(series.Preamble))

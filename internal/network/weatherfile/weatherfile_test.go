@@ -53,7 +53,9 @@ func TestFilesAsStationsExportThem(t *testing.T) {
 			"latitude,longitude\n52.5,13.4\n\ntime,temperature_2m_max (°C),temperature_2m_min (°C),precipitation_sum (mm)\n2026-06-01,25,10,2.5\n2026-06-02,NaN,-5,0\n", "",
 			"My-hill" + both, "",
 		},
-		"by hand": {"Date;Low °F;High °F;Rain (mm)\n13.06.2026;50,0;77;2,5\n", "", "My-hill[{2026-06-13 10 25 2.5}]", ""},
+		"capitals":     {"Time,Station,Tmin,Tmax\n2026-06-01,,10,25\n", "", "My-hill[{2026-06-01 10 25 NaN}]", "as °C"},
+		"wide letters": {"Date,Min（℉）,Max ℉\n2026-06-01,50,77\n", "", "My-hill[{2026-06-01 10 25 NaN}]", ""},
+		"by hand":      {"Date;Low °F;High °F;Rain (mm)\n13.06.2026;50,0;77;2,5\n", "", "My-hill[{2026-06-13 10 25 2.5}]", ""},
 	} {
 		days, told := outcome(c.content, config.Default(), Options{Units: c.units, Today: weather.NewDate(2026, 6, 3)})
 		if days != c.want || !strings.Contains(told, c.told) {
