@@ -41,6 +41,8 @@ type Alert struct {
 	Event string `json:"event,omitempty"`
 	// Tier is the tier of its threshold that a species has reached, if that has tiers.
 	Tier string `json:"tier,omitempty"`
+	// PreviousTier is set in the message that announces a change of tier.
+	PreviousTier string `json:"previous_tier,omitempty"`
 	// State is [Firing] or [Resolved].
 	State string `json:"state"`
 	// Stale marks an alert that would already have lapsed, had its counts arrived
@@ -70,7 +72,7 @@ func (a Alert) Identity() Identity { return Identity{a.Site, a.Kind, a.Species, 
 func (a Alert) sealed() Alert {
 	a.Schema = 1
 	sum := sha256.Sum256(wire.Append(nil, func(c *wire.Codec) {
-		for _, text := range []*string{&a.Site, &a.Kind, &a.Species, &a.Event, &a.Tier, &a.State, &a.Period, &a.Unit, &a.Summary} {
+		for _, text := range []*string{&a.Site, &a.Kind, &a.Species, &a.Event, &a.Tier, &a.PreviousTier, &a.State, &a.Period, &a.Unit, &a.Summary} {
 			c.String(text)
 		}
 		c.Bool(&a.Stale)

@@ -6,36 +6,121 @@ import (
 )
 
 // Changes returns the messages that take a subscriber from the firing alerts last
-// published for the site to its present ones: first those resolved, then those
-// newly firing. now is the clock, and heard is when the site's newest count was
-// stored. With a zero now, no alert lapses and silent is left as it is.
+// published for the site, stale ones included, to its present ones: first those
+// resolved, then those newly firing. now is the clock, and heard is when the site's
+// newest count was stored. With a zero now, no alert lapses or is found stale, and
+// silent is left as it is.
 func (s *State) Changes(r *Rules, site string, firing []Alert, now, heard time.Time) []Alert {
-	var changes []Alert
-	lapsed := !now.IsZero() && s.anyFiring() && !now.Before(s.lapsesAt(r, heard))
-	for _, a := range firing {
-		if a.Kind == Silent {
-			if !s.staysSilent(r, &a, now) {
-				changes = append(changes, s.silentResolved(r, a))
-			}
-			continue
-		}
-		l := s.latch(a.Kind, a.Species)
-		if lapsed || l == nil || !l.firing {
-			changes = append(changes, s.resolved(r, a, l))
+	changes, _ := s.Review(r, site, firing, now, heard, nil)
+	return changes
+}
+
+// Review returns what [State.Changes] does, and each alert that fires after those
+// changes with its figures as they stand now.
+//
+// judged holds alerts that were decided from today's outlook. Each, [Firing] or
+// [Resolved], overrules the alert of its kind, species and event that follows
+// from counts. It is never stale, and resolves once it is no longer among them.
+func (s *State) Review(r *Rules, site string, firing []Alert, now, heard time.Time, judged []Alert) (changes, present []Alert) {
+	present = s.present(r, site, now, heard, judged)
+	if silent, ok := s.silentNow(r, site, firing, now, heard); ok {
+		present = append(present, silent)
+	}
+	for i := range present {
+		present[i] = s.complete(site, present[i])
+	}
+	for _, was := range firing {
+		is := find(present, &was)
+		// Whoever was told of an alert must hear that it is over, though it goes on as a stale one.
+		if is == nil || is.Stale && !was.Stale {
+			changes = append(changes, s.complete(site, s.ending(r, was, find(judged, &was))))
 		}
 	}
-	published := func(kind, species string) bool {
-		return slices.ContainsFunc(firing, func(a Alert) bool { return a.Kind == kind && a.Species == species })
+	for _, is := range present {
+		was := find(firing, &is)
+		switch {
+		case was == nil, was.Stale != is.Stale && !now.IsZero():
+			changes = append(changes, is)
+		case was.Tier != is.Tier:
+			is.PreviousTier = was.Tier
+			changes = append(changes, is.sealed())
+		}
+	}
+	return changes, present
+}
+
+// Apply returns the alerts that fire after some changes, in the memory of those
+// that fired before.
+func Apply(firing, changes []Alert) []Alert {
+	for _, change := range changes {
+		firing = slices.DeleteFunc(firing, func(a Alert) bool { return a.Identity() == change.Identity() })
+		if change.State == Firing {
+			firing = append(firing, change)
+		}
+	}
+	return firing
+}
+
+// find returns the alert among one site's that is the same alert as a, or nil.
+func find(list []Alert, a *Alert) *Alert {
+	for i := range list {
+		if b := &list[i]; b.Kind == a.Kind && b.Species == a.Species && b.Event == a.Event {
+			return b
+		}
+	}
+	return nil
+}
+
+// present returns the alerts that should be firing now, but for silent.
+func (s *State) present(r *Rules, site string, now, heard time.Time, judged []Alert) []Alert {
+	var present []Alert
+	for _, a := range judged {
+		if a.State == Firing {
+			present = append(present, a)
+		}
+	}
+	if !s.anyFiring() {
+		return present
+	}
+	lapse, stale := s.lapsesAt(r, now, heard)
+	if !now.IsZero() && !now.Before(lapse) {
+		return present
 	}
 	s.eachFiring(func(kind, species string, l *latch) {
-		if !lapsed && !published(kind, species) {
-			changes = append(changes, r.firing(Alert{Site: site, Kind: kind, Species: species}, l.evidence))
+		a := Alert{Site: site, Kind: kind, Species: species, Stale: stale}
+		overruled := find(judged, &a)
+		if overruled == nil || stale && overruled.State != Firing {
+			present = append(present, s.firing(r, a, l))
 		}
 	})
-	if !now.IsZero() && !published(Silent, "") && s.fallsSilent(r, now, heard) {
-		changes = append(changes, s.silentFiring(r, site, now))
+	return present
+}
+
+// ending returns the message that resolves the firing alert a. verdict is what
+// the outlook made of it, or nil.
+func (s *State) ending(r *Rules, a Alert, verdict *Alert) Alert {
+	a.PreviousTier = ""
+	a.Advice = ""
+	switch {
+	case a.Kind == Silent:
+		return s.silentResolved(r, a)
+	case verdict == nil || a.Stale:
+		return s.resolved(r, a, s.latch(a.Kind, a.Species))
 	}
-	return changes
+	ended := *verdict
+	ended.Tier = a.Tier
+	return ended
+}
+
+// complete fills in what every message of the site has.
+func (s *State) complete(site string, a Alert) Alert {
+	a.Site = site
+	if sp := s.named(a.Species); sp != nil && sp.shown.Name != "" {
+		a.Unit = sp.per.Name()
+	} else if unit := s.Unit(); unit != "" {
+		a.Unit = unit
+	}
+	return a.sealed()
 }
 
 // NextReview returns when [State.Changes] could next differ with no new count, or
@@ -45,32 +130,37 @@ func (s *State) NextReview(r *Rules, now, heard time.Time) time.Time {
 	if !s.anyFiring() {
 		return next
 	}
-	lapse := s.lapsesAt(r, heard)
+	lapse, _ := s.lapsesAt(r, now, heard)
 	if lapse.After(now) && (next.IsZero() || lapse.Before(next)) {
 		return lapse
 	}
 	return next
 }
 
-// lapsesAt returns when the alerts that rest on counts go stale. Old counts that
-// have just arrived get their full time.
-func (s *State) lapsesAt(r *Rules, heard time.Time) time.Time {
-	latest := max(s.visits.origin, r.period(heard))
-	return r.start(latest + s.visits.longestGap(r) + 1)
+// lapsesAt returns when the alerts that rest on counts end for want of newer ones.
+// That goes by the counts' own dates. Where it was past before they arrived, the
+// alerts are stale, and stay so for as long as fresh ones would have fired.
+func (s *State) lapsesAt(r *Rules, now, heard time.Time) (lapse time.Time, stale bool) {
+	lifetime := s.visits.longestGap(r) + 1
+	lapse = r.start(s.visits.origin + lifetime)
+	if now.IsZero() || now.Before(lapse) || heard.Before(lapse) {
+		return lapse, false
+	}
+	return r.start(r.period(heard) + lifetime), true
 }
 
 // latch returns the latch behind an alert, or nil if it has none.
 func (s *State) latch(kind, name string) *latch {
-	at, known := s.find(name)
+	sp := s.named(name)
 	switch {
 	case kind == Stability:
 		return &s.stability.latch
 	case kind == Coherence:
 		return &s.coherence.latch
-	case kind == Threshold && known:
-		return &s.species[at].threshold
-	case kind == Outbreak && known:
-		return &s.species[at].outbreak
+	case kind == Threshold && sp != nil:
+		return &sp.threshold
+	case kind == Outbreak && sp != nil:
+		return &sp.outbreak
 	}
 	return nil
 }

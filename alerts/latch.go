@@ -19,6 +19,7 @@ type latch struct {
 	run int
 	// evidence is the latest, or while firing the latest that was past its limit.
 	evidence
+	latest evidence
 }
 
 // step takes a period's evidence. The state flips once fireAfter periods in a row
@@ -39,7 +40,11 @@ func (l *latch) step(e evidence, fireAfter, clearAfter int) {
 	if pastLimit || !l.firing {
 		l.evidence = e
 	}
+	l.latest = e
 }
+
+// easing reports whether the alert fires although its latest evidence is within the limit.
+func (l *latch) easing() bool { return l.firing && l.latest != l.evidence }
 
 // release ends the alert with no new evidence.
 func (l *latch) release() { l.firing, l.run = false, 0 }
@@ -53,8 +58,19 @@ func (l *latch) layout(c *wire.Codec) {
 	}
 	c.Bool(&l.firing)
 	c.Int(&l.run)
-	c.Int(&l.period)
-	c.Float(&l.value)
-	c.Float(&l.limit)
-	c.Float(&l.reference)
+	l.evidence.layout(c)
+	same := l.latest == l.evidence
+	c.Bool(&same)
+	if !same {
+		l.latest.layout(c)
+	} else if c.Reading() {
+		l.latest = l.evidence
+	}
+}
+
+func (e *evidence) layout(c *wire.Codec) {
+	c.Int(&e.period)
+	c.Float(&e.value)
+	c.Float(&e.limit)
+	c.Float(&e.reference)
 }

@@ -12,6 +12,20 @@ func (s *State) silentFrom(r *Rules, heard time.Time) (period int, ok bool) {
 	return due, ok && heard.Before(r.start(due).AddDate(0, 0, r.cfg.Silent.DormantDays))
 }
 
+// silentNow returns the silent alert, if it should be firing now.
+func (s *State) silentNow(r *Rules, site string, firing []Alert, now, heard time.Time) (Alert, bool) {
+	was := find(firing, &Alert{Kind: Silent})
+	switch {
+	case was == nil && !now.IsZero() && s.fallsSilent(r, now, heard):
+		return s.silentFiring(r, site, now), true
+	case was == nil || !s.staysSilent(r, was, now):
+		return Alert{}, false
+	case now.IsZero():
+		return *was, true
+	}
+	return s.silentFiring(r, site, now), true
+}
+
 // fallsSilent reports whether a silent alert should be raised now: the site has
 // missed too many visits, and this is a time of year at which it reports.
 func (s *State) fallsSilent(r *Rules, now, heard time.Time) bool {

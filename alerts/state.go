@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/wire"
 )
@@ -23,6 +24,12 @@ type Reading struct {
 	// threshold rule looks at. It is empty for a species with no threshold.
 	Exceedances []float64
 	Threshold   float64
+	// Rules, where set, take the place of those two, and Exceedance gives their chances.
+	Rules      config.Threshold
+	Exceedance Exceedance
+	// Per says what the rate is a count per, and Shown how summaries word it.
+	Per   Effort
+	Shown Unit
 }
 
 // State is what the rules remember of one site. The zero value is that of a site
@@ -41,6 +48,10 @@ type species struct {
 	// first and last are periods in which it was counted, and counted their number.
 	first, last, counted int
 	threshold, outbreak  latch
+	watch                watch
+	// per and shown are those of its latest reading.
+	per   Effort
+	shown Unit
 }
 
 // Clone returns a copy that shares nothing that changes.
@@ -55,7 +66,7 @@ func (s *State) Clone() State {
 // Observe folds in a counted period, whose readings are sorted by species.
 // Periods must ascend.
 func (s *State) Observe(r *Rules, period int, readings []Reading) {
-	s.dropStale(r, period)
+	s.dropLapsed(r, period)
 	members := make([]member, 0, len(readings))
 	for i := range readings {
 		reading := &readings[i]
@@ -64,7 +75,7 @@ func (s *State) Observe(r *Rules, period int, readings []Reading) {
 			s.species = slices.Insert(s.species, at, species{name: reading.Species, first: period})
 		}
 		sp := &s.species[at]
-		sp.judgeThreshold(&r.cfg.Threshold, period, reading)
+		sp.per, sp.shown = reading.Per, reading.Shown
 		sp.judgeOutbreak(&r.cfg.Outbreak, period, reading)
 		members = append(members, member{
 			name:     sp.name,
@@ -77,6 +88,7 @@ func (s *State) Observe(r *Rules, period int, readings []Reading) {
 		})
 		sp.last = period
 		sp.counted++
+		sp.judgeThreshold(r, period, max(s.visits.interval, 1), reading)
 	}
 	if r.cfg.Stability.Enabled || r.cfg.Coherence.Enabled {
 		informative := s.community.observe(r.retention, members)
@@ -101,14 +113,15 @@ func (s *State) judgeCommunity(r *Rules, period int) {
 	}
 }
 
-// dropStale ends the alerts that have gone too long without evidence by the
+// dropLapsed ends the alerts that have gone too long without evidence by the
 // given period: through a winter, or because their species is no longer counted.
-func (s *State) dropStale(r *Rules, period int) {
+func (s *State) dropLapsed(r *Rules, period int) {
 	oldest := period - s.visits.longestGap(r)
 	for i := range s.species {
 		if sp := &s.species[i]; sp.last < oldest {
 			sp.threshold.release()
 			sp.outbreak.release()
+			clear(sp.watch.rates[:])
 		}
 	}
 	for _, shift := range []*shift{&s.stability, &s.coherence} {
@@ -116,6 +129,15 @@ func (s *State) dropStale(r *Rules, period int) {
 			shift.release()
 		}
 	}
+}
+
+// named returns a species' state, or nil.
+func (s *State) named(name string) *species {
+	at, known := s.find(name)
+	if !known {
+		return nil
+	}
+	return &s.species[at]
 }
 
 func (s *State) find(name string) (index int, found bool) {
@@ -134,6 +156,10 @@ func (s *State) Layout(c *wire.Codec) {
 		c.Int(&sp.counted)
 		sp.threshold.layout(c)
 		sp.outbreak.layout(c)
+		sp.watch.layout(c)
+		c.Float((*float64)(&sp.per))
+		c.String(&sp.shown.Name)
+		c.Float(&sp.shown.Factor)
 	})
 	s.community.layout(c, s)
 	s.stability.layout(c)

@@ -53,12 +53,7 @@ func (w *watcher) count(period int, readings ...Reading) []Alert {
 
 func (w *watcher) review(now time.Time) []Alert {
 	changes := w.Changes(w.rules, "north", w.firing, now, w.heard)
-	for _, a := range changes {
-		w.firing = slices.DeleteFunc(w.firing, func(b Alert) bool { return b.Kind == a.Kind && b.Species == a.Species })
-		if a.State == Firing {
-			w.firing = append(w.firing, a)
-		}
-	}
+	w.firing = Apply(w.firing, changes)
 	return changes
 }
 
@@ -116,20 +111,6 @@ func TestThreshold(t *testing.T) {
 	}
 }
 
-// k normals with a correlation of ½ are all below their medians with chance 1/(k+1).
-func TestChanceOfAny(t *testing.T) {
-	for k := 1; k <= 12; k++ {
-		if got, want := chanceOfAny(slices.Repeat([]float64{0.5}, k)), 1-1/float64(k+1); math.Abs(got-want) > 0.01 {
-			t.Errorf("%d even chances: %v, want %v", k, got, want)
-		}
-	}
-	for _, p := range []float64{0, 1e-9, 0.03, 0.9, 1} {
-		if got := chanceOfAny([]float64{0, p}); math.Abs(got-p) > 1e-4 {
-			t.Errorf("%v beside no chance: %v", p, got)
-		}
-	}
-}
-
 func TestOutbreak(t *testing.T) {
 	for _, c := range []struct {
 		name                           string
@@ -178,7 +159,10 @@ func TestAlertsLapseWithoutCounts(t *testing.T) {
 
 	w, _ = start()
 	w.heard = day("2031-01-01")
-	expect(t, w.review(w.heard)) // Old counts that have just been loaded.
+	w.firing = nil
+	if loaded := w.review(w.heard); len(loaded) != 1 || !loaded[0].Stale {
+		t.Errorf("old counts that have just been loaded raised %+v", loaded)
+	}
 
 	w, p := start()
 	fly := Reading{Catch: ingest.Catch{Species: "fly", Effort: 1}}
@@ -191,6 +175,9 @@ func TestAlertsLapseWithoutCounts(t *testing.T) {
 func TestWhatNoLongerExistsResolves(t *testing.T) {
 	w := newWatcher(t, nil)
 	published := []Alert{{Kind: Stability}, {Kind: Threshold, Species: "moth"}, {Kind: Outbreak, Species: "fly"}, {Kind: "unheard of"}, {Kind: Silent}}
+	for i := range published {
+		published[i].Site = "north"
+	}
 	w.firing = slices.Clone(published)
 	if changes := w.review(time.Time{}); len(changes) != len(published) || len(w.firing) > 0 {
 		t.Errorf("with no counts: %v", changes)

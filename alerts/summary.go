@@ -3,32 +3,44 @@ package alerts
 import (
 	"cmp"
 	"fmt"
-	"strconv"
 	"time"
 
 	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
-// firing completes the message of an alert that has begun.
-func (r *Rules) firing(a Alert, e evidence) Alert {
+// firing completes the message of an alert whose latch fires, with its latest figures.
+func (s *State) firing(r *Rules, a Alert, l *latch) Alert {
+	e := l.latest
 	switch a.Kind {
 	case Stability:
-		a.Summary = fmt.Sprintf("Counts are slow to return to normal: %s of a swing is still there %s later%s",
-			plain.Percent(e.value), r.span(1), usualClause(e, plain.Percent(e.reference)))
+		a.Summary = fmt.Sprintf("Counts are slow to return to normal: %s of a swing is still there %s later%s%s",
+			plain.Percent(e.value), r.span(1), usualClause(e, plain.Percent(e.reference)), easingClause(l))
 	case Coherence:
-		a.Summary = fmt.Sprintf("The species are rising and falling together more than usual: %.2f on a scale of 0 to 1%s",
-			e.value, usualClause(e, fmt.Sprintf("%.2f", e.reference)))
+		a.Summary = fmt.Sprintf("The species are rising and falling together more than usual: %.2f on a scale of 0 to 1%s%s",
+			e.value, usualClause(e, fmt.Sprintf("%.2f", e.reference)), easingClause(l))
 	case Threshold:
-		a.Summary = fmt.Sprintf("%s chance that %s %s", plain.Percent(e.value), a.Species, r.passing(e))
+		e = r.wordThreshold(&a, s.named(a.Species))
 	case Outbreak:
+		unit := s.named(a.Species).shown
 		a.Summary = fmt.Sprintf("%s jumped to %s in %s, far above the %s that was forecast",
-			a.Species, plain.Rate(e.value), r.name(e.period), plain.Rate(e.reference))
+			a.Species, unit.Rate(l.value), r.name(l.period), unit.Number(l.reference))
+		if l.easing() {
+			a.Summary += fmt.Sprintf(", and was at %s in %s", unit.Number(e.value), r.name(e.period))
+		}
 	}
 	a.State = Firing
 	a.Period = r.date(e.period)
 	a.Value = e.value
 	a.Limit = e.limit
-	return a.sealed()
+	return a
+}
+
+// easingClause ends the summary of an alert that is on its way to being resolved.
+func easingClause(l *latch) string {
+	if !l.easing() {
+		return ""
+	}
+	return "; that is back within the limit, and the alert ends if it stays there"
 }
 
 // usualClause ends a summary with the site's usual level, if that is known.
@@ -57,6 +69,8 @@ func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
 	}
 	subject := cmp.Or(a.Species, "the site")
 	switch {
+	case a.Kind == Season && s.visits.counted > 0:
+		a.Summary = fmt.Sprintf("The season alert for %s (%s) is over", subject, a.Event)
 	case l == nil || *l == latch{}:
 		a.Summary = fmt.Sprintf("The %s alert for %s no longer applies: %s", a.Kind, subject, s.whyObsolete())
 	case l.firing || l.run == 0 && l.value > l.limit:
@@ -65,13 +79,13 @@ func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
 	default:
 		a.Value = l.value
 		a.Limit = l.limit
-		a.Summary = r.recovery(&a, l.evidence)
+		a.Summary = s.recovery(r, &a, l.evidence)
 	}
-	return a.sealed()
+	return a
 }
 
 // recovery returns the summary of an alert whose measure is back within its limit.
-func (r *Rules) recovery(a *Alert, e evidence) string {
+func (s *State) recovery(r *Rules, a *Alert, e evidence) string {
 	switch a.Kind {
 	case Stability:
 		return fmt.Sprintf("Counts are no longer unusually slow to return to normal: %s of a swing is still there %s later",
@@ -79,19 +93,10 @@ func (r *Rules) recovery(a *Alert, e evidence) string {
 	case Coherence:
 		return fmt.Sprintf("The species no longer rise and fall together more than usual: %.2f on a scale of 0 to 1", e.value)
 	case Threshold:
-		return fmt.Sprintf("The chance that %s %s is down to %s", a.Species, r.passing(e), plain.Percent(e.value))
+		sp := s.named(a.Species)
+		return r.thresholdRecovery(sp, sp.watch.latest, e)
 	}
-	return fmt.Sprintf("%s is no longer far above its forecast, at %s in %s", a.Species, plain.Rate(e.value), r.name(e.period))
-}
-
-// passing returns a phrase such as "passes its threshold of 5 by June 2026".
-func (r *Rules) passing(e evidence) string {
-	when := "by"
-	if r.cfg.Threshold.Within == 1 {
-		when = "in"
-	}
-	return fmt.Sprintf("passes its threshold of %s %s %s",
-		strconv.FormatFloat(e.reference, 'g', 10, 64), when, r.name(e.period+r.cfg.Threshold.Within))
+	return fmt.Sprintf("%s is no longer far above its forecast, at %s in %s", a.Species, s.named(a.Species).shown.Rate(e.value), r.name(e.period))
 }
 
 // silentFiring returns the message of a site that has fallen silent.
@@ -112,7 +117,7 @@ func (s *State) silentFiring(r *Rules, site string, now time.Time) Alert {
 		Value:   float64(missed / v.interval),
 		Limit:   float64(r.cfg.Silent.Missed),
 		Summary: fmt.Sprintf("No counts have come in since %s, though one is expected %s", r.name(v.origin), r.every(v.interval)),
-	}.sealed()
+	}
 }
 
 // silentResolved returns the message that ends the firing silent alert a.
@@ -125,7 +130,7 @@ func (s *State) silentResolved(r *Rules, a Alert) Alert {
 		a.Summary = "Counts are coming in again, the latest from " + r.name(s.visits.origin)
 	}
 	a.State = Resolved
-	return a.sealed()
+	return a
 }
 
 // name returns a period as people say it: "the week of 15 June 2026".

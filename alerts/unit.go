@@ -13,6 +13,12 @@ const (
 	PerVisit   = "per visit"
 )
 
+// The further units in which a threshold may have people told of them.
+const (
+	PerTrapWeek  = "per trap-week"
+	PerTrapNight = "per trap-night"
+)
+
 // Unit is a unit in which people are told of rates. The zero value shows a rate
 // as it is, with no name.
 type Unit struct {
@@ -69,9 +75,9 @@ func (e Effort) Unit(level config.Level) Unit {
 	case config.PerDay:
 		return Unit{PerTrapDay, 1 / days}
 	case config.PerWeek:
-		return Unit{"per trap-week", 7 / days}
+		return Unit{PerTrapWeek, 7 / days}
 	case config.PerNight:
-		return Unit{"per trap-night", 1}
+		return Unit{PerTrapNight, 1}
 	}
 	return Unit{e.Name(), 1}
 }
@@ -92,3 +98,32 @@ func (e Effort) UnitOf(threshold config.Threshold) Unit {
 
 // exact keeps all of a number's digits but those that converting a unit disturbs.
 func exact(x float64) string { return strconv.FormatFloat(x, 'g', 10, 64) }
+
+// Effort returns what a species' rates were counts per, when it was last counted.
+func (s *State) Effort(species string) Effort {
+	if sp := s.named(species); sp != nil {
+		return sp.per
+	}
+	return 0
+}
+
+// Unit returns the unit of most species' rates, [PerTrapDay] or [PerVisit]. It is
+// empty if no reading has named one.
+func (s *State) Unit() string {
+	var named, perVisit int
+	for i := range s.species {
+		if s.species[i].shown.Name != "" {
+			named++
+		}
+		if s.species[i].per > 0 {
+			perVisit++
+		}
+	}
+	switch {
+	case named == 0:
+		return ""
+	case 2*perVisit > named:
+		return PerVisit
+	}
+	return PerTrapDay
+}

@@ -45,6 +45,9 @@ type Observation struct {
 	Catches []Catch
 	// Covariates holds, by name, each covariate's mean, or its sum for a control.
 	Covariates []Value
+	// VisitDays has an element for each catch: the usual days between visits where
+	// its effort counts visits, and 0 where that is in trap-days. It is nil if all are 0.
+	VisitDays []float64
 }
 
 // Catch is a species' summed count and effort in a period.

@@ -69,6 +69,9 @@ func (s *Site) layout(c *wire.Codec) {
 			s.atOrigin = s.model.NewSite(s.id)
 		}
 		s.atOrigin.layoutWithoutAlerts(c)
+		if c.Reading() {
+			s.atOrigin.alerts = s.alerts.Clone() // Only counts move the alerts.
+		}
 	}
 }
 

@@ -50,7 +50,7 @@ func (s *Site) Outlook(dst *Outlook, leads int) bool {
 	for k, i := range s.byName {
 		sp, out := &s.species[i], &dst.Species[k]
 		out.Name, out.Period, out.Rate = sp.name, sp.filter.Last(), sp.rate
-		out.Threshold, out.HasThreshold = s.threshold(sp.name)
+		out.Threshold, out.HasThreshold = s.ThresholdAt(sp.name, s.origin+1)
 		out.Leads = dst.leads[i*leads:][:leads]
 	}
 	return true

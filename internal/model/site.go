@@ -78,7 +78,7 @@ func (s *Site) Observe(o ingest.Observation) {
 	s.creditDoses(w)
 	if len(seen) > 0 {
 		s.leavePredictions(seen, w)
-		s.judgeAlerts(seen, w)
+		s.judgeAlerts(seen, o.VisitDays, w)
 	}
 }
 
@@ -92,15 +92,6 @@ func (s *Site) fitted() bool { return float64(s.periods) >= s.model.params.MAR.L
 func (s *Site) refit(w *workspace) {
 	dosed := slices.ContainsFunc(s.inputs, func(in input) bool { return in.control && in.unit != 0 })
 	s.mar.Refit(s.fitted(), dosed, &w.mar)
-}
-
-// threshold returns a species' action threshold at this site, if it has one.
-func (s *Site) threshold(species string) (rate float64, ok bool) {
-	threshold := s.Threshold(species)
-	if threshold == nil {
-		return 0, false
-	}
-	return alerts.Effort(0).Rate(threshold[0].Over), true
 }
 
 // findSpecies returns a species' index or, failing that, its place in byName.

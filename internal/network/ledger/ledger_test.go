@@ -58,7 +58,11 @@ func TestObservations(t *testing.T) {
 	} {
 		rules := rulesOf(t, c.absent)
 		got, err := ObserveRecords(rules, decode(t, rules, c.records))
-		if fmt.Sprint(got) != c.want {
+		var printed []string
+		for _, o := range got {
+			printed = append(printed, fmt.Sprintf("{%d %v %v}", o.Period, o.Catches, o.Covariates))
+		}
+		if fmt.Sprint(printed) != c.want {
 			t.Errorf("%s:\n got %v (%v)\nwant %s", c.name, got, err, c.want)
 		}
 	}

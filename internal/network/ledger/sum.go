@@ -10,12 +10,14 @@ import (
 	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
-// SpeciesSeen is all that the sum of a period needs from earlier ones: under
-// absent = "zero", which species each trap has held. The zero value is ready,
-// and a copy is independent of the original.
+// SpeciesSeen is all that the sum of a period needs from earlier ones: when each
+// trap was visited and, under absent = "zero", which species it has held. The
+// zero value is ready, and a copy is independent of the original.
 type SpeciesSeen struct {
 	// held is sorted by trap. Its slices are replaced, never written to.
 	held []trapSpecies
+	// rounds is copied before a period writes to it.
+	rounds rounds
 }
 
 type trapSpecies struct {
@@ -29,12 +31,15 @@ func (s *SpeciesSeen) Code(c *wire.Codec) {
 		c.String(&h.trap)
 		wire.Slice(c, &h.species, c.String)
 	})
+	s.rounds.Code(c)
 }
 
 // sumPeriod adds up a settled period over its traps and visits, and notes its
 // species in seen. Counts, efforts and controls are totals; other covariates are means.
 func sumPeriod(rules *Rules, p *Period, seen *SpeciesSeen) ingest.Observation {
-	sums := sums{catches: make([]ingest.Catch, 0, min(len(p.Entries), 4))}
+	species := min(len(p.Entries), 4)
+	sums := sums{catches: make([]ingest.Catch, 0, species), shares: make([]share, 0, species)}
+	seen.rounds = slices.Clone(seen.rounds)
 	for rest := p.Entries; len(rest) > 0; {
 		n := 1
 		for n < len(rest) && compareVisit(rules.Calendar, &rest[0], &rest[n]) == 0 {
@@ -42,6 +47,7 @@ func sumPeriod(rules *Rules, p *Period, seen *SpeciesSeen) ingest.Observation {
 		}
 		visit := rest[:n]
 		rest = rest[n:]
+		sums.measure = seen.rounds.visit(rules, visit)
 		for i := range visit {
 			sums.add(&visit[i])
 		}
@@ -55,7 +61,7 @@ func sumPeriod(rules *Rules, p *Period, seen *SpeciesSeen) ingest.Observation {
 			v.Value /= sums.readings[i]
 		}
 	}
-	return ingest.Observation{Period: p.Number, Catches: sums.catches, Covariates: sums.covariates}
+	return ingest.Observation{Period: p.Number, Catches: sums.catches, Covariates: sums.covariates, VisitDays: visitDays(sums.catches, sums.shares)}
 }
 
 // addZeros counts a zero for each species that the trap has held and the visit
@@ -109,7 +115,11 @@ func (s *SpeciesSeen) remember(trap, species string) {
 
 // sums holds a period's running totals, sorted by name.
 type sums struct {
-	catches    []ingest.Catch
+	// measure is that of the visit being added.
+	measure measure
+	catches []ingest.Catch
+	// shares has an element for each catch.
+	shares     []share
 	covariates []ingest.Value
 	// readings counts the values in each covariate's total.
 	readings []float64
@@ -122,9 +132,14 @@ func (s *sums) add(e *Entry) {
 		i, found := slices.BinarySearchFunc(s.catches, e.Name, func(c ingest.Catch, name string) int { return cmp.Compare(c.Species, name) })
 		if !found {
 			s.catches = slices.Insert(s.catches, i, ingest.Catch{Species: e.Name})
+			s.shares = slices.Insert(s.shares, i, share{})
 		}
 		s.catches[i].Count = bounded(s.catches[i].Count + e.Value)
-		s.catches[i].Effort = bounded(s.catches[i].Effort + e.Effort)
+		s.catches[i].Effort = bounded(s.catches[i].Effort + s.measure.effort(e.Effort))
+		if days := s.measure.visitDays; days > 0 {
+			s.shares[i].visits = bounded(s.shares[i].visits + e.Effort)
+			s.shares[i].days = bounded(s.shares[i].days + e.Effort*days)
+		}
 	case e.Kind == Covariate:
 		i, found := slices.BinarySearchFunc(s.covariates, e.Name, func(v ingest.Value, name string) int { return cmp.Compare(v.Name, name) })
 		if !found {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/online"
 )
@@ -18,6 +19,10 @@ import (
 func Forecast(w io.Writer, f *online.Forecast) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	site := plain.Terminal(cmp.Or(f.Name, f.Site))
+	shared := sharedUnit(f)
+	if shared != "" {
+		site += ", " + plain.Terminal(shared)
+	}
 	fmt.Fprintf(table, "%s, from the period of %s (step %s; %s)\n", site, f.Origin, f.Step, describeFit(f.Model))
 
 	anyThreshold := slices.ContainsFunc(f.Forecasts, func(p online.Prediction) bool { return p.Exceedance != nil })
@@ -31,13 +36,16 @@ func Forecast(w io.Writer, f *online.Forecast) error {
 	fmt.Fprintln(table)
 
 	for _, p := range f.Forecasts {
-		species := ""
+		species, unit := "", f.UnitOf(p.Species)
 		if p.Lead == 1 {
 			species = plain.Terminal(p.Species)
 		}
-		fmt.Fprintf(table, "  %s\t%s\t%s\t%s", species, markedStart(p), plain.Rate(p.Median), plain.Rate(p.Mean))
+		if p.Lead == 1 && shared == "" && unit.Name != "" {
+			species += ", " + plain.Terminal(unit.Name)
+		}
+		fmt.Fprintf(table, "  %s\t%s\t%s\t%s", species, markedStart(p), unit.Number(p.Median), unit.Number(p.Mean))
 		for _, interval := range p.Intervals {
-			fmt.Fprint(table, "\t", Span(interval))
+			fmt.Fprint(table, "\t", SpanIn(unit, interval))
 		}
 		if p.Exceedance != nil {
 			fmt.Fprint(table, "\t", plain.Percent(*p.Exceedance))
@@ -47,9 +55,9 @@ func Forecast(w io.Writer, f *online.Forecast) error {
 		fmt.Fprintln(table)
 	}
 
-	for _, note := range []string{describeMark(f), describeRecord(f), describeMeasures(f)} {
+	for _, note := range slices.Concat([]string{describeMark(f)}, ThresholdReadings(f), []string{describeRecord(f), describeMeasures(f)}) {
 		if note != "" {
-			fmt.Fprintln(table, " ", note)
+			fmt.Fprintln(table, " ", plain.Terminal(note))
 		}
 	}
 	return table.Flush()
@@ -72,7 +80,12 @@ func describeMark(f *online.Forecast) string {
 }
 
 // Span words an interval, as in "2.5 to 14".
-func Span(i online.Interval) string { return plain.Rate(i.Lower) + " to " + plain.Rate(i.Upper) }
+func Span(i online.Interval) string { return SpanIn(alerts.Unit{}, i) }
+
+// SpanIn is [Span] in a unit, which it does not name.
+func SpanIn(unit alerts.Unit, i online.Interval) string {
+	return unit.Number(i.Lower) + " to " + unit.Number(i.Upper)
+}
 
 func describeFit(fit online.Fit) string {
 	periods := plain.Count(fit.Periods, "period")

@@ -8,8 +8,10 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
@@ -21,20 +23,24 @@ type AlertBoard struct {
 	streams *Streams
 	loaded  chan struct{}
 
-	mu    sync.RWMutex
-	sites map[string][]lastAlert
+	mu      sync.RWMutex
+	sites   map[string][]lastAlert
+	figures map[string]siteFigures
 }
 
-// lastAlert is the last message of one site, kind and species.
+// lastAlert is the last message of one alert.
 type lastAlert struct {
-	kind, species string
-	sequence      uint64
-	firing        *alerts.Alert // nil once resolved
+	identity alerts.Identity
+	sequence uint64
+	firing   *alerts.Alert // nil once resolved
 }
+
+// isLive reports whether the alert fires and is not stale.
+func (l lastAlert) isLive() bool { return l.firing != nil && !l.firing.Stale }
 
 // NewAlertBoard returns an empty board, which [AlertBoard.Follow] fills.
 func (s *Streams) NewAlertBoard() *AlertBoard {
-	return &AlertBoard{streams: s, loaded: make(chan struct{}), sites: map[string][]lastAlert{}}
+	return &AlertBoard{streams: s, loaded: make(chan struct{}), sites: map[string][]lastAlert{}, figures: map[string]siteFigures{}}
 }
 
 // Loaded is closed once the board holds all that was published before.
@@ -43,7 +49,26 @@ func (b *AlertBoard) Loaded() <-chan struct{} { return b.loaded }
 // Follow keeps the board current until ctx ends or the reading breaks. Once
 // loaded, it calls changed with each site for which it learns of a message.
 func (b *AlertBoard) Follow(ctx context.Context, changed func(site string)) error {
-	loaded := false
+	var loading atomic.Int32 // The number of readings that have yet to catch up.
+	loading.Store(2)
+	caughtUp := func() error {
+		if loading.Add(-1) == 0 {
+			close(b.loaded)
+		}
+		return nil
+	}
+	onceLoaded := func(site string) {
+		if loading.Load() == 0 {
+			changed(site)
+		}
+	}
+	readings, ctx := errgroup.WithContext(ctx)
+	readings.Go(func() error { return b.followAlerts(ctx, onceLoaded, caughtUp) })
+	readings.Go(func() error { return b.followFigures(ctx, onceLoaded, caughtUp) })
+	return readings.Wait()
+}
+
+func (b *AlertBoard) followAlerts(ctx context.Context, changed func(site string), caughtUp func() error) error {
 	return b.streams.follow(ctx, reading{
 		stream: alertsStream,
 		config: jetstream.ConsumerConfig{DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy, FilterSubject: b.streams.names.public("alert", ">")},
@@ -52,27 +77,30 @@ func (b *AlertBoard) Follow(ctx context.Context, changed func(site string)) erro
 			if json.Unmarshal(msg.Data(), &alert) != nil {
 				return nil //nolint:nilerr // Another program's message is no alert.
 			}
-			isNew := b.note(&alert, meta.Sequence.Stream)
-			if isNew && loaded {
+			if b.note(&alert, meta.Sequence.Stream) {
 				changed(alert.Site)
 			}
 			return nil
 		},
-		caughtUp: func() error {
-			loaded = true
-			close(b.loaded)
-			return nil
-		},
+		caughtUp: caughtUp,
 	})
 }
 
 func indexOf(list []lastAlert, alert *alerts.Alert) int {
-	return slices.IndexFunc(list, func(p lastAlert) bool { return p.kind == alert.Kind && p.species == alert.Species })
+	return slices.IndexFunc(list, func(p lastAlert) bool { return p.identity == alert.Identity() })
+}
+
+// lastOf returns an alert's last message, or the zero value if it has had none.
+func lastOf(list []lastAlert, alert *alerts.Alert) lastAlert {
+	if i := indexOf(list, alert); i >= 0 {
+		return list[i]
+	}
+	return lastAlert{}
 }
 
 // note records a message and reports whether it is newer than the one known.
 func (b *AlertBoard) note(alert *alerts.Alert, sequence uint64) bool {
-	next := lastAlert{kind: alert.Kind, species: alert.Species, sequence: sequence}
+	next := lastAlert{identity: alert.Identity(), sequence: sequence}
 	if alert.State == alerts.Firing {
 		next.firing = alert
 	}
@@ -90,53 +118,66 @@ func (b *AlertBoard) note(alert *alerts.Alert, sequence uint64) bool {
 	return true
 }
 
-// Reconcile publishes the changes that decide returns for a site's firing
-// alerts, and returns those that were stored.
-func (b *AlertBoard) Reconcile(ctx context.Context, site string, decide func(firing []alerts.Alert) []alerts.Alert, fence Fence) ([]alerts.Alert, error) {
+// A Review is given a site's firing alerts, stale ones included. It returns the
+// changes of state to publish, and all that fire after those, as they stand now.
+type Review func(firing []alerts.Alert) (changes, present []alerts.Alert)
+
+// Reconcile publishes what a review of a site's alerts returns, and returns the
+// changes that were stored.
+func (b *AlertBoard) Reconcile(ctx context.Context, site string, review Review, fence Fence) ([]alerts.Alert, error) {
 	b.mu.RLock()
 	seen := slices.Clone(b.sites[site])
 	b.mu.RUnlock()
-	changes := decide(appendFiring(nil, seen))
+	changes, present := review(firingAmong(seen))
 	for n, alert := range changes {
-		var after uint64
-		if i := indexOf(seen, &alert); i >= 0 {
-			after = seen[i].sequence
-		}
-		if err := b.publish(ctx, alert, after, fence); err != nil {
+		sequence, err := b.publish(ctx, alert, lastOf(seen, &alert).sequence, fence)
+		if err != nil {
 			return changes[:n], err
 		}
+		// An alert that goes stale changes twice, and the second message follows the first.
+		if i := indexOf(seen, &alert); i >= 0 {
+			seen[i].sequence = sequence
+		}
 	}
-	return changes, nil
+	return changes, b.setFigures(ctx, site, present, fence)
 }
 
-func (b *AlertBoard) publish(ctx context.Context, alert alerts.Alert, after uint64, fence Fence) error {
+func (b *AlertBoard) publish(ctx context.Context, alert alerts.Alert, after uint64, fence Fence) (uint64, error) {
 	payload, err := json.Marshal(alert)
 	if err != nil {
-		return fmt.Errorf("%w: %w", ErrUnsendable, err)
+		return 0, fmt.Errorf("%w: %w", ErrUnsendable, err)
 	}
-	tokens := []string{"alert", alert.Site, alert.Kind, speciesToken(alert.Species)}
+	tokens := []string{"alert", alert.Site, alert.Kind, alertToken(&alert)}
 	sequence, err := b.streams.publishAfter(ctx, tokens, payload, after, fence)
 	if err == nil {
 		b.note(&alert, sequence)
 	}
 	if !errors.Is(err, ErrConflict) {
-		return err
+		return sequence, err
 	}
 	// Learn what got in the way, so that the next try follows it.
 	msg, err := lastMessage(ctx, b.streams.byKind[alertsStream], b.streams.names.public(tokens...))
 	switch {
 	case err != nil:
-		return err
+		return 0, err
 	case msg == nil && after > 0, msg != nil && msg.Sequence < after:
-		return errAlertsRemoved
+		return 0, errAlertsRemoved
 	case msg != nil:
 		// Whatever it holds, it is the subject's last, and a stranger's is no firing alert.
 		var found alerts.Alert
 		_ = json.Unmarshal(msg.Data, &found)
-		found.Site, found.Kind, found.Species = alert.Site, alert.Kind, alert.Species
+		found.Site, found.Kind, found.Species, found.Event = alert.Site, alert.Kind, alert.Species, alert.Event
 		b.note(&found, msg.Sequence)
 	}
-	return ErrConflict
+	return 0, ErrConflict
+}
+
+// alertToken tells, in a subject, an alert from the others of its site and kind.
+func alertToken(alert *alerts.Alert) string {
+	if alert.Event == "" {
+		return speciesToken(alert.Species)
+	}
+	return speciesToken(alert.Species) + "-" + speciesToken(alert.Event)
 }
 
 var errAlertsRemoved = errors.New("alerts were removed from their stream")
@@ -153,7 +194,7 @@ func (b *AlertBoard) Check(oldest Oldest) error {
 	return nil
 }
 
-func appendFiring(firing []alerts.Alert, list []lastAlert) []alerts.Alert {
+func firingAmong(list []lastAlert) (firing []alerts.Alert) {
 	for _, p := range list {
 		if p.firing != nil {
 			firing = append(firing, *p.firing)
@@ -162,29 +203,34 @@ func appendFiring(firing []alerts.Alert, list []lastAlert) []alerts.Alert {
 	return firing
 }
 
-// Firing returns the network's firing alerts by site, kind and species.
+// Firing returns the network's firing alerts by site, kind, species and event,
+// with their present figures. Stale ones are left out.
 func (b *AlertBoard) Firing() []alerts.Alert {
 	var firing []alerts.Alert
 	b.mu.RLock()
-	for _, list := range b.sites {
-		firing = appendFiring(firing, list)
+	for site, list := range b.sites {
+		for _, last := range list {
+			if last.isLive() {
+				firing = append(firing, b.figures[site].present(last))
+			}
+		}
 	}
 	b.mu.RUnlock()
 	slices.SortFunc(firing, func(a, b alerts.Alert) int {
-		return cmp.Or(cmp.Compare(a.Site, b.Site), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Species, b.Species))
+		return cmp.Or(cmp.Compare(a.Site, b.Site), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Species, b.Species), cmp.Compare(a.Event, b.Event))
 	})
 	return firing
 }
 
-// FiringByKind returns how many alerts of each kind are firing.
+// FiringByKind returns how many alerts of each kind are firing and not stale.
 func (b *AlertBoard) FiringByKind() map[string]int {
 	counts := map[string]int{}
 	b.mu.RLock()
 	defer b.mu.RUnlock()
 	for _, list := range b.sites {
 		for _, p := range list {
-			if p.firing != nil {
-				counts[p.kind]++
+			if p.isLive() {
+				counts[p.identity.Kind]++
 			}
 		}
 	}

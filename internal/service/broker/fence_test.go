@@ -44,8 +44,8 @@ func TestFormerOwnerPausedAtTheWorstMomentReachesNoSubscriber(t *testing.T) {
 		t.Errorf("the former owner's forecast: %v", err)
 	}
 
-	fire := func([]alerts.Alert) []alerts.Alert {
-		return []alerts.Alert{{Site: "north", Kind: alerts.Silent, State: alerts.Firing}}
+	fire := func([]alerts.Alert) (changes, present []alerts.Alert) {
+		return []alerts.Alert{{Site: "north", Kind: alerts.Silent, State: alerts.Firing}}, nil
 	}
 	former := streams.NewAlertBoard()
 	_, err = former.Reconcile(ctx, "north", fire, func() error {

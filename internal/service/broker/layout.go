@@ -44,6 +44,7 @@ var streamSpecs = []streamSpec{
 		topic: "alert", kept: keptAlerts, synced: true,
 		stored: ".*.*.*", public: ".{{wildcard(1)}}.{{wildcard(2)}}", listed: ".*.*._",
 	}.config},
+	{figuresStream, figuresConfig},
 	{forecastsStream, resultStream{
 		topic: "forecast", kept: keptForecasts,
 		stored: ".*", public: ".{{wildcard(1)}}", listed: ".*._",

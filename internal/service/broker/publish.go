@@ -25,13 +25,18 @@ type Fence func() error
 
 // publishAfter stores a result under the subject with these tokens, if its last sequence is seen.
 func (s *Streams) publishAfter(ctx context.Context, tokens []string, payload []byte, seen uint64, fence Fence) (uint64, error) {
+	condition := jetstream.WithExpectLastSequenceForSubject(seen, s.names.public(tokens...))
+	return s.publish(ctx, s.names.inner(tokens...), payload, fence, condition)
+}
+
+// publish stores a result, and returns its sequence.
+func (s *Streams) publish(ctx context.Context, subject string, payload []byte, fence Fence, conditions ...jetstream.PublishOpt) (uint64, error) {
 	if err := fence(); err != nil {
 		return 0, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, 3*requestTimeout)
 	defer cancel()
-	subject := s.names.inner(tokens...)
-	ack, err := s.js.Publish(ctx, subject, payload, jetstream.WithExpectLastSequenceForSubject(seen, s.names.public(tokens...)))
+	ack, err := s.js.Publish(ctx, subject, payload, conditions...)
 	if isConflict(err) {
 		return 0, ErrConflict
 	}

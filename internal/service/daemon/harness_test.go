@@ -69,11 +69,11 @@ func weeks(site string, ago int, counts ...float64) (messages []rig.Message) {
 	return messages
 }
 
-// states returns the stored changes of one kind of alert.
+// states returns the stored changes of one kind of alert, but for stale ones.
 func (r *running) states(kind string) string {
 	var states []string
 	for _, a := range r.Alerts() {
-		if a.Kind == kind {
+		if a.Kind == kind && !a.Stale {
 			states = append(states, a.State)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/metrics"
 	"github.com/forecastd/forecastd/internal/service/store"
@@ -73,11 +74,14 @@ func (o *outputs) publishAlerts(ctx context.Context, r result) error {
 	if review := r.state.NextReview(now, heard); !review.IsZero() {
 		r.owned.reviewAt = max(review.Unix(), now.Unix()+1)
 	}
-	changes := func(firing []alerts.Alert) []alerts.Alert { return r.state.Changes(firing, now, heard) }
-	sent, err := o.board.Reconcile(ctx, r.stored.ID, changes, r.owned.partition.fence)
+	review := func(firing []alerts.Alert) (changes, present []alerts.Alert) {
+		return (*model.Site)(r.state).Review(firing, now, heard, nil)
+	}
+	sent, err := o.board.Reconcile(ctx, r.stored.ID, review, r.owned.partition.fence)
 	for _, alert := range sent {
 		o.metrics.AlertsPublished.WithLabelValues(alert.Kind, alert.State).Inc()
-		o.log.Info().Str("site", alert.Site).Str("kind", alert.Kind).Str("state", alert.State).Str("summary", alert.Summary).Msg("alert")
+		o.log.Info().Bool("stale", alert.Stale).
+			Str("site", alert.Site).Str("kind", alert.Kind).Str("state", alert.State).Str("summary", alert.Summary).Msg("alert")
 	}
 	return o.skipUnsendable(err, r, "no alert")
 }

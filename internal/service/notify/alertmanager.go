@@ -43,9 +43,8 @@ func (r *receiver) forAlertmanager(list []alerts.Alert) []postable {
 			StartsAt: now,
 			EndsAt:   now,
 		}
-		if a.Species != "" {
-			p.Labels["species"] = a.Species
-		}
+		addUnlessEmpty(p.Labels, map[string]string{"species": a.Species, "event": a.Event, "tier": a.Tier})
+		addUnlessEmpty(p.Annotations, map[string]string{"unit": a.Unit, "advice": a.Advice})
 		if a.State == alerts.Firing {
 			p.EndsAt = now.Add(lapseRefreshes * r.refresh)
 		}
@@ -54,28 +53,60 @@ func (r *receiver) forAlertmanager(list []alerts.Alert) []postable {
 	return converted
 }
 
+func addUnlessEmpty(to, entries map[string]string) {
+	for name, value := range entries {
+		if value != "" {
+			to[name] = value
+		}
+	}
+}
+
+// withEndedTier returns an alert, after the resolution of any tier that it has
+// left. A tier is a label, so that Alertmanager tells people of a new one.
+func withEndedTier(a alerts.Alert) []alerts.Alert {
+	if a.PreviousTier == "" {
+		return []alerts.Alert{a}
+	}
+	ended := a
+	ended.State, ended.Tier, ended.Advice = alerts.Resolved, a.PreviousTier, ""
+	return []alerts.Alert{ended, a}
+}
+
 // keepFiring sends the firing alerts again and again while this worker leads,
-// because Alertmanager forgets them when they lapse or it restarts.
+// because Alertmanager forgets them when they lapse or it restarts. In between,
+// it sends those whose figures have moved.
 func (r *receiver) keepFiring(ctx context.Context, leader func() bool, firing func() []alerts.Alert) {
 	// Short waits let a new leader, or one that has only now read the alerts, start promptly.
 	soon := r.refresh / 12
+	// sent holds the id of each alert that was sent since the time refreshed.
+	sent := map[alerts.Identity]string{}
+	var refreshed time.Time
 	for delay := soon; wait.For(ctx, delay); {
 		delay = soon
 		if !leader() {
 			continue
 		}
-		list := slices.DeleteFunc(slices.Clone(firing()), func(a alerts.Alert) bool { return !r.wants(a) })
+		if len(sent) == 0 || time.Since(refreshed) >= r.refresh {
+			clear(sent)
+			refreshed = time.Now()
+		}
+		list := slices.DeleteFunc(slices.Clone(firing()), func(a alerts.Alert) bool {
+			id, known := sent[a.Identity()]
+			return known && id == a.ID || !r.wants(a)
+		})
 		if len(list) == 0 {
 			continue
 		}
-		delay = r.refresh
+		for _, a := range list {
+			sent[a.Identity()] = a.ID
+		}
 		failure := r.postAll(ctx, list)
 		if failure == nil {
 			// An alert that was resolved meanwhile may just have been raised again.
 			failure = r.postAll(ctx, resolvedSince(list, firing()))
 		}
 		if failure != nil && ctx.Err() == nil {
-			delay = max(delay, failure.retryAfter)
+			delay = max(r.refresh, failure.retryAfter)
 			r.failed.Inc()
 			r.log.Warn().Str("cause", failure.cause).Msg("cannot refresh the firing alerts")
 		}
@@ -97,16 +128,16 @@ func (r *receiver) postAll(ctx context.Context, list []alerts.Alert) (last *fail
 	return last
 }
 
-// resolvedSince returns, as resolved, the alerts that fired before and do not now.
+// resolvedSince returns, as resolved, the alerts that fired before and do not now,
+// or not in the same tier.
 func resolvedSince(before, now []alerts.Alert) []alerts.Alert {
-	identity := func(a alerts.Alert) [3]string { return [3]string{a.Site, a.Kind, a.Species} }
-	still := make(map[[3]string]bool, len(now))
+	tiers := make(map[alerts.Identity]string, len(now))
 	for _, a := range now {
-		still[identity(a)] = true
+		tiers[a.Identity()] = a.Tier
 	}
 	var resolved []alerts.Alert
 	for _, a := range before {
-		if !still[identity(a)] {
+		if tier, still := tiers[a.Identity()]; !still || tier != a.Tier {
 			a.State = alerts.Resolved
 			resolved = append(resolved, a)
 		}

@@ -19,6 +19,7 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/service/access"
 )
 
@@ -70,8 +71,11 @@ func newReceiver(name string, o Options, timing delays) (*receiver, error) {
 	}, nil
 }
 
+// wants reports whether an alert is for this receiver. A stale one is for none.
 func (r *receiver) wants(a alerts.Alert) bool {
-	return (len(r.Kinds) == 0 || slices.Contains(r.Kinds, a.Kind)) && (len(r.Sites) == 0 || slices.Contains(r.Sites, a.Site))
+	ofKind := len(r.Kinds) == 0 || slices.Contains(r.Kinds, a.Kind)
+	atSite := len(r.Sites) == 0 || slices.ContainsFunc(r.Sites, func(id string) bool { return names.Same(id, a.Site) })
+	return !a.Stale && ofKind && atSite
 }
 
 // A failure is a post that was not accepted.
@@ -89,7 +93,7 @@ func (r *receiver) postAlert(ctx context.Context, a alerts.Alert, data []byte, k
 	case slack:
 		return r.postJSON(ctx, slackMessage{Text: slackText(r.network, a)}, key)
 	case alertmanager:
-		return r.postJSON(ctx, r.forAlertmanager([]alerts.Alert{a}), key)
+		return r.postJSON(ctx, r.forAlertmanager(withEndedTier(a)), key)
 	}
 	return r.post(ctx, data, key)
 }

@@ -113,11 +113,12 @@ func (c *Client) Expect(want map[string]string) {
 		before[msg.Subject()] = string(msg.Data())
 	}
 	for _, a := range c.Alerts() {
-		key := fmt.Sprint(a.Site, a.Kind, a.Species)
-		if before[key] == a.State {
+		key := fmt.Sprint(a.Site, a.Kind, a.Species, a.Event)
+		state := fmt.Sprint(a.State, a.Stale, a.Tier)
+		if before[key] == state {
 			c.tb.Errorf("an alert is %s twice in a row: %+v", a.State, a)
 		}
-		before[key] = a.State
+		before[key] = state
 	}
 }
 
