@@ -17,6 +17,8 @@ type Codec struct {
 	buf     []byte
 	reading bool
 	failed  bool
+	// format is that of the record being read.
+	format int
 }
 
 // Append appends the record that layout describes to dst.
@@ -26,9 +28,12 @@ func Append(dst []byte, layout func(*Codec)) []byte {
 	return c.buf
 }
 
-// Read fills the values that layout describes from data.
-func Read(data []byte, layout func(*Codec)) error {
-	c := Codec{buf: data, reading: true}
+// Read fills the values that layout describes from data in the newest format.
+func Read(data []byte, layout func(*Codec)) error { return ReadFormat(math.MaxInt, data, layout) }
+
+// ReadFormat is [Read] for data in the given format.
+func ReadFormat(format int, data []byte, layout func(*Codec)) error {
+	c := Codec{buf: data, reading: true, format: format}
 	layout(&c)
 	if c.failed || len(c.buf) > 0 {
 		return ErrMalformed
@@ -38,6 +43,10 @@ func Read(data []byte, layout func(*Codec)) error {
 
 // Reading reports whether values are being filled in.
 func (c *Codec) Reading() bool { return c.reading }
+
+// Since reports whether the record has what came with a format. One that is
+// being written has everything.
+func (c *Codec) Since(format int) bool { return !c.reading || c.format >= format }
 
 // Fail marks the record being read as malformed. Later values read as zero.
 func (c *Codec) Fail() { c.failed, c.buf = true, nil }

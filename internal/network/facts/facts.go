@@ -8,8 +8,10 @@ package facts
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/limits"
@@ -47,11 +49,44 @@ func CheckPayload(payload []byte) ([]byte, error) {
 type Kind[T any] struct {
 	// Name is a subject token. It is stored, so it never changes.
 	Name string
+	// Fact, unless nil, returns the fact that a key names, where one has several keys.
+	Fact func(key string) string
+	// Derived says that workers make the fact, and that each message replaces the
+	// last. A store keeps only the newest.
+	Derived bool
 	// Check returns the parts of a message that Fold passes over. It may be nil.
 	Check func(Message) []ingest.Unusable
 	// Fold returns a fact after some more of its messages, oldest first. It starts
 	// from the zero value, and must leave held as it is: others may be reading it.
 	Fold func(held T, messages []Message) T
+}
+
+// FactOf returns the fact that a key's messages are about.
+func (k *Kind[T]) FactOf(key string) string {
+	if k.Fact == nil {
+		return key
+	}
+	return k.Fact(key)
+}
+
+// FoldAll returns the facts that messages make, in whatever order they are given.
+func (k *Kind[T]) FoldAll(messages []Message) map[string]T {
+	byFact := map[string][]Message{}
+	for _, m := range messages {
+		fact := k.FactOf(m.Key)
+		byFact[fact] = append(byFact[fact], m)
+	}
+	held := make(map[string]T, len(byFact))
+	for fact, own := range byFact {
+		held[fact] = k.Fold(held[fact], InOrder(own))
+	}
+	return held
+}
+
+// InOrder sorts the messages of a kind oldest first, and drops those that were restored twice.
+func InOrder(messages []Message) []Message {
+	slices.SortStableFunc(messages, func(a, b Message) int { return cmp.Or(cmp.Compare(a.Stamp, b.Stamp), cmp.Compare(a.Key, b.Key)) })
+	return slices.CompactFunc(messages, func(a, b Message) bool { return a.Stamp == b.Stamp && a.Key == b.Key })
 }
 
 // Clock keeps each fact's stamps rising, even if the server's clock stands still

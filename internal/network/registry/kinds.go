@@ -38,7 +38,7 @@ const (
 	OfSpecies = "species"
 )
 
-// Renames is the kind of fact that lists the renames in force, oldest first.
+// Renames is the kind of fact that lists the renames made, oldest first.
 var Renames = facts.Kind[[]Rename]{
 	Name: "renames",
 	Check: func(m facts.Message) []ingest.Unusable {
@@ -49,7 +49,7 @@ var Renames = facts.Kind[[]Rename]{
 		held = slices.Clone(held)
 		for _, m := range messages {
 			if rename, err := decodeRename(m); err == nil {
-				held = rename.After(held, m.Key)
+				held = rename.after(held, m.Key)
 			}
 		}
 		return held

@@ -15,12 +15,10 @@ import (
 // Registry is a network's descriptions and renames. It does not change once made.
 // The zero value is empty.
 type Registry struct {
-	renames map[string][]Rename
-	// sites gives the present id of a former one, and former the reverse, sorted.
-	sites  map[string]string
+	renames        map[string][]Rename
+	sites, species trail
+	// former lists the other ids of a site, sorted.
 	former map[string][]string
-	// species gives the present name, by the key of any that was renamed.
-	species map[string]string
 
 	described map[string]Description
 	// regions lists the sites of each region, by its key.
@@ -32,14 +30,14 @@ type Registry struct {
 func New(said map[string][]Said, renames map[string][]Rename) Registry {
 	r := Registry{
 		renames:   renames,
-		sites:     resolve(renames[OfSites], OfSites),
+		sites:     newTrail(renames[OfSites], OfSites),
 		former:    map[string][]string{},
-		species:   resolve(renames[OfSpecies], OfSpecies),
+		species:   newTrail(renames[OfSpecies], OfSpecies),
 		described: make(map[string]Description, len(said)),
 		regions:   map[string][]string{},
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.sites)) {
-		if present := r.sites[id]; present != id {
+		if present := r.SiteID(id); present != id {
 			r.former[present] = append(r.former[present], id)
 		}
 	}
@@ -95,7 +93,7 @@ func (r *Registry) Described() []string { return slices.Sorted(maps.Keys(r.descr
 func (r *Registry) InRegion(region string) []string { return r.regions[names.Key(region)] }
 
 // SiteID returns the site to which counts sent under an id belong.
-func (r *Registry) SiteID(id string) string { return cmp.Or(r.sites[id], id) }
+func (r *Registry) SiteID(id string) string { return cmp.Or(r.sites.present(id), id) }
 
 // Former returns the other ids whose counts belong to a site, sorted. The caller
 // must not change them.
@@ -107,15 +105,34 @@ func (r *Registry) Species(name string) (present string, renamed bool) {
 	if len(r.species) == 0 {
 		return name, false
 	}
-	present, renamed = r.species[names.Key(name)]
-	return cmp.Or(present, name), renamed
+	present = r.species.present(names.Key(name))
+	return cmp.Or(present, name), present != ""
 }
 
 // RenamesSpecies reports whether any species has been renamed.
 func (r *Registry) RenamesSpecies() bool { return len(r.species) > 0 }
 
 // Renames returns the renames in force of [OfSites] or [OfSpecies], oldest first.
-func (r *Registry) Renames(of string) []Rename { return slices.Clone(r.renames[of]) }
+func (r *Registry) Renames(of string) []Rename {
+	return slices.DeleteFunc(slices.Clone(r.renames[of]), func(made Rename) bool { return made.undone })
+}
+
+// EverRenamed returns the site ids on either side of any rename, even one that was undone, sorted.
+func (r *Registry) EverRenamed() []string { return slices.Sorted(maps.Keys(r.sites)) }
+
+// WasRenamed reports whether an id is one of those.
+func (r *Registry) WasRenamed(id string) bool {
+	_, was := r.sites[id]
+	return was
+}
+
+// SiteAt returns the site to which an id's counts belonged at a stamp.
+func (r *Registry) SiteAt(id string, stamp int64) string { return cmp.Or(r.sites.at(id, stamp), id) }
+
+// SpeciesAt returns the name that a species had at a stamp.
+func (r *Registry) SpeciesAt(name string, stamp int64) string {
+	return cmp.Or(r.species.at(names.Key(name), stamp), name)
+}
 
 // RenameThresholds files thresholds under their species' present names. One that
 // was written for the present name wins over one for a former name.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/forecastd/forecastd/ingest"
@@ -18,10 +19,14 @@ type Rename struct {
 	To   string `json:"to"`
 	// Undo takes back the last such rename, as if it had never been made.
 	Undo bool `json:"undo,omitempty"`
+	// Stamp is that of its message.
+	Stamp int64 `json:"-"`
+
+	undone bool
 }
 
 func decodeRename(m facts.Message) (Rename, error) {
-	var r Rename
+	r := Rename{Stamp: m.Stamp}
 	if err := json.Unmarshal(m.Payload, &r); err != nil {
 		return r, fmt.Errorf("bad JSON: %w", err)
 	}
@@ -40,15 +45,16 @@ func (r Rename) Check(of string) error {
 	}
 }
 
-// After returns the renames in force once r follows those given, which it may overwrite.
-func (r Rename) After(renames []Rename, of string) []Rename {
+// after returns the renames made once r follows those given, which it may overwrite.
+func (r Rename) after(renames []Rename, of string) []Rename {
 	if !r.Undo {
 		return append(renames, r)
 	}
 	key := keyOf(of)
 	for i, made := range slices.Backward(renames) {
-		if key(made.From) == key(r.From) && key(made.To) == key(r.To) {
-			return slices.Delete(renames, i, i+1)
+		if !made.undone && key(made.From) == key(r.From) && key(made.To) == key(r.To) {
+			renames[i].undone = true
+			break
 		}
 	}
 	return renames
@@ -62,24 +68,48 @@ func keyOf(of string) func(string) string {
 	return func(id string) string { return id }
 }
 
-// resolve returns, by key, the present name of everything that renames have touched.
-// No name in it leads on to another.
-func resolve(renames []Rename, of string) map[string]string {
+// A move is a change in what a name stands for.
+type move struct {
+	stamp int64
+	to    string
+}
+
+// trail holds, by key, the moves of every name that renames have touched, oldest
+// first. One whose renames were all undone has none.
+type trail map[string][]move
+
+func newTrail(renames []Rename, of string) trail {
 	key := keyOf(of)
-	present := map[string]string{}
+	t := trail{}
 	for _, r := range renames {
 		from, to := key(r.From), r.To
+		t[from], t[key(to)] = slices.Clip(t[from]), slices.Clip(t[key(to)])
+		if r.undone {
+			continue
+		}
 		// A former name stands for the present one, unless this rename goes back to it.
-		if later, renamed := present[key(to)]; renamed && key(later) != from && key(later) != key(to) {
+		if later := t.present(key(to)); later != "" && key(later) != from && key(later) != key(to) {
 			to = later
 		}
-		for former, name := range present {
-			if key(name) == from || key(name) == key(to) {
-				present[former] = to
+		for name := range t {
+			now := key(t.present(name))
+			if name == from || name == key(to) || now == from || now == key(to) {
+				t[name] = append(t[name], move{r.Stamp, to})
 			}
 		}
-		present[from] = to
-		present[key(to)] = to
 	}
-	return present
+	return t
+}
+
+// present returns what the name with a key stands for now, or "" if it has not moved.
+func (t trail) present(key string) string { return t.at(key, math.MaxInt64) }
+
+// at returns what it stood for at a stamp.
+func (t trail) at(key string, stamp int64) string {
+	for _, m := range slices.Backward(t[key]) {
+		if m.stamp <= stamp {
+			return m.to
+		}
+	}
+	return ""
 }

@@ -1,12 +1,13 @@
-// Package backup copies a network's counts to a file and back.
+// Package backup copies a network's counts and facts to a file and back.
 //
-// A backup is gzipped JSON Lines: a header, and then every usable record and
-// retirement in the order stored, each with its site and the time it was stored.
+// A backup is gzipped JSON Lines: a header, the messages about facts, and then
+// every usable record and retirement. Each has the time it was stored, and they
+// are in that order. Format 1 had no facts.
 package backup
 
 import "time"
 
-const format = 1
+const format = 2
 
 type header struct {
 	Format  int       `json:"forecastd_backup"`
@@ -15,4 +16,4 @@ type header struct {
 }
 
 // Size says how much was copied.
-type Size struct{ Sites, Records int }
+type Size struct{ Sites, Records, Facts int }

@@ -15,12 +15,14 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/facts"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/internal/service/backup"
 )
 
 // memory is a network's items in order, as a source and as a destination.
 type memory struct {
+	facts []facts.Message
 	sites []string
 	items []ledger.Item
 	// more holds what each site was last told.
@@ -42,6 +44,20 @@ func (m *memory) EachItem(_ context.Context, _ ingest.Calendar, visit func(strin
 		}
 	}
 	return m.fault
+}
+
+func (m *memory) EachFact(_ context.Context, _ string, visit func(facts.Message) error) error {
+	for _, message := range m.facts {
+		if err := visit(message); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *memory) Fact(_ context.Context, message facts.Message) error {
+	m.facts = append(m.facts, message)
+	return nil
 }
 
 func (m *memory) Restore(_ context.Context, site string, items []ledger.Item, more bool) error {
@@ -166,7 +182,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"a zipped sheet": {zip("date,count\n"), "not a file that"},
 		"nothing zipped": {zip(""), "not a file that"},
 		"no header":      {zip(line), "not a file that"},
-		"a newer format": {zip(`{"forecastd_backup":2}`), "format 2, from a newer"},
+		"a newer format": {zip(`{"forecastd_backup":3}`), "format 3, from a newer"},
 		"a broken line":  {zip(head + line + "{\n"), "line 3"},
 		"a bad site":     {zip(head + strings.Replace(line, "north", "a.b", 1)), "line 2"},
 		"a bad count":    {zip(head + strings.Replace(line, "12", "-1", 1)), "negative"},

@@ -2,6 +2,7 @@ package backup
 
 import (
 	"bufio"
+	"cmp"
 	"compress/gzip"
 	"encoding/json"
 	"errors"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/network/facts"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 )
 
@@ -17,29 +19,47 @@ var errNotBackup = errors.New("this is not a file that `forecastd backup` wrote;
 
 // Check reads a backup through and returns its first fault.
 func Check(r io.Reader, cal ingest.Calendar) error {
-	return readItems(r, cal, func(string, ledger.Item, int) error { return nil })
+	return read(r, cal, visitor{
+		fact: func(facts.Message) error { return nil },
+		item: func(string, ledger.Item, int) error { return nil },
+	})
 }
 
-func readItems(r io.Reader, cal ingest.Calendar, visit func(site string, item ledger.Item, lineBytes int) error) error {
+// A visitor takes the lines of a backup.
+type visitor struct {
+	fact func(facts.Message) error
+	item func(site string, item ledger.Item, lineBytes int) error
+}
+
+func (v visitor) visit(line []byte, number int, cal ingest.Calendar) error {
+	const damaged = "the backup is damaged at line %d: %w"
+	if isFact(line) {
+		m, err := decodeFact(line)
+		if err != nil {
+			return fmt.Errorf(damaged, number, err)
+		}
+		return v.fact(m)
+	}
+	site, item, err := ledger.DecodeItem(line, cal)
+	if err = cmp.Or(err, ingest.CheckSiteID(site)); err != nil {
+		return fmt.Errorf(damaged, number, err)
+	}
+	return v.item(site, item, len(line))
+}
+
+func read(r io.Reader, cal ingest.Calendar, v visitor) error {
 	unzipped, err := gzip.NewReader(r)
 	if err != nil {
 		return errNotBackup
 	}
 	lines := bufio.NewScanner(unzipped)
-	lines.Buffer(nil, limits.MessageBytes)
+	lines.Buffer(nil, 2*limits.MessageBytes)
 	if err := checkHeader(lines); err != nil {
 		return err
 	}
 	// After an error the scanner still hands out what it has, which may be half a line.
 	for number := 2; lines.Scan() && lines.Err() == nil; number++ {
-		site, item, err := ledger.DecodeItem(lines.Bytes(), cal)
-		if err == nil {
-			err = ingest.CheckSiteID(site)
-		}
-		if err != nil {
-			return fmt.Errorf("the backup is damaged at line %d: %w", number, err)
-		}
-		if err := visit(site, item, len(lines.Bytes())); err != nil {
+		if err := v.visit(lines.Bytes(), number, cal); err != nil {
 			return err
 		}
 	}

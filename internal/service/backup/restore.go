@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/facts"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 )
 
@@ -14,6 +15,8 @@ import (
 type Destination interface {
 	// Restore sends some of a site's items. While more are to follow, the site's alerts wait.
 	Restore(ctx context.Context, site string, items []ledger.Item, more bool) error
+	// Fact sends a message about a fact.
+	Fact(ctx context.Context, m facts.Message) error
 	// Wait returns once all that was sent is stored.
 	Wait(ctx context.Context) error
 }
@@ -21,13 +24,14 @@ type Destination interface {
 // gatheredBytes is how much of a backup is sorted by site before it is sent.
 const gatheredBytes = 8 << 20
 
-// Restore sends a backup's counts. None replaces a value that was stored later,
+// Restore sends a backup's facts and counts. None replaces a value that was stored later,
 // so restoring twice, or onto a network in use, is safe.
 func Restore(ctx context.Context, r io.Reader, to Destination, cal ingest.Calendar) (Size, error) {
 	var (
 		// gathered keeps a key for every site met, since each must be told when no more follow.
-		gathered       = map[string][]ledger.Item{}
-		bytes, records int
+		gathered = map[string][]ledger.Item{}
+		bytes    int
+		size     Size
 	)
 	flush := func(more bool) error {
 		for _, site := range slices.Sorted(maps.Keys(gathered)) {
@@ -42,20 +46,26 @@ func Restore(ctx context.Context, r io.Reader, to Destination, cal ingest.Calend
 		bytes = 0
 		return nil
 	}
-	err := readItems(r, cal, func(site string, item ledger.Item, lineBytes int) error {
+	sendFact := func(m facts.Message) error {
+		size.Facts++
+		return to.Fact(ctx, m)
+	}
+	gather := func(site string, item ledger.Item, lineBytes int) error {
 		gathered[site] = append(gathered[site], item)
-		records++
+		size.Records++
 		bytes += lineBytes
 		if bytes < gatheredBytes {
 			return nil
 		}
 		return flush(true)
-	})
+	}
+	err := read(r, cal, visitor{fact: sendFact, item: gather})
 	if err == nil {
 		err = flush(false)
 	}
 	if err == nil {
 		err = to.Wait(ctx)
 	}
-	return Size{Sites: len(gathered), Records: records}, err
+	size.Sites = len(gathered)
+	return size, err
 }

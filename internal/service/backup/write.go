@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/facts"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 )
 
@@ -16,6 +17,8 @@ type Source interface {
 	// EachItem visits every item stored so far, in the order stored. It fails
 	// rather than pass over one that cannot be read.
 	EachItem(ctx context.Context, cal ingest.Calendar, visit func(site string, item ledger.Item) error) error
+	// EachFact does the same for the messages of a kind of fact, or of all kinds for "".
+	EachFact(ctx context.Context, kind string, visit func(facts.Message) error) error
 }
 
 // Write copies all that the source holds now.
@@ -25,10 +28,17 @@ func Write(ctx context.Context, w io.Writer, source Source, network string, cal 
 	if err := json.NewEncoder(zipped).Encode(head); err != nil {
 		return Size{}, err
 	}
+	var size Size
+	err := source.EachFact(ctx, "", func(m facts.Message) error {
+		size.Facts++
+		return writeFact(zipped, m)
+	})
+	if err != nil {
+		return Size{}, err
+	}
 	// Restoring goes by stamps, so a site's must not run backward as a clock may have.
 	latestStamp := map[string]int64{}
-	var records int
-	err := source.EachItem(ctx, cal, func(site string, item ledger.Item) error {
+	err = source.EachItem(ctx, cal, func(site string, item ledger.Item) error {
 		if !item.Restored {
 			item.Stamp = max(item.Stamp, latestStamp[site])
 		}
@@ -37,12 +47,13 @@ func Write(ctx context.Context, w io.Writer, source Source, network string, cal 
 		if err != nil {
 			return err
 		}
-		records++
+		size.Records++
 		_, err = zipped.Write(append(line, '\n'))
 		return err
 	})
 	if err != nil {
 		return Size{}, err
 	}
-	return Size{Sites: len(latestStamp), Records: records}, zipped.Close()
+	size.Sites = len(latestStamp)
+	return size, zipped.Close()
 }

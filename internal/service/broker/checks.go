@@ -41,6 +41,9 @@ func (n names) checkLimits(c jetstream.StreamConfig) error {
 	case c.Name == n.stream(countsStream) && (drops || c.MaxMsgsPerSubject > 0):
 		return unsuitable("the stream %s is the record of all counts but is set to drop old ones; "+
 			"remove its limits on age and messages, and set it to discard new", c.Name)
+	case c.Name == n.stream(factsStream) && (drops || c.MaxMsgsPerSubject > 0):
+		return unsuitable("the stream %s is the record of descriptions, renames and weather but is set to drop old ones; "+
+			"remove its limits on age and messages, and set it to discard new", c.Name)
 	case c.Name != n.stream(rejectedStream) && drops:
 		return unsuitable("the stream %s is set to drop old messages, and with them the present state of quiet sites; "+
 			"limit it by messages per subject alone", c.Name)

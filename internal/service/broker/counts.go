@@ -141,16 +141,26 @@ func (b *Broker) LastSequence(ctx context.Context) (uint64, error) {
 }
 
 // Lost returns the number of messages that the counts stream once held and holds no more.
-func (s *Streams) Lost() uint64 { return s.lost }
+func (s *Streams) Lost() uint64 { return lostFrom(s.byKind[countsStream]) }
+
+// lostFrom goes by the stream as it was when it was opened.
+func lostFrom(stream jetstream.Stream) uint64 {
+	state := stream.CachedInfo().State
+	return state.LastSeq - min(state.Msgs, state.LastSeq)
+}
 
 // Holds reports whether the counts stream has a message with this sequence and stamp.
 func (s *Streams) Holds(ctx context.Context, sequence uint64, stamp int64) (bool, error) {
-	msg, err := s.byKind[countsStream].GetMsg(ctx, sequence)
+	return holds(ctx, s.byKind[countsStream], sequence, stamp)
+}
+
+func holds(ctx context.Context, stream jetstream.Stream, sequence uint64, stamp int64) (bool, error) {
+	msg, err := stream.GetMsg(ctx, sequence)
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return false, nil
 	}
 	if err != nil {
-		return false, fmt.Errorf("read count message %d: %w", sequence, err)
+		return false, fmt.Errorf("read message %d of %s: %w", sequence, stream.CachedInfo().Config.Name, err)
 	}
 	return msg.Time.Equal(time.Unix(0, stamp)), nil
 }

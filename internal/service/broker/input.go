@@ -11,10 +11,11 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/facts"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 )
 
-// Input is a message of the counts stream, decoded.
+// Input is a message of the counts stream or the facts stream, decoded.
 type Input struct {
 	// Subject is the one that the sender used.
 	Subject string
@@ -32,8 +33,10 @@ type Input struct {
 	// Bytes is the size of its payload.
 	Bytes int
 	// More says that the sender has further messages for the site.
-	More     bool
-	Items    []ledger.Item
+	More  bool
+	Items []ledger.Item
+	// Fact is set in a usable message of the facts stream.
+	Fact     *facts.Message
 	Unusable []ingest.Unusable
 }
 

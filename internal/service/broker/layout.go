@@ -9,6 +9,7 @@ import (
 // The kinds of stream. A stream's name is the network's, in capitals, and its kind.
 const (
 	countsStream    = "COUNTS"
+	factsStream     = "FACTS"
 	forecastsStream = "FORECASTS"
 	alertsStream    = "ALERTS"
 	rejectedStream  = "REJECTED"
@@ -49,6 +50,7 @@ var streamSpecs = []streamSpec{
 		topic: "forecast", kept: keptForecasts,
 		stored: ".*", public: ".{{wildcard(1)}}", listed: ".*._",
 	}.config},
+	{factsStream, factsConfig},
 	{countsStream, countsConfig},
 }
 

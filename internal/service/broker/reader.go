@@ -58,7 +58,7 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 	// largest. Reading the last of each subject, the server would skip for good
 	// every message that did not fit what was left of a pull's bytes.
 	var window jetstream.PullMessagesOpt = jetstream.PullMaxMessages(48)
-	if r.stream == countsStream {
+	if r.stream == countsStream || r.stream == factsStream {
 		window = jetstream.PullMaxBytes(int(max(4<<20, 2*b.conn.MaxPayload())))
 	}
 	messages, err := consumer.Messages(

@@ -21,7 +21,7 @@ const rejectedPayloadBytes = 4096
 // Rejection is the message about something unusable.
 type Rejection struct {
 	Subject string `json:"subject"`
-	// Sequence is the unusable message's place in the counts stream.
+	// Sequence is the unusable message's place in its stream.
 	Sequence uint64 `json:"sequence"`
 	Reason   string `json:"reason"`
 	// Payload is the text at fault, cut to 4 KiB.

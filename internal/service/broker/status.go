@@ -26,6 +26,8 @@ type Status struct {
 	Sites      int    `json:"sites"`
 	// Sequence is that of the last message read from the counts stream.
 	Sequence uint64 `json:"sequence"`
+	// Facts is that of the last one read from the facts stream.
+	Facts uint64 `json:"facts"`
 	// Backlog counts the messages not yet read, and Stale the sites whose results
 	// are still to be computed or compared with those published.
 	Backlog uint64 `json:"backlog"`

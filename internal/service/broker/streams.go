@@ -14,8 +14,6 @@ import (
 type Streams struct {
 	*Broker
 	byKind map[string]jetstream.Stream
-	// lost is the number of messages gone from the counts stream when it was opened.
-	lost uint64
 	// created tells, by kind, each stream from a later one of the same name.
 	created map[string]time.Time
 }
@@ -44,8 +42,6 @@ func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
 		s.byKind[spec.kind] = stream
 		s.created[spec.kind] = info.Created
 	}
-	counts := s.byKind[countsStream].CachedInfo().State
-	s.lost = counts.LastSeq - min(counts.Msgs, counts.LastSeq)
 	return s, nil
 }
 

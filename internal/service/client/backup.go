@@ -104,5 +104,9 @@ func checkAhead(in io.Reader, calendar ingest.Calendar) error {
 }
 
 func describeSize(size backup.Size) string {
-	return plain.Count(size.Records, "record") + " of " + plain.Count(size.Sites, "site")
+	text := plain.Count(size.Records, "record") + " of " + plain.Count(size.Sites, "site")
+	if size.Facts > 0 {
+		text += ", and " + plain.Count(size.Facts, "other message") + " (descriptions, renames, weather and the like)"
+	}
+	return text
 }

@@ -102,6 +102,7 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	if d.folder, err = newFolder(cfg); err != nil {
 		return nil, err
 	}
+	d.progress.folder.Store(d.folder)
 	if d.dir, err = lockDataDir(cfg.Data); err != nil {
 		return nil, err
 	}
@@ -120,7 +121,7 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	}
 	return web.New(web.Options{
 		Config:  cfg,
-		Model:   d.folder.model,
+		Model:   d.folder.network.Model,
 		Network: &pageData{broker: d.link.broker, rules: d.folder.rules, store: d.store.Load, progress: d.progress},
 		Ready:   d.Ready,
 		Metrics: http.HandlerFunc(d.serveMetrics),
@@ -179,7 +180,11 @@ func (d *Daemon) replaceStore(damage error) error {
 	if err != nil {
 		return fmt.Errorf("%w, and cannot be set aside: %w", damage, err)
 	}
-	d.opts.Logger.Error().Err(damage).Str("kept_as", aside).Msg("store set aside; rebuilding it from the counts stream")
+	event := d.opts.Logger.Error().Err(damage).Str("kept_as", aside)
+	if panicked, ok := errors.AsType[*store.Panic](damage); ok {
+		event = event.Bytes("stack", panicked.Stack)
+	}
+	event.Msg("store set aside; rebuilding it from the counts stream")
 	s, err := store.Open(d.dir.path, d.opts.Config.Network)
 	if err == nil {
 		d.store.Store(s)

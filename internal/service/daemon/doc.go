@@ -14,7 +14,8 @@
 //   - A check of the streams: the broker's checks.go.
 //   - A reader of a stream or subject: readers.go. It tells the loop through a
 //     channel, and the loop calls touch for each site concerned.
-//   - Something that every fold needs: the folder, in fold.go.
+//   - A kind of fact, which every worker reads whole: kinds.go.
+//   - Something that every fold needs: the folder, in folder.go.
 //   - A message published for each site: outputs.go.
 //   - A route: web's routes.go. Its data comes through web.Network, which page.go
 //     implements.

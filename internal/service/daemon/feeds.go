@@ -59,11 +59,14 @@ func (s *session) clearFalseBacklog() {
 			f.backlog = 0
 		}
 	}
+	if len(s.facts.inbox.messages) == 0 && time.Since(s.facts.heard) > quietFeed {
+		s.facts.pending = 0
+	}
 }
 
 func (s *session) backlog() (messages uint64) {
 	for _, f := range s.feeds {
 		messages += f.backlog
 	}
-	return messages
+	return messages + max(s.facts.pending, uint64(len(s.facts.inbox.messages)))
 }

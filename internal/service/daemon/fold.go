@@ -1,47 +1,16 @@
 package daemon
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"slices"
 
-	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/network/ledger"
-	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/internal/service/store"
 	"github.com/forecastd/forecastd/online"
 )
-
-// A folder holds all that folding needs beside a site's own counts. It is the
-// same for every site, and never changes.
-type folder struct {
-	rules *ledger.Rules
-	model *online.Model
-	// calendarName names the settings that decide which period a count is filed under.
-	calendarName string
-}
-
-func newFolder(cfg config.Config) (*folder, error) {
-	rules, err := ledger.NewRules(cfg)
-	if err != nil {
-		return nil, err
-	}
-	model, err := online.NewModel(cfg)
-	if err != nil {
-		return nil, err
-	}
-	return &folder{
-		rules:        rules,
-		model:        model,
-		calendarName: cfg.Step.String() + " " + cfg.Timezone,
-	}, nil
-}
-
-// setupOf returns what the site with the given id is folded by.
-func (f *folder) setupOf(id string) setup.Site {
-	return setup.Apply(f.rules, f.model, setup.Of(f.model, &registry.Registry{}, id))
-}
 
 // A siteFold carries one site from its latest usable state to its newest count.
 // It is loaded, advanced and saved, in that order.
@@ -67,19 +36,20 @@ type savedState struct {
 
 // load finds the latest state from before the site's origin, and the steps after it.
 // With verify, it first checks all of the site's records.
-func (f *siteFold) load(tx *store.Tx, id string, verify bool) (err error) {
+func (f *siteFold) load(tx *store.Tx, id string, stored, verify bool) (err error) {
 	if f.site, err = tx.Site(id); err != nil {
 		return err
 	}
-	if f.site == nil {
+	if f.site == nil && stored {
 		return fmt.Errorf("%w: the site %q has gone missing", store.ErrDamaged, id)
 	}
+	f.site = cmp.Or(f.site, &store.Site{ID: id})
 	if verify {
 		if err := tx.Check(f.site); err != nil {
 			return err
 		}
 	}
-	f.setup = f.folder.setupOf(id)
+	f.setup = f.folder.network.Setup(id)
 	f.modelName = f.setup.Model.Fingerprint() + " " + runtime.GOARCH
 	if f.closed != nil && f.closed.madeBy != f.setup.Model.Fingerprint() {
 		f.closed = nil

@@ -22,7 +22,7 @@ func weight(in *broker.Input) int64 {
 	return int64(min(max(in.Bytes, 64*len(in.Items), 128*len(in.Unusable)), batchBytes))
 }
 
-// A delivery is a count message, with the feed that read it.
+// A delivery is a message, with the feed that read it if it is one of counts.
 type delivery struct {
 	feed *feed
 	*broker.Input

@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -37,7 +36,7 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 				s.log.Error().Uint64("messages", d.Unreadable).Uint64("before_sequence", d.Sequence).
 					Msg("the server cannot read some counts; check its disk, and restore a backup")
 			}
-			n, err := s.post(tx, postings, d.Input)
+			n, err := s.post(ctx, tx, postings, d.Input)
 			if err == nil {
 				err = s.rejections.send(ctx, s.partitions[d.Partition], d.Input)
 			}
@@ -73,7 +72,7 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 
 // post applies a message to its site's posting and returns the number of counts
 // taken. What would pass a limit joins the message's unusable parts.
-func (s *session) post(tx *store.Tx, postings map[string]*posting, in *broker.Input) (counts int, err error) {
+func (s *session) post(ctx context.Context, tx *store.Tx, postings map[string]*posting, in *broker.Input) (counts int, err error) {
 	if in.Site == "" {
 		return 0, nil
 	}
@@ -89,12 +88,17 @@ func (s *session) post(tx *store.Tx, postings map[string]*posting, in *broker.In
 			p.site = &store.Site{ID: in.Site, Calendar: s.folder.calendarName}
 		}
 	}
+	var siteRefusal error
+	if isNew && len(in.Items) > 0 {
+		siteRefusal, err = s.admitSite(ctx, in)
+		if err != nil {
+			return 0, err
+		}
+	}
 	taken := 0
 	for _, item := range in.Items {
-		var refusal error
-		if isNew && s.meta.Sites >= s.cfg.MaxSites {
-			refusal = fmt.Errorf("a new site is past the limit of %d sites; raise max_sites", s.cfg.MaxSites)
-		} else {
+		refusal := siteRefusal
+		if refusal == nil {
 			refusal = p.site.Post(s.folder.rules, p.book, item)
 		}
 		if refusal != nil {

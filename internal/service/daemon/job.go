@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,7 +36,7 @@ func (j *job) run(ctx context.Context) error {
 				Msg("no forecast: the model failed on this site; its counts are kept")
 		}
 	}()
-	err := j.db.View(func(tx *store.Tx) error { return j.fold.load(tx, j.owned.id, !j.owned.checked) })
+	err := j.db.View(func(tx *store.Tx) error { return j.fold.load(tx, j.owned.id, j.owned.stored, !j.owned.checked) })
 	if err != nil {
 		return err
 	}
@@ -43,7 +44,8 @@ func (j *job) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	err = j.outputs.publish(ctx, result{owned: j.owned, stored: j.fold.site, state: state})
+	name := cmp.Or(j.fold.folder.network.Registry.Site(j.owned.id).Name, j.fold.site.Name)
+	err = j.outputs.publish(ctx, result{name: name, owned: j.owned, stored: j.fold.site, state: state})
 	switch {
 	case errors.Is(err, broker.ErrConflict):
 		j.conflicted = true

@@ -24,7 +24,11 @@ func (s *session) loop(ctx context.Context) error {
 		s.report()
 		// Due jobs compete with the other cases, so that neither side starves the other.
 		var jobsDue <-chan struct{}
-		if boardLoading == nil && s.agenda.due(s.backlog() > 0) {
+		var counts <-chan delivery
+		if s.knowsFacts() {
+			counts = s.inbox.messages
+		}
+		if boardLoading == nil && s.knowsFacts() && s.agenda.due(s.backlog() > 0) {
 			jobsDue = always
 		}
 		select {
@@ -42,7 +46,9 @@ func (s *session) loop(ctx context.Context) error {
 		case <-tick.C:
 			s.queueReviews()
 			s.clearFalseBacklog()
-		case first := <-s.inbox.messages:
+		case first := <-s.facts.inbox.messages:
+			err = s.takeFacts(ctx, s.facts.inbox.batchFrom(first))
+		case first := <-counts:
 			err = s.intake(ctx, s.inbox.batchFrom(first))
 		case <-jobsDue:
 			err = s.refresh(ctx, s.agenda.next())

@@ -20,6 +20,8 @@ type result struct {
 	owned  *ownedSite
 	stored *store.Site
 	state  *online.Site
+	// name is the display name, or empty.
+	name string
 }
 
 // outputs publishes what follows from a site's state. All jobs share it.
@@ -43,7 +45,7 @@ func (o *outputs) publish(ctx context.Context, r result) error {
 
 func (o *outputs) publishForecast(ctx context.Context, r result) error {
 	var payload []byte
-	if forecast := r.state.Forecast(r.stored.Name); forecast != nil {
+	if forecast := r.state.Forecast(r.name); forecast != nil {
 		payload = forecast.AppendJSON(make([]byte, 0, usualBytes))
 	}
 	sent, err := o.streams.SetForecast(ctx, r.stored.ID, payload, &r.owned.published, r.owned.partition.fence)

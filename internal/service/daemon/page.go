@@ -7,6 +7,7 @@ import (
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/store"
 	"github.com/forecastd/forecastd/internal/service/web"
@@ -98,4 +99,16 @@ func (p *pageData) streamedPeriods(ctx context.Context, site string) ([]*ledger.
 		return nil, err
 	}
 	return book.Settle(p.rules.Calendar), nil
+}
+
+// Replay returns the network with its present facts.
+func (p *pageData) Replay() *replay.Network { return p.progress.folder.Load().network }
+
+// SendFact stores a message about a fact, and gives it a moment to take effect.
+func (p *pageData) SendFact(ctx context.Context, kind, key string, payload []byte) error {
+	sequence, err := p.broker.SendFact(ctx, kind, key, payload)
+	if err == nil {
+		p.progress.awaitFact(ctx, sequence)
+	}
+	return err
 }

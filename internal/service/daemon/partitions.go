@@ -88,7 +88,9 @@ func (s *session) adopt(ctx context.Context, gained []int) (err error) {
 	err = s.db.View(func(tx *store.Tx) error {
 		return tx.EachSite(func(site *store.Site) {
 			if p := broker.PartitionOf(site.ID); slices.Contains(gained, p) {
-				s.partitions[p].site(site.ID).lastStamp = site.Stamp
+				owned := s.partitions[p].site(site.ID)
+				owned.lastStamp = site.Stamp
+				owned.stored = true
 				if site.Calendar != calendar {
 					misfiled = append(misfiled, site.ID)
 				}
@@ -97,6 +99,11 @@ func (s *session) adopt(ctx context.Context, gained []int) (err error) {
 	})
 	if err != nil {
 		return err
+	}
+	for _, id := range s.folder.network.Registry.Described() {
+		if p := broker.PartitionOf(id); slices.Contains(gained, p) {
+			s.partitions[p].site(id)
+		}
 	}
 	return s.refile(ctx, misfiled)
 }

@@ -13,6 +13,8 @@ import (
 // outlasts them, and is safe for concurrent use.
 type progress struct {
 	state atomic.Pointer[state]
+	// folder has the newest facts.
+	folder atomic.Pointer[folder]
 	// loadedBoard is the last board to have been read whole, so that the page keeps its alerts during a break.
 	loadedBoard atomic.Pointer[broker.AlertBoard]
 }
@@ -28,6 +30,8 @@ type state struct {
 	current           [broker.Partitions]bool
 	partitions, sites int
 	sequence, backlog uint64
+	// facts is the sequence reached in the facts stream.
+	facts uint64
 	// published is the sequence up to which every message has had its results published.
 	published uint64
 	// stale counts the sites on the agenda.
@@ -42,7 +46,7 @@ const checkedBeforeReady = 1000
 
 // report publishes the session's state.
 func (s *session) report() {
-	now := state{backlog: s.backlog(), stale: s.agenda.size(), board: s.board}
+	now := state{facts: s.meta.FactsMark.Sequence, backlog: s.backlog(), stale: s.agenda.size(), board: s.board}
 	for p, owned := range s.partitions {
 		if owned == nil {
 			continue
@@ -54,6 +58,9 @@ func (s *session) report() {
 		if !owned.current {
 			now.waiting = "catching up with the counts stream"
 		}
+	}
+	if !s.knowsFacts() {
+		now.waiting = "catching up with the facts stream"
 	}
 	before := s.progress.state.Load()
 	now.published = before.published
@@ -93,5 +100,17 @@ func (p *progress) awaitResults(ctx context.Context, b *broker.Broker) {
 	pause := 200 * time.Microsecond
 	for p.state.Load().published < end && wait.For(ctx, pause) {
 		pause = min(2*pause, 10*time.Millisecond)
+	}
+}
+
+// awaitFact gives a message of the facts stream a moment to take effect on this worker.
+func (p *progress) awaitFact(ctx context.Context, sequence uint64) {
+	ctx, cancel := context.WithTimeout(ctx, 4*resultsWait)
+	defer cancel()
+	for {
+		now := p.state.Load()
+		if now.facts >= sequence && now.stale == 0 || !wait.For(ctx, 2*time.Millisecond) {
+			return
+		}
 	}
 }

@@ -21,6 +21,8 @@ type sessionParts struct {
 	log   zerolog.Logger
 	now   func() time.Time
 	pulse func()
+	// started is when the daemon did.
+	started time.Time
 	// worker is the daemon's name among others.
 	worker   string
 	db       *store.Store
@@ -47,6 +49,7 @@ type session struct {
 
 	// What the readers have for the loop.
 	inbox *inbox
+	facts factFeed
 	// recheckSites names sites for which another worker may have published.
 	recheckSites chan string
 	// oldest says that the streams of results begin at new sequences.
@@ -58,20 +61,24 @@ type session struct {
 	cache       *cache
 	rejections  *rejections
 	logConflict rate.Sometimes
+	// refusingSince holds, by partition, what the session has recorded in [refusals].
+	refusingSince map[int]int64
 	// settled says that the session has had nothing left to do at some time.
 	settled bool
 }
 
 func newSession(parts sessionParts) *session {
 	return &session{
-		sessionParts: parts,
-		began:        time.Now(),
-		inbox:        newInbox(),
-		recheckSites: make(chan string, 1024),
-		oldest:       make(chan broker.Oldest, 1),
-		cache:        newCache(),
-		rejections:   newRejections(parts.link.broker.NewSender(), parts.metrics, parts.log),
-		logConflict:  rate.Sometimes{Interval: time.Minute},
+		sessionParts:  parts,
+		began:         time.Now(),
+		inbox:         newInbox(),
+		facts:         factFeed{inbox: newInbox()},
+		refusingSince: map[int]int64{},
+		recheckSites:  make(chan string, 1024),
+		oldest:        make(chan broker.Oldest, 1),
+		cache:         newCache(),
+		rejections:    newRejections(parts.link.broker.NewSender(), parts.metrics, parts.log),
+		logConflict:   rate.Sometimes{Interval: time.Minute},
 	}
 }
 
@@ -119,6 +126,9 @@ func (s *session) open(ctx context.Context) (err error) {
 	if err := s.checkMarks(ctx); err != nil {
 		return err
 	}
+	if err := s.startFacts(ctx); err != nil {
+		return err
+	}
 	return s.startReaders(ctx)
 }
 
@@ -126,5 +136,5 @@ func (s *session) join(ctx context.Context) (*broker.Leases, error) {
 	if s.link.embedded() {
 		return broker.Sole(), nil
 	}
-	return s.streams.Join(ctx, s.worker, setup.Fingerprint(s.folder.model), s.link.layout)
+	return s.streams.Join(ctx, s.worker, setup.Fingerprint(s.folder.network.Model), s.link.layout)
 }

@@ -15,6 +15,8 @@ type ownedSite struct {
 	reviewAt int64
 	// queuedAt is when, in Unix nanoseconds, it joined the changed sites; 0 if it is not there.
 	queuedAt int64
+	// stored says that the store has a record of it. One that is only described has none.
+	stored bool
 	// checked says that its records have been verified, and its results compared
 	// with those published, in this term.
 	checked bool
@@ -54,6 +56,7 @@ func (s *session) touch(id string, stamp int64) {
 		return
 	}
 	site := owned.site(id)
+	site.stored = site.stored || stamp != 0
 	site.lastStamp = max(site.lastStamp, stamp)
 	if site.changedAt == 0 {
 		site.changedAt = stamp

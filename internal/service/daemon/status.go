@@ -35,6 +35,7 @@ func (d *Daemon) status() broker.Status {
 		Partitions: now.partitions,
 		Sites:      now.sites,
 		Sequence:   now.sequence,
+		Facts:      now.facts,
 		Backlog:    now.backlog,
 		Stale:      now.stale,
 		Firing:     map[string]int{},

@@ -50,6 +50,7 @@ func (d *Daemon) sessionParts() sessionParts {
 		log:      d.opts.Logger,
 		now:      d.opts.Now,
 		pulse:    d.opts.Pulse,
+		started:  d.started,
 		worker:   d.dir.worker,
 		db:       d.store.Load(),
 		link:     d.link,

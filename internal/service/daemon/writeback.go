@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -102,4 +103,48 @@ func (s *session) storedItems(id string) (items []ledger.Item, err error) {
 		return err
 	})
 	return items, err
+}
+
+// checkFactsMark does for the facts stream what checkMarks does for counts. Once
+// written back, the stored messages are dropped, and read again with the rest.
+func (s *session) checkFactsMark(ctx context.Context) error {
+	mark := s.meta.FactsMark
+	if mark == (store.Mark{}) {
+		return nil
+	}
+	holds, err := s.streams.HoldsFact(ctx, mark.Sequence, mark.Stamp)
+	if err != nil || holds && mark.Lost == s.streams.FactsLost() {
+		return err
+	}
+	s.log.Warn().Msg("the facts stream is new, or has lost messages; writing the stored descriptions, renames and weather back")
+	s.progress.waitFor("writing facts back to their stream")
+	if err := s.db.View(func(tx *store.Tx) error { return s.writeFactsBack(ctx, tx) }); err != nil {
+		return fmt.Errorf("write facts back: %w", err)
+	}
+	s.meta.Facts, s.meta.FactsMark = 0, store.Mark{}
+	return s.db.Update(func(tx *store.Tx) error { return cmp.Or(tx.ClearFacts(), tx.PutMeta(s.meta)) })
+}
+
+func (s *session) writeFactsBack(ctx context.Context, tx *store.Tx) error {
+	index, err := readFactIndex(tx)
+	if err != nil {
+		return err
+	}
+	sender := s.link.broker.NewSender()
+	for kind, byFact := range index.keys {
+		for _, keys := range byFact {
+			s.pulse()
+			messages, err := tx.FactMessages(kind, keys...)
+			if err != nil {
+				return err
+			}
+			for _, m := range messages {
+				m.Restored = true
+				if err := sender.Fact(ctx, m); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return sender.Wait(ctx)
 }

@@ -56,6 +56,9 @@ func (tx *Tx) walk(site *Site, after Checkpoint, visit func(key, record []byte) 
 	previous := after.Through
 	cursor := tx.periods.Cursor()
 	for key, record := cursor.Seek(first); bytes.HasPrefix(key, prefix) && found <= site.Periods; key, record = cursor.Next() {
+		if len(key) != len(first) {
+			return damaged("%.60q is not the key of a period", key)
+		}
 		if err := visit(key, record); err != nil {
 			return err
 		}

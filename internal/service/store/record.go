@@ -11,8 +11,8 @@ import (
 )
 
 // format is the first byte of every record. A change of layout takes a new
-// number, and the old layout stays readable.
-const format = 1
+// number, and the old layout stays readable: see [wire.Codec.Since].
+const format = 2
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
@@ -46,7 +46,7 @@ func body(key, record []byte) ([]byte, error) {
 	if end < 1 || binary.LittleEndian.Uint32(record[end:]) != checksum(key, record[:end]) {
 		return nil, damaged("the record %.60q is missing or fails its checksum", key)
 	}
-	if record[0] != format {
+	if record[0] > format {
 		return nil, fmt.Errorf("%w: it has format %d, from a newer forecastd; run that version, or restore a backup into an empty data directory",
 			ErrUnusable, record[0])
 	}
@@ -58,7 +58,7 @@ func read(key, record []byte, layout func(*wire.Codec)) error {
 	if err != nil {
 		return err
 	}
-	if err := wire.Read(data, layout); err != nil {
+	if err := wire.ReadFormat(int(record[0]), data, layout); err != nil {
 		return damaged("the record %.60q: %v", key, err)
 	}
 	return nil

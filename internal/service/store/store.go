@@ -1,7 +1,7 @@
-// Package store keeps sites' counts and checkpoints in one bbolt file.
+// Package store keeps sites' counts, their checkpoints and the network's facts in one bbolt file.
 //
 // Every record is a format byte, a body and a CRC-32C of its key and both. The
-// file is a copy of what the counts stream holds, so a damaged one is set aside
+// file is a copy of what the streams hold, so a damaged one is set aside
 // and rebuilt.
 package store
 
@@ -11,7 +11,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -37,6 +36,7 @@ var (
 	sitesBucket       = []byte("sites")
 	periodsBucket     = []byte("periods")
 	checkpointsBucket = []byte("checkpoints")
+	factsBucket       = []byte("facts")
 )
 
 // Store is an open file. It is safe for concurrent use.
@@ -82,23 +82,31 @@ func classifyOpen(path string, err error) error {
 func (s *Store) prepare(network string) error {
 	return s.update(func(btx *bbolt.Tx) error {
 		if first, _ := btx.Cursor().First(); first == nil {
-			for _, name := range [][]byte{metaBucket, sitesBucket, periodsBucket, checkpointsBucket} {
+			for _, name := range [][]byte{metaBucket, sitesBucket, periodsBucket, checkpointsBucket, factsBucket} {
 				if _, err := btx.CreateBucket(name); err != nil {
 					return err
 				}
 			}
 			return put(btx.Bucket(metaBucket), metaKey, (&Meta{network: network}).code)
 		}
+		// Format 1 had no facts. Where they have been lost instead, their number shows it.
+		if _, err := btx.CreateBucketIfNotExists(factsBucket); err != nil {
+			return damaged("%v", err)
+		}
 		tx, err := begin(btx)
 		if err != nil {
 			return err
 		}
 		meta, err := tx.Meta()
-		if err == nil && meta.network != network {
+		if err != nil {
+			return err
+		}
+		if meta.network != network {
 			return fmt.Errorf("%w: %s holds the network %q, not %q; give each network its own data directory",
 				ErrUnusable, s.db.Path(), meta.network, network)
 		}
-		return err
+		// In the newest format, this record makes an older forecastd refuse the whole file.
+		return tx.PutMeta(meta)
 	})
 }
 
@@ -153,15 +161,4 @@ func within(use func(*Tx) error) func(*bbolt.Tx) error {
 func unusable(path string, err error) error {
 	return fmt.Errorf("%w: %s: %w; see that its disk has room and is writable, then start again: no acknowledged count is lost",
 		ErrUnusable, path, err)
-}
-
-// guard turns the panics and memory faults with which bbolt meets a bad file into errors.
-func guard(run func() error) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = damaged("%v", cause)
-		}
-	}()
-	return run()
 }

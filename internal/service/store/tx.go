@@ -9,12 +9,12 @@ import (
 
 // Tx is a transaction.
 type Tx struct {
-	meta, sites, periods, checkpoints *bbolt.Bucket
+	meta, sites, periods, checkpoints, facts *bbolt.Bucket
 }
 
 func begin(btx *bbolt.Tx) (*Tx, error) {
-	tx := &Tx{btx.Bucket(metaBucket), btx.Bucket(sitesBucket), btx.Bucket(periodsBucket), btx.Bucket(checkpointsBucket)}
-	if tx.meta == nil || tx.sites == nil || tx.periods == nil || tx.checkpoints == nil {
+	tx := &Tx{btx.Bucket(metaBucket), btx.Bucket(sitesBucket), btx.Bucket(periodsBucket), btx.Bucket(checkpointsBucket), btx.Bucket(factsBucket)}
+	if tx.meta == nil || tx.sites == nil || tx.periods == nil || tx.checkpoints == nil || tx.facts == nil {
 		return nil, damaged("a bucket is missing")
 	}
 	// Periods are mostly appended to a site's run of keys, so pages need little slack.
@@ -29,9 +29,12 @@ type Meta struct {
 	Sites int
 	// Marks says, by partition, how far the counts stream has been read.
 	Marks []Mark
+	// Facts is the number of messages about facts, and FactsMark how far their stream has been read.
+	Facts     int
+	FactsMark Mark
 }
 
-// Mark names a message of the counts stream. A stream that has no message with
+// Mark names a message of a stream. A stream that has no message with
 // this sequence and stamp is not the one that was read.
 type Mark struct {
 	Sequence uint64
@@ -45,11 +48,17 @@ var metaKey = []byte("meta")
 func (m *Meta) code(c *wire.Codec) {
 	c.String(&m.network)
 	c.Int(&m.Sites)
-	wire.Slice(c, &m.Marks, func(mark *Mark) {
-		c.Uint64(&mark.Sequence)
-		wire.Int(c, &mark.Stamp)
-		c.Uint64(&mark.Lost)
-	})
+	wire.Slice(c, &m.Marks, func(mark *Mark) { mark.code(c) })
+	if c.Since(2) {
+		c.Int(&m.Facts)
+		m.FactsMark.code(c)
+	}
+}
+
+func (m *Mark) code(c *wire.Codec) {
+	c.Uint64(&m.Sequence)
+	wire.Int(c, &m.Stamp)
+	c.Uint64(&m.Lost)
 }
 
 // Meta returns the record about the whole store.

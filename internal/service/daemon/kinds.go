@@ -1,0 +1,35 @@
+package daemon
+
+import (
+	"slices"
+
+	"github.com/forecastd/forecastd/internal/network/registry"
+)
+
+// known holds the present facts that are kept in memory, by kind and then by
+// key. A map is replaced, never changed.
+type known struct {
+	descriptions map[string][]registry.Said
+	renames      map[string][]registry.Rename
+	refusals     map[string]int64
+}
+
+// factKinds lists the kinds of fact that a worker reads. Messages of other kinds
+// are kept and backed up all the same.
+var factKinds = []factKind{
+	inMemory(&registry.Descriptions, func(k *known) *map[string][]registry.Said { return &k.descriptions }, installRegistry, isRedescribed),
+	inMemory(&registry.Renames, func(k *known) *map[string][]registry.Rename { return &k.renames }, installRegistry, isRenamed),
+	inMemory(&refusals, func(k *known) *map[string]int64 { return &k.refusals }, nil, nil),
+}
+
+func installRegistry(f *folder) {
+	f.network.Registry = registry.New(f.known.descriptions, f.known.renames)
+}
+
+func isRedescribed(c *factChange, site string) bool {
+	return c.has(site) || slices.ContainsFunc(c.after.network.Registry.Former(site), c.has)
+}
+
+func isRenamed(c *factChange, site string) bool {
+	return c.has(registry.OfSpecies) || c.after.network.Registry.WasRenamed(site)
+}
