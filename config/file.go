@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"reflect"
+	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
@@ -17,7 +19,8 @@ import (
 // loosely and assigned here, where every problem can be collected.
 func (c *Config) readFile(r *report, path string, text []byte) bool {
 	text = bytes.TrimPrefix(text, []byte("\ufeff"))
-	for i, line := range bytes.Split(text, []byte("\n")) {
+	lines := bytes.Split(text, []byte("\n"))
+	for i, line := range lines {
 		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
 			r.addAt(place{source: path, line: i + 1}, "this is in another encoding, or not text; save the file as UTF-8")
 			return false
@@ -30,12 +33,38 @@ func (c *Config) readFile(r *report, path string, text []byte) bool {
 			at.line, _ = syntax.Position()
 		}
 		cause := strings.TrimPrefix(err.Error(), "toml: ")
-		r.addAt(at, cause+`; write each setting once, as key = value, with text in "quotes"`)
+		remedy := `write each setting once, as key = value, with text in "quotes"`
+		if at.line >= 1 && at.line <= len(lines) && quotedBackslash.Match(lines[at.line-1]) {
+			remedy = backslashRemedy
+		}
+		r.addAt(at, cause+"; "+remedy)
 		return false
 	}
 	locateKeys(r.places, path, text)
+	r.checkPaths("", document)
 	r.assign("", reflect.ValueOf(c).Elem(), document)
 	return true
+}
+
+var quotedBackslash = regexp.MustCompile(`=\s*"[^"]*\\`)
+
+const backslashRemedy = `within "double quotes" a backslash starts an escape, so put a Windows path in single quotes, as in 'C:\traps\data'`
+
+// checkPaths finds Windows paths that TOML could read, but not as they were
+// meant: "C:\traps\new" holds a tab and a line break.
+func (r *report) checkPaths(prefix string, table map[string]any) {
+	for name, value := range table {
+		key := joinKey(prefix, name)
+		switch value := value.(type) {
+		case map[string]any:
+			r.checkPaths(key, value)
+		case string:
+			isPath := key == "data" || strings.HasSuffix(key, "_file")
+			if isPath && strings.ContainsFunc(value, unicode.IsControl) {
+				r.add(key, "the path holds a control character; %s", backslashRemedy)
+			}
+		}
+	}
 }
 
 // locateKeys records the line of each dotted key. The n-th [[table]] is table.n,

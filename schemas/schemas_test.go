@@ -70,6 +70,19 @@ func TestCountSchemaAgreesWithTheDecoder(t *testing.T) {
 	}
 }
 
+func TestCountSchemaAgreesOnEveryFormOfTime(t *testing.T) {
+	check := compile("count.json", false)
+	for _, clock := range []string{"", "T8:30", "T08:30", " 23:59:59", "t08:30:00.25", "T08:30:00,5", "T24:00", "T08:60", "T08:30:60"} {
+		for _, offset := range []string{"", "Z", "z", "+02", "-0330", "+05:45", "+25", "+99:00", "+02:75", "+2"} {
+			text := "2024-06-03" + clock + offset
+			_, refused := ingest.ParseTime(text)
+			if err := check([]byte(`{"time": "` + text + `", "counts": {}}`)); (err == nil) != (refused == nil) {
+				t.Errorf("%s: the schema says %v, and the decoder %v", text, err, refused)
+			}
+		}
+	}
+}
+
 // TestRealMessages follows two orchards from their first count, through a
 // change of dynamics and an outbreak, into silence.
 func TestRealMessages(t *testing.T) {

@@ -5,13 +5,13 @@ package client
 import (
 	"context"
 	"errors"
-	"syscall"
 	"time"
 
 	"github.com/nats-io/nats.go"
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/syserr"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/natsd"
 )
@@ -49,7 +49,7 @@ func connect(cfg config.Config, options ...nats.Option) (*Client, error) {
 }
 
 func notListening(err error) bool {
-	return errors.Is(err, nats.ErrNoServers) || errors.Is(err, syscall.ECONNREFUSED)
+	return errors.Is(err, nats.ErrNoServers) || syserr.ConnectionRefused.Of(err)
 }
 
 // Close ends the connection.

@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"strings"
 	"sync/atomic"
-	"syscall"
 	"time"
 
 	"github.com/rs/zerolog"
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/base/syserr"
 	"github.com/forecastd/forecastd/internal/service/access"
 )
 
@@ -59,7 +59,7 @@ func (l *logger) started(cfg config.Config) error {
 	switch {
 	case failure == nil:
 		return nil
-	case !strings.Contains(*failure, syscall.EADDRINUSE.Error()):
+	case !syserr.AddressInUse.In(*failure):
 		return errors.New("start NATS: " + *failure)
 	case strings.Contains(*failure, "MQTT"):
 		return fmt.Errorf("the MQTT address %s is in use; stop what listens there, or choose another with the setting mqtt", cfg.MQTT)

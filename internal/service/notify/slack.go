@@ -2,6 +2,7 @@ package notify
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/forecastd/forecastd/alerts"
@@ -14,11 +15,25 @@ type slackMessage struct {
 	Markdown bool `json:"mrkdwn"`
 }
 
-// slackEscapes disarm links and mentions. Services that copy Slack's format act
-// on a bare @channel, which a zero-width space breaks.
-var slackEscapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "@", "@\u200b")
+// slackEscapes disarm links and mentions. Services that copy Slack's format, such
+// as Mattermost, read Markdown whatever the message says, and act on a bare
+// @channel or address. A zero-width space breaks each of those unseen.
+var slackEscapes = strings.NewReplacer(
+	"&", "&amp;", "<", "&lt;", ">", "&gt;",
+	"@", "@\u200b", "~", "~\u200b", "](", "]\u200b(",
+)
+
+// bareAddress finds where a word could be taken for an address: at a dot before
+// a letter, and at a scheme's colon.
+var bareAddress = regexp.MustCompile(`([.:])([\pL/])`)
+
+// disarm returns users' text in a form that no chat service acts on.
+func disarm(text string) string {
+	text = bareAddress.ReplaceAllString(plain.Terminal(text), "$1\u200b$2")
+	return slackEscapes.Replace(text)
+}
 
 func slackText(network string, a alerts.Alert) string {
 	text := fmt.Sprintf("[%s] %s at %s (%s): %s", strings.ToUpper(a.State), a.Kind, a.Site, network, a.Summary)
-	return slackEscapes.Replace(plain.Terminal(text))
+	return disarm(text)
 }
