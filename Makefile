@@ -1,5 +1,7 @@
 VERSION  ?= $(shell packaging/version)
-ARCHES   ?= amd64 arm64
+ARCHES   ?= amd64 arm64 arm
+PLATFORMS ?= $(ARCHES:%=linux/%) $(if $(filter file,$(origin ARCHES)),windows/amd64 darwin/amd64 darwin/arm64)
+MAINTAINER ?= $(or $(shell git config user.name),$(shell id -un)) <$(or $(shell git config user.email),$(shell id -un)@localhost)>
 FUZZTIME ?= 30s
 RELEASE  ?= $(shell git rev-parse --short HEAD)
 
@@ -14,7 +16,7 @@ APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 MODULE := github.com/forecastd/forecastd
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 
-.PHONY: build test faults bench lint api record-api fuzz package clean
+.PHONY: build test faults bench lint vet-platforms api record-api fuzz package clean
 
 build:
 	$(BUILD) -o forecastd ./cmd/forecastd
@@ -30,6 +32,12 @@ bench: build
 
 lint: $(LINT)
 	$(LINT) run ./...
+
+# One platform of each kind that differs from the usual Linux: by system, or by the size of an int.
+vet-platforms:
+	for platform in windows/amd64 darwin/arm64 linux/arm; do \
+		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet ./... || exit; \
+	done
 
 # Fails if a program written against a release in api/ would no longer compile.
 api: $(APIDIFF)
@@ -49,15 +57,13 @@ fuzz:
 		go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) "$$(dirname "$$file")" || exit; \
 	done
 
-# A static binary and a .deb for each architecture, in dist/.
+# Archives for every platform, and a .deb for each of Linux's, in dist/.
 package: build $(NFPM)
 	rm -rf dist
 	mkdir -p dist/stage
 	for shell in bash zsh fish; do ./forecastd completion $$shell > dist/stage/completion.$$shell || exit; done
-	for arch in $(ARCHES); do \
-		GOOS=linux GOARCH=$$arch $(BUILD) -o dist/forecastd-linux-$$arch ./cmd/forecastd && \
-		cp dist/forecastd-linux-$$arch dist/stage/forecastd && \
-		ARCH=$$arch VERSION=$(VERSION) $(NFPM) package --config packaging/nfpm.yaml --packager deb --target dist/ || exit; \
+	for platform in $(PLATFORMS); do \
+		VERSION='$(VERSION)' MAINTAINER='$(MAINTAINER)' NFPM='$(NFPM)' packaging/build $$platform || exit; \
 	done
 	rm -r dist/stage
 

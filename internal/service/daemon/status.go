@@ -52,6 +52,12 @@ func (d *Daemon) serveMetrics(w http.ResponseWriter, r *http.Request) {
 	d.metrics.Backlog.Set(float64(status.Backlog))
 	d.metrics.Sites.Set(float64(status.Sites))
 	d.metrics.PartitionsOwned.Set(float64(status.Partitions))
+	d.metrics.Network.WithLabelValues(d.opts.Config.Network).Set(1)
+	ready := 0.0
+	if status.Ready {
+		ready = 1
+	}
+	d.metrics.Ready.Set(ready)
 	for _, kind := range kinds.All() {
 		d.metrics.AlertsFiring.WithLabelValues(kind).Set(float64(status.Firing[kind]))
 	}

@@ -30,6 +30,9 @@ type Metrics struct {
 	AlertsFiring    *prometheus.GaugeVec
 	Sites           prometheus.Gauge
 	PartitionsOwned prometheus.Gauge
+	Ready           prometheus.Gauge
+	// Network has the label network.
+	Network *prometheus.GaugeVec
 	// Notifications has the labels receiver and result.
 	Notifications *prometheus.CounterVec
 
@@ -67,6 +70,8 @@ func New(version string) *Metrics {
 		AlertsFiring:       gauges("alerts_firing", "Alerts now firing.", "kind"),
 		Sites:              gauges("sites", "Sites that this worker holds.").WithLabelValues(),
 		PartitionsOwned:    gauges("partitions_owned", "Partitions that this worker owns.").WithLabelValues(),
+		Ready:              gauges("ready", "1 while this worker can work, as at /readyz, and else 0.").WithLabelValues(),
+		Network:            gauges("network_info", "Always 1; the label names this worker's network.", "network"),
 		Notifications:      counters("notifications_total", "Attempts to notify a receiver: sent, failed (to be retried) or refused (given up).", "receiver", "result"),
 		registry:           registry,
 	}
