@@ -2,6 +2,7 @@
 rule_files: [../../../../packaging/prometheus/forecastd.rules.yml]
 tests:
   - name: one network dies, and another loses a worker
+    interval: 1m
     input_series:
       - {series: 'forecastd_network_info{job="f", instance="a", network="well"}', values: 1x40}
       - {series: 'forecastd_partitions_owned{job="f", instance="a"}', values: 32x40}
@@ -31,6 +32,7 @@ tests:
           - {labels: '{alertname="ForecastdRejections", network="ill"}', value: 1}
           - {labels: '{alertname="ForecastdNotificationsFailing", network="ill"}', value: 1}
   - name: the daemon never answered
+    interval: 1m
     input_series:
       - {series: 'up{job="f", instance="a"}', values: 0x20}
     promql_expr_test:
