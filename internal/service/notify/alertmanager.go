@@ -26,10 +26,22 @@ type postable struct {
 	EndsAt      time.Time         `json:"endsAt"`
 }
 
-// forAlertmanager converts alerts. Each starts now, since Alertmanager keeps
-// the earliest start of an alert that it already has.
+// postToAlertmanager posts alerts, and does so again if the answer shows that
+// they were dated by a wrong idea of Alertmanager's clock.
+func (r *receiver) postToAlertmanager(ctx context.Context, list []alerts.Alert, key string) *failure {
+	assumed := r.clock.offset.Load()
+	failure := r.postJSON(ctx, r.forAlertmanager(list), key)
+	if failure == nil && r.clock.offset.Load() != assumed {
+		return r.postJSON(ctx, r.forAlertmanager(list), key)
+	}
+	return failure
+}
+
+// forAlertmanager converts alerts, and dates them by Alertmanager's own clock. An
+// end that lies in its future resolves nothing, and nor does one before the alert's
+// start. It keeps the earliest start of an alert that it already has.
 func (r *receiver) forAlertmanager(list []alerts.Alert) []postable {
-	now := time.Now().UTC()
+	now := r.clock.past()
 	converted := make([]postable, len(list))
 	for i, a := range list {
 		p := postable{
@@ -46,7 +58,8 @@ func (r *receiver) forAlertmanager(list []alerts.Alert) []postable {
 		addUnlessEmpty(p.Labels, map[string]string{"species": a.Species, "event": a.Event, "tier": a.Tier})
 		addUnlessEmpty(p.Annotations, map[string]string{"unit": a.Unit, "advice": a.Advice})
 		if a.State == alerts.Firing {
-			p.EndsAt = now.Add(lapseRefreshes * r.refresh)
+			p.StartsAt = now.Add(-2 * clockTolerance)
+			p.EndsAt = now.Add(clockTolerance + lapseRefreshes*r.refresh)
 		}
 		converted[i] = p
 	}
@@ -116,7 +129,7 @@ func (r *receiver) keepFiring(ctx context.Context, leader func() bool, firing fu
 // postAll goes on past a batch that is refused, and returns the last failure.
 func (r *receiver) postAll(ctx context.Context, list []alerts.Alert) (last *failure) {
 	for batch := range slices.Chunk(list, refreshBatch) {
-		failure := r.postJSON(ctx, r.forAlertmanager(batch), "")
+		failure := r.postToAlertmanager(ctx, batch, "")
 		if failure == nil {
 			continue
 		}

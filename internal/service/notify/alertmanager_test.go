@@ -1,10 +1,12 @@
 package notify
 
 import (
+	"bytes"
 	"encoding/json"
 	"maps"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"os/exec"
 	"sync"
 	"sync/atomic"
@@ -48,7 +50,8 @@ func TestOnlyTheLeaderRefreshesAndItLeavesNoStaleAlert(t *testing.T) {
 	}
 
 	leads.Store(true)
-	for i, want := range []time.Duration{lapseRefreshes * testDelays.refresh, lapseRefreshes * testDelays.refresh, 0} {
+	lasts := 3*clockTolerance + lapseRefreshes*testDelays.refresh
+	for i, want := range []time.Duration{lasts, lasts, 0} {
 		if p := h.nextPostable(); p.EndsAt.Sub(p.StartsAt) != want {
 			t.Errorf("post %d lasts %v, want %v", i, p.EndsAt.Sub(p.StartsAt), want)
 		}
@@ -123,4 +126,73 @@ func TestRealAlertmanager(t *testing.T) {
 	eventually(t, "the alert outlasts its first end", func() bool { return time.Now().After(first.EndsAt) && holds(1)() })
 	leads.Store(false)
 	eventually(t, "the alert lapses with no leader", holds(0))
+}
+
+// skewed stands before an Alertmanager and makes its clock seem to be ahead by skew.
+func skewed(t *testing.T, address string, skew time.Duration) *httptest.Server {
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		var list []postable
+		if err := json.NewDecoder(r.Body).Decode(&list); err != nil {
+			t.Error(err)
+		}
+		for i := range list {
+			list[i].StartsAt = list[i].StartsAt.Add(-skew)
+			list[i].EndsAt = list[i].EndsAt.Add(-skew)
+		}
+		response, err := http.Post("http://"+address+r.URL.Path, "application/json", bytes.NewReader(must(json.Marshal(list))))
+		if err != nil {
+			http.Error(w, err.Error(), http.StatusBadGateway)
+			return
+		}
+		defer response.Body.Close()
+		w.Header().Set("Date", time.Now().Add(skew).UTC().Format(http.TimeFormat))
+		w.WriteHeader(response.StatusCode)
+	}))
+	t.Cleanup(proxy.Close)
+	return proxy
+}
+
+func TestAlertmanagerWithAnotherClock(t *testing.T) {
+	program, err := exec.LookPath("prometheus-alertmanager")
+	if err != nil {
+		t.Skip("prometheus-alertmanager is not installed")
+	}
+	free := must(net.Listen("tcp", "127.0.0.1:0"))
+	address := free.Addr().String()
+	free.Close()
+	startAlertmanager(t, program, address)
+	active := func() int {
+		response, err := http.Get("http://" + address + alertmanagerPath)
+		if err != nil {
+			return -1
+		}
+		defer response.Body.Close()
+		var list []postable
+		if json.NewDecoder(response.Body).Decode(&list) != nil {
+			return -1
+		}
+		return len(list)
+	}
+	eventually(t, "Alertmanager answers", func() bool { return active() == 0 })
+
+	r := newRig(t)
+	for _, skew := range []time.Duration{500 * time.Millisecond, -500 * time.Millisecond, 10 * time.Minute, -10 * time.Minute} {
+		r.Config.Notify = receivers{"am": {Type: "alertmanager", URL: config.Secret(skewed(t, address, skew).URL)}}
+		alert := firingAt(skew.String())
+		for _, step := range []struct {
+			state  string
+			active int
+		}{{alerts.Firing, 1}, {alerts.Resolved, 0}, {alerts.Firing, 1}, {alerts.Resolved, 0}} {
+			// A new receiver each time, as after a restart, knows nothing of the clock.
+			timing := testDelays
+			timing.refresh = time.Minute
+			alert.State = step.state
+			if failure := must(newReceiver("am", r.Options, timing)).postAlert(t.Context(), alert, nil, ""); failure != nil {
+				t.Fatal(failure.cause)
+			}
+			if got := active(); got != step.active {
+				t.Errorf("with its clock ahead by %v, Alertmanager holds %d alerts once one is %s", skew, got, step.state)
+			}
+		}
+	}
 }

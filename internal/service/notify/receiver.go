@@ -38,6 +38,7 @@ type receiver struct {
 	name, network string
 	endpoint      access.Endpoint
 	client        *http.Client
+	clock         remoteClock
 
 	log                   zerolog.Logger
 	sent, failed, refused prometheus.Counter
@@ -80,7 +81,7 @@ func (r *receiver) wants(a alerts.Alert) bool {
 
 // A failure is a post that was not accepted.
 type failure struct {
-	// cause quotes neither the URL nor the answer's body, which may repeat it.
+	// cause quotes neither the URL nor free text of the answer, which may repeat it.
 	cause string
 	// final says that the receiver objects to this very message.
 	final      bool
@@ -93,7 +94,7 @@ func (r *receiver) postAlert(ctx context.Context, a alerts.Alert, data []byte, k
 	case slack:
 		return r.postJSON(ctx, slackMessage{Text: slackText(r.network, a)}, key)
 	case alertmanager:
-		return r.postJSON(ctx, r.forAlertmanager(withEndedTier(a)), key)
+		return r.postToAlertmanager(ctx, withEndedTier(a), key)
 	}
 	return r.post(ctx, data, key)
 }
@@ -126,17 +127,22 @@ func (r *receiver) post(ctx context.Context, body []byte, key string) *failure {
 	}
 	defer response.Body.Close()
 	// Reading a short answer to its end lets the connection be used again.
-	_, _ = io.CopyN(io.Discard, response.Body, 64<<10)
+	answer, _ := io.ReadAll(io.LimitReader(response.Body, 64<<10))
+	r.clock.learn(response.Header)
 
 	code := response.StatusCode
 	if code/100 == 2 {
 		return nil
 	}
-	return &failure{
+	refusal := &failure{
 		cause:      fmt.Sprintf("HTTP %d %s", code, http.StatusText(code)),
 		final:      code/100 == 4 && !slices.Contains(retriedStatuses, code),
 		retryAfter: retryAfter(response.Header.Get("Retry-After"), time.Now()),
 	}
+	if r.Type == slack {
+		refusal.readSlackAnswer(code, answer)
+	}
+	return refusal
 }
 
 // retriedStatuses are the client errors that are about the moment, the address or the

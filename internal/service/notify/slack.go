@@ -2,6 +2,7 @@ package notify
 
 import (
 	"fmt"
+	"net/http"
 	"regexp"
 	"strings"
 
@@ -36,4 +37,18 @@ func disarm(text string) string {
 func slackText(network string, a alerts.Alert) string {
 	text := fmt.Sprintf("[%s] %s at %s (%s): %s", strings.ToUpper(a.State), a.Kind, a.Site, network, a.Summary)
 	return disarm(text)
+}
+
+// slackReason matches Slack's reasons, such as channel_is_archived, which cannot hold an address.
+var slackReason = regexp.MustCompile(`^[a-z]+(_[a-z]+)+$`)
+
+// readSlackAnswer adds what Slack says of a failure. An archived channel is Gone,
+// which is about the address and not the message, so the alert waits.
+func (f *failure) readSlackAnswer(status int, answer []byte) {
+	if reason := strings.TrimSpace(string(answer)); slackReason.MatchString(reason) {
+		f.cause += ": " + reason
+	}
+	if status == http.StatusGone {
+		f.final = false
+	}
 }

@@ -1,7 +1,9 @@
 package notify
 
 import (
+	"net/http"
 	"strings"
+	"sync/atomic"
 	"testing"
 )
 
@@ -24,5 +26,25 @@ func TestLinksInNamesAreDisarmed(t *testing.T) {
 	}
 	if ordinary := "C. pomonella: 58% chance of 0.7 a day."; disarm(ordinary) != ordinary {
 		t.Errorf("%q became %q", ordinary, disarm(ordinary))
+	}
+}
+
+func TestArchivedChannelHoldsTheAlerts(t *testing.T) {
+	r := newRig(t)
+	var posts atomic.Int64
+	h := newHook(t, func(w http.ResponseWriter, _ posted) {
+		if posts.Add(1) <= 2 {
+			http.Error(w, "channel_is_archived", http.StatusGone)
+		}
+	})
+	r.worker(receivers{"chat": {Type: "slack", URL: h.receiver().URL}})
+	r.fire("north", "south")
+	for _, site := range []string{"north", "north", "north", "south"} {
+		if body := h.next().body; !strings.Contains(body, site) {
+			t.Fatalf("got %s, want the alert of %s", body, site)
+		}
+	}
+	if log := r.logged(); !strings.Contains(log, "HTTP 410 Gone: channel_is_archived") {
+		t.Errorf("the log lacks the reason:\n%s", log)
 	}
 }
