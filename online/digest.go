@@ -45,6 +45,7 @@ func (f *Forecast) digest(buffer *[]byte) string {
 	}
 	if s := f.Stability; s != nil {
 		h = h.text("stability").numbers(s.SpectralRadius, s.InteractionShare, s.Reactivity)
+		h = h.numbers(s.SpectralRadiusInterval.Lower, s.SpectralRadiusInterval.Upper)
 	}
 	if c := f.Coherence; c != nil {
 		h = h.text("coherence").numbers(c.R, c.Entropy)

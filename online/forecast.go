@@ -129,6 +129,8 @@ func communityMeasures(site *model.Site) (stability *Stability, coherence *Coher
 			SpectralRadius:   roundShare(c.Stability.SpectralRadius),
 			InteractionShare: roundRate(c.Stability.InteractionShare),
 			Reactivity:       roundShare(c.Stability.Reactivity),
+
+			SpectralRadiusInterval: Interval{Level: 0.95, Lower: roundShare(c.LeastRadius), Upper: roundShare(c.MostRadius)},
 		}
 	}
 	if c.HasCoherence {

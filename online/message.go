@@ -105,6 +105,8 @@ type Stability struct {
 	SpectralRadius   float64 `json:"spectral_radius"`
 	InteractionShare float64 `json:"interaction_share"`
 	Reactivity       float64 `json:"reactivity"`
+	// SpectralRadiusInterval is the radius's 95% confidence interval.
+	SpectralRadiusInterval Interval `json:"spectral_radius_interval,omitzero"`
 }
 
 // Coherence is Getz's correlative coherence of the species' seasonal anomalies.

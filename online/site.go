@@ -33,8 +33,9 @@ func (s *Site) Norm(species string, period int) (rate float64, ok bool) {
 
 // Interactions returns the order-1 fit to the seasonal anomalies of the species
 // that are modelled jointly, and those species in the order of its rows. It
-// leaves out species that are constant or seldom caught, so the list is empty
-// while there is too little data.
+// leaves out species that are constant or whose counts cannot tell their
+// persistence, so the list is empty while there is too little data. It allows for
+// counting noise, and an effect between species that chance could explain is zero.
 func (s *Site) Interactions() (species []string, fit models.MAR) { return s.inner().Interactions() }
 
 // Changes returns the alert messages that take a subscriber from firing, the

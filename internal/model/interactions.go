@@ -5,9 +5,26 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/forecastd/forecastd/internal/model/fastmath"
+	"github.com/forecastd/forecastd/internal/model/filter"
 	"github.com/forecastd/forecastd/internal/model/mar"
 	"github.com/forecastd/forecastd/models"
 )
+
+// noteDeparture gives the order-1 fit a species' latest count, with the logarithm
+// of its norm before and after learning from it. The first adds its own error to
+// a departure and the second hides as much, so their mean does neither.
+func (s *Site) noteDeparture(i int, count filter.Count, before, after float64) {
+	sp, perYear := &s.species[i], s.model.perYear
+	norm := (before + after) / 2
+	s.mar.NoteCount(i, mar.Count{
+		Period:   s.now,
+		Caught:   count.Units,
+		Usual:    count.Exposure * fastmath.Exp(min(norm, maxLogRecord)),
+		Whole:    !sp.fractional,
+		Seasoned: perYear < 2 || float64(s.now-sp.first) >= perYear,
+	})
+}
 
 // firstOrder returns the order-1 fit to the species that vary, in order of name.
 // It lasts until w is used again.
@@ -26,7 +43,9 @@ func (s *Site) firstOrder(w *workspace) (fit mar.FirstOrder, ok bool) {
 
 // Community is the measures of the order-1 fit, each where it can be estimated.
 type Community struct {
-	Stability                  models.Stability
+	Stability models.Stability
+	// LeastRadius and MostRadius are the ends of the spectral radius's 95% interval.
+	LeastRadius, MostRadius    float64
 	Coherence                  models.Coherence
 	HasStability, HasCoherence bool
 }
@@ -38,7 +57,10 @@ func (s *Site) Community() (c Community) {
 	if fit, ok := s.firstOrder(w); ok {
 		n := len(fit.Species)
 		c.Stability, c.HasStability = models.MeasureStability(fit.Coefficients, fit.Innovation, fit.Variance, n)
-		c.Coherence, c.HasCoherence = models.MeasureCoherence(fit.Variance, n)
+		c.LeastRadius, c.MostRadius = fit.RadiusInterval(c.Stability.SpectralRadius)
+		if fit.Correlations != nil {
+			c.Coherence, c.HasCoherence = models.MeasureCoherence(fit.Correlations, n)
+		}
 	}
 	return c
 }

@@ -20,6 +20,8 @@ type sighting struct {
 	// anomaly is ln(1 + rate) less that of the seasonal norm learned before this
 	// count. It is 0 at a species' first count.
 	anomaly float64
+	// norm is the logarithm of that norm.
+	norm float64
 	// forecast is that of this period from the species' previous count, which is
 	// lead periods back. lead is 0 where there was none.
 	forecast distribution.Distribution
@@ -68,6 +70,9 @@ func (s *Site) readCatch(seen *sighting) {
 	}
 	u := sp.observe(m, s.now, seen.catch, count)
 	s.mar.Note(seen.species, u.Anomaly, u.Information)
+	if seen.lead > 0 && s.mar.IsJoint(seen.species) {
+		s.noteDeparture(seen.species, count, seen.norm, float64(u.Value-u.Anomaly))
+	}
 }
 
 // newestPrediction returns species i's prediction of the latest period from its
@@ -93,6 +98,7 @@ func (s *Site) check(seen *sighting, newest *prediction) {
 	factors := sp.spread.Factors(&p.Spread)
 	seen.forecast = sp.forecast(m, &factors, seen.lead, newest)
 	norm := sp.norm(m, s.now)
+	seen.norm = norm
 	seen.anomaly = math.Log((1 + rate) / (1 + sp.usualRate(norm)))
 
 	climate, nominal := sp.climatology(m, norm)

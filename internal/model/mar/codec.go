@@ -7,9 +7,15 @@ import "github.com/forecastd/forecastd/internal/base/wire"
 func (m *MAR) Layout(c *wire.Codec) {
 	// The inputs come first, as the number of lags depends on whether there are any.
 	wire.Slice(c, &m.inputs, func(in *input) { in.layout(c, m.lags()) })
-	wire.Slice(c, &m.species, func(x *series) { x.layout(c, m.lags()) })
+	wire.Slice(c, &m.species, func(x *series) {
+		x.layout(c, m.lags())
+		x.departures.layout(c)
+	})
 	wire.Slice(c, &m.joint, c.Int)
-	wire.Slice(c, &m.between, func(p *pair) { p.layout(c, m.highestOrder()) })
+	wire.Slice(c, &m.between, func(p *pair) {
+		p.layout(c, m.highestOrder())
+		p.departures.layout(c)
+	})
 }
 
 // Restore marks the joint species of a MAR just read, and reports whether it is

@@ -10,6 +10,8 @@ import (
 type series struct {
 	history history
 	auto    lagged
+	// departures serve the order-1 fit, and only joint species have them.
+	departures departures
 	// joint says whether it is a species that is modelled with others.
 	joint bool
 }
@@ -56,7 +58,11 @@ func (l *lagged) add(later, earlier *history, lags int, keep float32) {
 }
 
 // pair holds the covariances of two series, with each as the later one.
-type pair struct{ firstLater, secondLater lagged }
+type pair struct {
+	firstLater, secondLater lagged
+	// departures is kept only for two joint species.
+	departures sharedDepartures
+}
 
 func (p *pair) add(first, second *history, lags int, keep float32) {
 	p.firstLater.add(first, second, lags, keep)
@@ -78,6 +84,7 @@ func (m *MAR) Roll() {
 			m.between[pairIndex(a, b)].add(&m.species[i].history, &m.species[j].history, m.highestOrder(), keep)
 		}
 	}
+	m.rollDepartures(keep)
 	for k := range m.inputs {
 		in := &m.inputs[k]
 		in.auto.add(&in.history, &in.history, lags, keep)

@@ -190,13 +190,14 @@ func (m *MAR) lags() int {
 // Workspace is memory that a call borrows, so that a refit allocates next to
 // nothing. Its zero value is ready, and one serves any number of sites in turn.
 type Workspace struct {
-	own          []ownFit // for each series
-	gamma, rows  []float64
-	choices      []choice
-	places, kept []int
-	whittle      linalg.Whittle
-	regression   regression
-	paths        Paths
+	own         []ownFit // for each series
+	gamma, rows []float64
+	choices     []choice
+	members     []member
+	kept        []int
+	whittle     linalg.Whittle
+	regression  regression
+	paths       Paths
 }
 
 // resize returns a slice of length n, with whatever its memory held before.

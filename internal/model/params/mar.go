@@ -46,23 +46,33 @@ type MAR struct {
 	// LeastInformed, in pairs of counts, admits a species to the measures of stability
 	// and coherence. With fewer, its anomalies are mostly the filter's guesses.
 	LeastInformed float64
+	// MostError is the standard error, of a species' persistence or of a typical
+	// correlation, beyond which those measures leave it out. More gives them sooner
+	// and at lower counts, and noisier.
+	MostError float64
+	// FirstYearPersistence is the most that a species may show in its first year and
+	// be measured, as its season is still unknown and passes for persistence. More
+	// gives the measures sooner, and overstates them.
+	FirstYearPersistence float64
 }
 
 var defaultMAR = MAR{
-	LeastPeriods:    12,
-	Memory:          500,
-	PriorFirst:      0.5,
-	PriorFade:       0.6,
-	PriorPeriods:    25,
-	PriorSizeWeight: 3,
-	AmplePeriods:    80,
-	UnbrokenPower:   8,
-	OwnPenalty:      2,
-	CrossPenalty:    1.3,
-	CrossThreshold:  4,
-	FullCredence:    0.6,
-	GapRidge:        0.25,
-	LeastInformed:   6,
+	LeastPeriods:         12,
+	Memory:               500,
+	PriorFirst:           0.5,
+	PriorFade:            0.6,
+	PriorPeriods:         25,
+	PriorSizeWeight:      3,
+	AmplePeriods:         80,
+	UnbrokenPower:        8,
+	OwnPenalty:           2,
+	CrossPenalty:         1.3,
+	CrossThreshold:       4,
+	FullCredence:         0.6,
+	GapRidge:             0.25,
+	LeastInformed:        6,
+	MostError:            0.3,
+	FirstYearPersistence: 0.3,
 }
 
 // Inputs governs how covariates and controls enter a species' equation.

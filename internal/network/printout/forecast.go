@@ -112,11 +112,20 @@ func describeRecord(f *online.Forecast) string {
 // describeMeasures words the site's stability and coherence, if it has them.
 func describeMeasures(f *online.Forecast) string {
 	var sentences []string
-	if f.Stability != nil {
-		sentences = append(sentences, fmt.Sprintf("Spectral radius %.2f (near 1, upsets linger).", f.Stability.SpectralRadius))
+	if s := f.Stability; s != nil {
+		sentences = append(sentences, fmt.Sprintf("Spectral radius %.2f%s (near 1, upsets linger).", s.SpectralRadius, describeRadiusInterval(s)))
 	}
 	if f.Coherence != nil {
 		sentences = append(sentences, fmt.Sprintf("Coherence %.2f (near 1, species move as one).", f.Coherence.R))
 	}
 	return strings.Join(sentences, " ")
+}
+
+// describeRadiusInterval is empty for a message from a daemon that gives no interval.
+func describeRadiusInterval(s *online.Stability) string {
+	i := s.SpectralRadiusInterval
+	if i.Level == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", likely %.2f to %.2f", i.Lower, i.Upper)
 }
