@@ -63,17 +63,17 @@ func TestCommunityMeasures(t *testing.T) {
 		// The tolerances of the mean radius and the mean r.
 		radius, r float64
 	}{
-		"white noise":            {assembly{population{4, 0, 0, 0.5}, 12, 40, 0}, 0.2, 0.1},
-		"white noise, counts 10": {assembly{population{2.3, 0, 0, 0.5}, 12, 40, 0}, 0.2, 0.15},
-		"white noise, counts 1":  {assembly{population{0, 0, 0, 0.8}, 3, 260, 0}, 0.2, 0.1},
-		"counting noise alone":   {assembly{population{2, 0, 0, 0}, 3, 156, 0}, 0, 0},
-		"a first season":         {assembly{population{3, 2, 0.4, 0.3}, 3, 52, 0}, 0, 0},
-		"empty winters":          {assembly{population{0, 4, 0.4, 0.5}, 3, 260, 0}, 0.12, 0.1},
-		"moderate":               {assembly{population{3, 1, 0.6, 0.3}, 3, 260, 0.3}, 0.1, 0.08},
-		"persistent":             {assembly{population{4, 1, 0.9, 0.3}, 3, 260, 0}, 0.04, 0.15},
-		"persistent, two years":  {assembly{population{4, 1, 0.9, 0.3}, 3, 104, 0}, 0.07, 0.2},
-		"persistent, counts 5":   {assembly{population{1.6, 1, 0.9, 0.2}, 3, 260, 0}, 0.15, 0.2},
-		"coherent, counts 1":     {assembly{population{0, 0, 0.5, 0.6}, 3, 260, 0.5}, 0.22, 0.1},
+		"white noise":           {assembly{population{4, 0, 0, 0.5}, 12, 40, 0}, 0.2, 0.1},
+		"white noise, 2 years":  {assembly{population{3, 1, 0, 0.5}, 12, 104, 0}, 0.3, 0.1},
+		"white noise, counts 1": {assembly{population{0, 0, 0, 0.8}, 3, 260, 0}, 0.2, 0.1},
+		"counting noise alone":  {assembly{population{2, 0, 0, 0}, 3, 156, 0}, 0, 0},
+		"a first season":        {assembly{population{3, 2, 0.4, 0.3}, 3, 52, 0}, 0, 0},
+		"empty winters":         {assembly{population{0, 4, 0.4, 0.5}, 3, 260, 0}, 0.12, 0.1},
+		"moderate":              {assembly{population{3, 1, 0.6, 0.3}, 3, 260, 0.3}, 0.1, 0.08},
+		"persistent":            {assembly{population{4, 1, 0.9, 0.3}, 3, 260, 0}, 0.04, 0.15},
+		"persistent, two years": {assembly{population{4, 1, 0.9, 0.3}, 3, 104, 0}, 0.07, 0.2},
+		"persistent, counts 5":  {assembly{population{1.6, 1, 0.9, 0.2}, 3, 260, 0}, 0.15, 0.2},
+		"coherent, counts 1":    {assembly{population{0, 0, 0.5, 0.6}, 3, 260, 0.5}, 0.22, 0.1},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var radii, correlations, widths reading

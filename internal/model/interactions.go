@@ -50,6 +50,9 @@ type Community struct {
 	HasStability, HasCoherence bool
 }
 
+// widestInterval leaves out a radius that could be almost anything from 0 to 1.
+const widestInterval = 0.95
+
 // Community measures the fit that [Site.Interactions] returns.
 func (s *Site) Community() (c Community) {
 	w := borrowWorkspace()
@@ -58,6 +61,7 @@ func (s *Site) Community() (c Community) {
 		n := len(fit.Species)
 		c.Stability, c.HasStability = models.MeasureStability(fit.Coefficients, fit.Innovation, fit.Variance, n)
 		c.LeastRadius, c.MostRadius = fit.RadiusInterval(c.Stability.SpectralRadius)
+		c.HasStability = c.HasStability && c.MostRadius-c.LeastRadius <= widestInterval
 		if fit.Correlations != nil {
 			c.Coherence, c.HasCoherence = models.MeasureCoherence(fit.Correlations, n)
 		}

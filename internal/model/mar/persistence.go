@@ -76,7 +76,7 @@ func pool(members []member) {
 		s.pooled = mean + (s.own-mean)*between/(between+s.variance)
 		if s.young {
 			// A norm that is still being learned chases each count, which passes for alternation.
-			s.pooled = max(s.pooled, 0)
+			s.own, s.pooled = max(s.own, 0), max(s.pooled, 0)
 		}
 	}
 }
