@@ -67,6 +67,7 @@ func TestCommunityMeasures(t *testing.T) {
 		"white noise, 2 years":  {assembly{population{3, 1, 0, 0.5}, 12, 104, 0}, 0.3, 0.1},
 		"white noise, counts 1": {assembly{population{0, 0, 0, 0.8}, 3, 260, 0}, 0.2, 0.1},
 		"counting noise alone":  {assembly{population{2, 0, 0, 0}, 3, 156, 0}, 0, 0},
+		"a first year":          {assembly{population{4, 0, 0.6, 0.4}, 3, 40, 0}, 0, 0},
 		"a first season":        {assembly{population{3, 2, 0.4, 0.3}, 3, 52, 0}, 0, 0},
 		"empty winters":         {assembly{population{0, 4, 0.4, 0.5}, 3, 260, 0}, 0.12, 0.1},
 		"moderate":              {assembly{population{3, 1, 0.6, 0.3}, 3, 260, 0.3}, 0.1, 0.08},

@@ -1,6 +1,7 @@
 package online
 
 import (
+	"strings"
 	"sync"
 	"time"
 
@@ -49,7 +50,9 @@ func (s *Site) Forecast(name string) *Forecast {
 }
 
 func startDate(m *model.Model, period int) string {
-	return m.Calendar().Start(period).Format(time.DateOnly)
+	// Package time has a fast path for this layout, and none for DateOnly.
+	date, _, _ := strings.Cut(m.Calendar().Start(period).Format(time.RFC3339), "T")
+	return date
 }
 
 func latestCounts(m *model.Model, outlook *model.Outlook, origin string) []Observed {

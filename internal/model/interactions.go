@@ -20,7 +20,8 @@ func (s *Site) noteDeparture(i int, count filter.Count, before, after float64) {
 	s.mar.NoteCount(i, mar.Count{
 		Period:   s.now,
 		Caught:   count.Units,
-		Usual:    count.Exposure * fastmath.Exp(min(norm, maxLogRecord)),
+		Exposure: count.Exposure,
+		Norm:     fastmath.Exp(min(max(norm, -maxLogRecord), maxLogRecord)),
 		Whole:    !sp.fractional,
 		Seasoned: perYear < 2 || float64(s.now-sp.first) >= perYear,
 	})

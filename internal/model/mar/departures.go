@@ -22,11 +22,12 @@ import (
 // Count is a joint species' count in the latest period.
 type Count struct {
 	Period int
-	// Caught is n, and Usual is μ.
-	Caught, Usual float64
+	// Caught is n, and μ is Exposure times the usual rate, Norm.
+	Caught, Exposure, Norm float64
 	// Whole says that insects are counted one by one, which makes the noise Poisson.
 	Whole bool
-	// Seasoned says that μ comes from a year or more of counts.
+	// Seasoned says that Norm comes from a year or more of counts. Until then it
+	// chases each count, and the mean rate so far stands in for it.
 	Seasoned bool
 }
 
@@ -44,6 +45,7 @@ type departures struct {
 	// mean is that of x, which is not quite zero. evenness is the mean of s², weighted by s².
 	mean, evenness rolling.Average
 	lag0, lag1     rolling.Average
+	firstYearRate  rolling.Average
 	// noise is the part of lag0's sum that is expected of counting noise.
 	noise float32
 }
@@ -62,6 +64,9 @@ func addProduct(covariance *rolling.Average, a, b departure, keep float32) {
 // leastSlope keeps the products of slopes clear of denormal numbers, which are slow.
 const leastSlope = 1e-4
 
+// mostRate keeps a year's sum of rates within single precision.
+const mostRate = 1e30
+
 // NoteCount records a joint species' count. When its first year is over, what
 // was learned in that year is dropped.
 func (m *MAR) NoteCount(species int, c Count) {
@@ -74,8 +79,13 @@ func (m *MAR) NoteCount(species int, c Count) {
 	if c.Period == d.period+1 {
 		d.before = d.now
 	}
-	y := float32(fastmath.Log((1 + c.Caught) / (1 + c.Usual)))
-	s := float32(max(c.Usual/(1+c.Usual), leastSlope))
+	if !c.Seasoned {
+		d.firstYearRate.Add(float32(min(c.Caught/c.Exposure, mostRate)), 1, 1)
+		c.Norm = float64(d.firstYearRate.MeanOrZero())
+	}
+	usual := c.Exposure * c.Norm
+	y := float32(fastmath.Log((1 + c.Caught) / (1 + usual)))
+	s := float32(max(usual/(1+usual), leastSlope))
 	d.period, d.fresh = c.Period, true
 	d.now = departure{y - s*d.mean.Mean(0, meanPrior), s}
 	d.mean.Add(y/s, s*s, keep)
@@ -167,7 +177,7 @@ func (d *departures) layout(c *wire.Codec) {
 	c.Single(&d.now.value)
 	c.Int(&d.period)
 	c.Bool(&d.seasoned)
-	for _, a := range [...]*rolling.Average{&d.mean, &d.evenness, &d.lag0, &d.lag1} {
+	for _, a := range [...]*rolling.Average{&d.mean, &d.evenness, &d.lag0, &d.lag1, &d.firstYearRate} {
 		a.Layout(c)
 	}
 	c.Single(&d.noise)

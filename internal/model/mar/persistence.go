@@ -74,10 +74,6 @@ func pool(members []member) {
 	for i := range members {
 		s := &members[i]
 		s.pooled = mean + (s.own-mean)*between/(between+s.variance)
-		if s.young {
-			// A norm that is still being learned chases each count, which passes for alternation.
-			s.own, s.pooled = max(s.own, 0), max(s.pooled, 0)
-		}
 	}
 }
 
