@@ -7,7 +7,6 @@ package coherence
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/forecastd/forecastd/models/series"
@@ -37,17 +36,14 @@ type Analysis struct {
 // New correlates the series at delays from −maxDelay to maxDelay. Each element
 // of Getz's matrix R is the largest of a pair's absolute correlations, or zero
 // if it has none.
-func New(x [][]float64, maxDelay int) *Analysis { return correlateAll(x, maxDelay, groups) }
-
-// correlateAll is [New] with at most the given number of jackknife groups.
-func correlateAll(x [][]float64, maxDelay, mostGroups int) *Analysis {
+func New(x [][]float64, maxDelay int) *Analysis {
 	n := len(x)
 	a := &Analysis{maxDelay: max(maxDelay, 0), byDelay: make([][]float64, n*n), strongest: identity(n)}
 	for _, s := range x {
 		centered, _ := series.Center(s)
 		a.x = append(a.x, centered)
 	}
-	groupCount := a.divide(mostGroups)
+	groupCount := a.divide(groups)
 	for range groupCount {
 		a.without = append(a.without, identity(n))
 	}
@@ -124,11 +120,16 @@ type sums struct{ n, x, y, xx, yy, xy float64 }
 func (a *Analysis) sum(x, y []float64, delay int) []sums {
 	parts := make([]sums, len(a.without))
 	for t := max(delay, 0); t < len(x)+min(delay, 0); t++ {
-		if u, v := x[t], y[t-delay]; !math.IsNaN(u + v) {
-			parts[a.group[t]].add(sums{n: 1, x: u, y: v, xx: u * u, yy: v * v, xy: u * v})
-		}
+		parts[a.group[t]].addPair(x[t], y[t-delay])
 	}
 	return parts
+}
+
+// addPair takes in two values, unless one is missing.
+func (s *sums) addPair(u, v float64) {
+	if !math.IsNaN(u + v) {
+		s.add(sums{n: 1, x: u, y: v, xx: u * u, yy: v * v, xy: u * v})
+	}
 }
 
 func (s *sums) add(more sums) {
@@ -173,24 +174,4 @@ func (a *Analysis) Correlations(i, j int) []float64 {
 		slices.Reverse(r)
 	}
 	return r
-}
-
-// shuffled returns the analysis of a set of the series, each with its values turned
-// round its own periods by a random number of places. They keep their gaps and
-// their autocorrelation but lose their relation.
-func (a *Analysis) shuffled(set []int, rng *rand.Rand) *Analysis {
-	turned := make([][]float64, len(set))
-	for i, member := range set {
-		s := a.x[member]
-		values := slices.DeleteFunc(slices.Clone(s), math.IsNaN)
-		next := rng.IntN(max(len(values), 1))
-		turned[i] = slices.Clone(s)
-		for t, v := range s {
-			if !math.IsNaN(v) {
-				turned[i][t] = values[next%len(values)]
-				next++
-			}
-		}
-	}
-	return correlateAll(turned, a.maxDelay, 1)
 }

@@ -54,7 +54,7 @@ func jackknifeError(replicates []float64) float64 {
 // Compare returns the first set's r less the second's, the standard error of
 // that difference, and its two-sided p-value under Student's t. The estimates
 // must come from one Analysis: both lose the same periods in each replicate,
-// so the sets may overlap.
+// so the sets may overlap. Where one set holds the other, see [Null.Add].
 func Compare(first, second Estimate) (difference, standardError, p float64) {
 	difference = first.R - second.R
 	g := len(first.replicates)
@@ -69,19 +69,9 @@ func Compare(first, second Estimate) (difference, standardError, p float64) {
 	return difference, standardError, 2 * distuv.StudentsT{Sigma: 1, Nu: float64(g - 1)}.Survival(t)
 }
 
-// Chance returns the r that the set would show if its series were unrelated:
-// the median over 19 draws in which each is turned round by a random number of
-// periods. It is above zero because R takes absolute values and the best delay,
-// the more so the shorter and smoother the series.
+// Chance is [Null.Chance] for series with no season.
 func (a *Analysis) Chance(set []int, rng *rand.Rand) float64 {
-	draws := make([]float64, 19)
-	for i := range draws {
-		turned := a.shuffled(set, rng)
-		c, _ := models.MeasureCoherence(turned.strongest, len(set)) // As in measure.
-		draws[i] = c.R
-	}
-	slices.Sort(draws)
-	return draws[len(draws)/2]
+	return a.Null(Seasons{}, rng).Chance(set)
 }
 
 // exhaustive is the size of set up to which Hierarchy tries every subset.

@@ -10,8 +10,8 @@
 // the last, so those of earlier periods covary freely with all but growth.
 //
 // The model is fitted to the covariance matrix by maximum likelihood. It claims
-// that the indices reach density and growth through the weather alone, and the
-// chi-squared test is of that claim.
+// that the indices reach density and growth through the weather alone, and
+// [Bypass] is the test of that claim.
 package structural
 
 import (
@@ -65,10 +65,13 @@ type Model struct {
 	Effects []Effect `json:"effects"`
 	// Noise is the variance that the equations leave unexplained.
 	Noise Noise `json:"noise"`
-	// A small P speaks against the model's structure.
+	// These are the usual test of the fit, which takes the periods as independent.
+	// Where the indices persist, P is small even if the structure is right.
 	ChiSquared       float64 `json:"chi_squared"`
 	DegreesOfFreedom int     `json:"degrees_of_freedom"`
 	P                float64 `json:"p"`
+	// Bypass is the test that holds there too. It is nil with too few periods.
+	Bypass *Bypass `json:"bypass,omitempty"`
 	// Resamples is the number of bootstrap samples that could be fitted.
 	Resamples int `json:"resamples"`
 }
@@ -150,6 +153,7 @@ func Fit(data Data, options Options) (*Model, error) {
 	m.ChiSquared = float64(m.Periods) * fitted.discrepancy
 	m.DegreesOfFreedom = fitted.degreesOfFreedom()
 	m.P = distuv.ChiSquared{K: float64(m.DegreesOfFreedom)}.Survival(m.ChiSquared)
+	m.Bypass = data.testBypass(best.Lag + 2)
 	table.bootstrap(m, options)
 	return m, nil
 }

@@ -2,6 +2,7 @@ package structural
 
 import (
 	"encoding/csv"
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 func readRows(t testing.TB, name string) [][]string {
@@ -88,13 +91,14 @@ func TestAgreesWithLavaan(t *testing.T) {
 }
 
 // simulate follows the model with d = 0, but for a path of the given size from
-// the first index straight to density.
-func simulate(seed uint64, bypass float64) Data {
+// the first index straight to density. The indices have an autocorrelation of persistence.
+func simulate(seed uint64, periods int, bypass, persistence float64) Data {
 	random := rand.New(rand.NewPCG(seed, 1))
 	d := Data{Indices: make([]Series, 2)}
-	x := 0.0
-	for range 120 {
-		u, z := random.NormFloat64(), random.NormFloat64()
+	x, u, z := 0.0, random.NormFloat64(), random.NormFloat64()
+	fresh := math.Sqrt(1 - persistence*persistence)
+	for range periods {
+		u, z = persistence*u+fresh*random.NormFloat64(), persistence*z+fresh*random.NormFloat64()
 		w := 0.6*u - 0.4*z + 0.7*random.NormFloat64()
 		d.Indices[0].Values, d.Indices[1].Values = append(d.Indices[0].Values, u), append(d.Indices[1].Values, z)
 		d.Weather.Values, d.Density.Values = append(d.Weather.Values, w), append(d.Density.Values, x)
@@ -108,7 +112,7 @@ func TestChiSquaredKeepsItsLevelAndHasPower(t *testing.T) {
 		const runs = 200
 		var rejected, lagged float64
 		for seed := range uint64(runs) {
-			m, err := Fit(simulate(seed, c.bypass), Options{MaxLag: 1})
+			m, err := Fit(simulate(seed, 120, c.bypass, 0), Options{MaxLag: 1})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -119,6 +123,48 @@ func TestChiSquaredKeepsItsLevelAndHasPower(t *testing.T) {
 		}
 		if share := rejected / runs; share < c.least || share > c.most || lagged > 0.05*runs {
 			t.Errorf("bypass %v: rejected %v and chose a needless lag in %v of %d", c.bypass, rejected, lagged, runs)
+		}
+	}
+}
+
+var (
+	runs      = flag.Uint64("runs", 60, "simulations for each case of TestBypassRates")
+	firstSeed = flag.Uint64("seed", 0, "the first of their seeds")
+)
+
+func TestBypassRates(t *testing.T) {
+	for _, c := range []struct {
+		periods                         int
+		bypass, persistence, errorShare float64
+		least, most                     float64
+	}{
+		{120, 0, 0, 0, 0, 0.14}, {120, 0, 0.5, 0, 0, 0.14}, {120, 0, 0.9, 0, 0, 0.14}, {30, 0, 0.9, 0, 0, 0.17}, {120, 0, 0.9, 0.1, 0, 0.14},
+		{120, 0.25, 0, 0, 0.9, 1}, {120, 0.25, 0.9, 0, 0.7, 1},
+	} {
+		var bypass, fit float64
+		for run := range *runs {
+			d := simulate(*firstSeed+run, c.periods, c.bypass, c.persistence)
+			random := rand.New(rand.NewPCG(*firstSeed+run, 2))
+			for _, s := range []*Series{&d.Weather, &d.Density} {
+				s.ErrorVariance = c.errorShare * stat.Variance(s.Values, nil)
+				for i := range s.Values {
+					s.Values[i] += math.Sqrt(s.ErrorVariance) * random.NormFloat64()
+				}
+			}
+			m, err := Fit(d, Options{})
+			if err != nil || m.Bypass == nil {
+				t.Fatalf("%+v: no test: %v", c, err)
+			}
+			if m.Bypass.P < 0.05 {
+				bypass += 1 / float64(*runs)
+			}
+			if m.P < 0.05 {
+				fit += 1 / float64(*runs)
+			}
+		}
+		t.Logf("%+v: a bypass is claimed in %.3f of runs, and the fit rejected in %.3f", c, bypass, fit)
+		if bypass < c.least || bypass > c.most+1e-9 {
+			t.Errorf("%+v: the rate is out of bounds", c)
 		}
 	}
 }

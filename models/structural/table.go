@@ -58,19 +58,24 @@ func (t *table) fit(rows [][]float64, d int) (*pathModel, error) {
 	if need := 3 * size; len(rows) < need {
 		return nil, fmt.Errorf("the structural model needs %d periods that have every variable and the next period's density, and there are %d", need, len(rows))
 	}
-	var sample mat.SymDense
-	stat.CovarianceMatrix(&sample, mat.NewDense(len(rows), size, slices.Concat(rows...)), nil)
-	// Maximum likelihood divides by n, not n − 1.
-	sample.ScaleSym(float64(len(rows)-1)/float64(len(rows)), &sample)
+	sample := covariance(rows)
 	for column := range size {
 		if sd := math.Sqrt(sample.At(column, column)); !(sd > 1e-9*math.Abs(rows[0][column])) || math.IsInf(sd, 0) {
 			name, _ := t.variable(column)
 			return nil, fmt.Errorf("the structural model needs %q to vary", name)
 		}
 	}
-	m := newPathModel(&sample, t.observationErrors(), t.parameters(d))
+	m := newPathModel(sample, t.observationErrors(), t.parameters(d))
 
 	return m, m.fit()
+}
+
+// covariance returns that of the rows' columns. Maximum likelihood divides by n, not n − 1.
+func covariance(rows [][]float64) *mat.SymDense {
+	var sample mat.SymDense
+	stat.CovarianceMatrix(&sample, mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...)), nil)
+	sample.ScaleSym(float64(len(rows)-1)/float64(len(rows)), &sample)
+	return &sample
 }
 
 // observationErrors returns their covariance. Growth is a difference of two

@@ -15,9 +15,16 @@ type Coherence struct {
 	models.Coherence
 	RError       float64 `json:"r_error"`
 	EntropyError float64 `json:"entropy_error"`
-	// Chance is the r of unrelated series like these.
+	// Chance is the r of unrelated series like these, with the same seasons.
 	Chance float64 `json:"r_by_chance"`
+	// P is the chance that such series reach this r. A brief analysis and
+	// synchrony leave it at zero, which no test gives.
+	P float64 `json:"p,omitzero"`
 }
+
+// Significant reports whether the series were tested, and move together more than
+// 19 of 20 unrelated sets would.
+func (c Coherence) Significant() bool { return c.P > 0 && c.P <= 0.05 }
 
 // CoherenceDetail is the analysis behind [Result.Coherence].
 type CoherenceDetail struct {
@@ -52,11 +59,16 @@ type Set struct {
 	Hierarchy []Subset `json:"hierarchy,omitempty"`
 }
 
-// Difference is one r less another, with its jackknife error and p-value.
+// Difference is one r less another, with its jackknife error and a p-value.
+//
+// Where one set is the other with some series added, P is that of Getz's test:
+// the chance that unrelated series in their place give the larger set as high an
+// r. Unrelated is the r that they typically give. Otherwise P is for no difference.
 type Difference struct {
-	Difference    float64 `json:"difference"`
-	StandardError float64 `json:"standard_error"`
-	P             float64 `json:"p"`
+	Difference    float64  `json:"difference"`
+	StandardError float64  `json:"standard_error"`
+	P             float64  `json:"p"`
+	Unrelated     *float64 `json:"r_if_unrelated,omitempty"`
 }
 
 // Change is what the Action "add" or "drop" of one series makes of a set's r.
@@ -83,11 +95,12 @@ type SetTest struct {
 // pool is the series in play and their correlations.
 type pool struct {
 	*coherence.Analysis
+	null      *coherence.Null
 	variables []*variable
 }
 
-// coherence sets s.Coherence and its detail. Only if detailed does it add and
-// drop series and search the subsets, which is most of the work.
+// coherence sets s.Coherence and its detail. Only if detailed does it make the
+// tests and search the subsets, which is most of the work.
 func (s *study) coherence(detailed bool) {
 	species := slices.Concat(s.joint, s.copies)
 	slices.SortFunc(species, func(a, b *variable) int { return strings.Compare(a.name, b.name) })
@@ -105,23 +118,22 @@ func (s *study) coherence(detailed bool) {
 		return
 	}
 	p.Analysis = coherence.New(seriesOf(p.variables), s.opt.MaxDelay)
+	p.null = p.Null(s.seasons(p.variables), s.random())
 	detail := &CoherenceDetail{MaxDelay: s.opt.MaxDelay, Pairs: p.pairs()}
 	if unknown := len(p.variables)*(len(p.variables)-1)/2 - len(detail.Pairs); unknown > 0 {
 		s.note("coherence", "A correlation needs %d periods in which both series vary; pairs that lack them, %d here, count as unrelated.", coherence.MinPairs, unknown)
 	}
-	var estimates []coherence.Estimate
 	for i, name := range names {
 		set := p.indices(members[i])
-		estimate := p.Measure(set)
-		one := Set{Name: name, Series: namesOf(members[i]), Coherence: s.withChance(p.Analysis, set, estimate)}
+		one := Set{Name: name, Series: namesOf(members[i]), Coherence: withChance(p.Measure(set), p.null.Chance(set))}
 		if detailed {
-			one.Changes = p.changes(set, estimate)
+			one.P = p.null.Together(set)
+			one.Changes = p.changes(set)
 			one.Hierarchy = p.hierarchy(set)
+			for j, earlier := range members[:i] {
+				detail.Tests = append(detail.Tests, SetTest{[2]string{names[j], name}, p.difference(p.indices(earlier), set)})
+			}
 		}
-		for j, earlier := range estimates {
-			detail.Tests = append(detail.Tests, SetTest{[2]string{names[j], name}, difference(earlier, estimate)})
-		}
-		estimates = append(estimates, estimate)
 		detail.Sets = append(detail.Sets, one)
 	}
 	s.CoherenceDetail = finite(s, "coherence", detail)
@@ -130,8 +142,8 @@ func (s *study) coherence(detailed bool) {
 	}
 }
 
-func (a *Analyzer) withChance(of *coherence.Analysis, set []int, e coherence.Estimate) Coherence {
-	return Coherence{e.Coherence, e.RError, e.EntropyError, of.Chance(set, a.random())}
+func withChance(e coherence.Estimate, chance float64) Coherence {
+	return Coherence{Coherence: e.Coherence, RError: e.RError, EntropyError: e.EntropyError, Chance: chance}
 }
 
 // sets returns the names and members of the sets that have two usable series.
@@ -207,13 +219,22 @@ func (p pool) pairs() []Pair {
 	return pairs
 }
 
-func difference(first, second coherence.Estimate) (d Difference) {
-	d.Difference, d.StandardError, d.P = coherence.Compare(first, second)
+// difference compares the first set with the second.
+func (p pool) difference(first, second []int) (d Difference) {
+	d.Difference, d.StandardError, d.P = coherence.Compare(p.Measure(first), p.Measure(second))
+	if len(first) > len(second) {
+		first, second = second, first
+	}
+	added := slices.DeleteFunc(slices.Clone(second), func(i int) bool { return slices.Contains(first, i) })
+	if len(added) > 0 && len(first)+len(added) == len(second) {
+		d.Unrelated = new(float64)
+		*d.Unrelated, d.P = p.null.Add(first, added)
+	}
 	return d
 }
 
 // changes drops each member of a set in turn, and adds each other series.
-func (p pool) changes(set []int, before coherence.Estimate) (changes []Change) {
+func (p pool) changes(set []int) (changes []Change) {
 	for i, v := range p.variables {
 		action := "add"
 		changed := append(slices.Clone(set), i)
@@ -222,8 +243,7 @@ func (p pool) changes(set []int, before coherence.Estimate) (changes []Change) {
 			changed = slices.DeleteFunc(changed, func(member int) bool { return member == i })
 		}
 		if len(changed) > 1 {
-			after := p.Measure(changed)
-			changes = append(changes, Change{action, v.name, after.R, difference(after, before)})
+			changes = append(changes, Change{action, v.name, p.Measure(changed).R, p.difference(changed, set)})
 		}
 	}
 	return changes

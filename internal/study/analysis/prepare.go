@@ -30,6 +30,8 @@ const (
 	leastCatches = 3
 	// seasonal is the share of variance from which a seasonal mean is called for.
 	seasonal = 0.05
+	// leastPerYear is the two periods a year that a season needs, less a calendar's rounding.
+	leastPerYear = 1.9
 )
 
 // table holds a site's series on one axis of periods.
@@ -209,8 +211,8 @@ func (y timeOfYear) known(x []float64, reach int) int {
 // season judges the season of x, and returns the means to take from it.
 func (a *Analyzer) season(v *variable, x []float64, year timeOfYear) []float64 {
 	means := make([]float64, len(year.slot))
-	// A season needs two periods a year, and a history that reaches into a second year.
-	if perYear := a.calendar.PerYear(); perYear < 1.9 || float64(span(x)) < 1.2*perYear {
+	// A season needs a history that reaches into a second year.
+	if perYear := a.calendar.PerYear(); perYear < leastPerYear || float64(span(x)) < 1.2*perYear {
 		return means
 	}
 	fit := series.FitSeason(x, year.slot, year.year, year.slots)

@@ -32,6 +32,10 @@ type Structural struct {
 	DensityErrorFrom string  `json:"density_error_from"`
 	WeatherError     float64 `json:"weather_error"`
 	*structural.Model
+	// P speaks against the structure if it is small. It is the bypass test's, or 1
+	// without one. FitP is that of the model's χ², which misleads where indices persist.
+	P    float64 `json:"p"`
+	FitP float64 `json:"chi_squared_p"`
 }
 
 func (s *study) structural(site *Site) *Structural {
@@ -70,7 +74,12 @@ func (s *study) structural(site *Site) *Structural {
 		s.note("structural", "No structural model: %v.", err)
 		return nil
 	}
-	fit.Model = model
+	fit.Model, fit.FitP, fit.P = model, model.P, 1
+	if model.Bypass != nil {
+		fit.P = model.Bypass.P
+	} else {
+		s.note("structural", "Whether climate acts by some other way could not be tested: that needs more successive periods.")
+	}
 	return finite(s, "structural", fit)
 }
 

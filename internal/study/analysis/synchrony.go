@@ -85,9 +85,10 @@ func catches(site *Site) map[string]int {
 
 // placed is a site's series of one species, which starts at the period first.
 type placed struct {
-	site  string
-	first int
-	x     []float64
+	site   string
+	first  int
+	x      []float64
+	absent []bool
 }
 
 // overlap returns the number of periods in which both have a value.
@@ -107,7 +108,7 @@ func (a *Analyzer) synchrony(species string, candidates []*Site) *Synchrony {
 	for _, site := range candidates[:min(len(candidates), 4*mostSites)] {
 		t := a.tabulate(site, []string{species})
 		v := t.species[0]
-		p := placed{site.ID, t.first, v.x}
+		p := placed{site.ID, t.first, v.x, absences(v.values)}
 		usable := v.lack == "" || v.scattered
 		if !usable || slices.ContainsFunc(chosen, func(q placed) bool { return p.overlap(q) < leastValues }) {
 			continue
@@ -121,7 +122,8 @@ func (a *Analyzer) synchrony(species string, candidates []*Site) *Synchrony {
 		return nil
 	}
 	slices.SortFunc(chosen, func(p, q placed) int { return cmp.Compare(p.site, q.site) })
-	of := coherence.New(align(chosen), 0)
+	x, first := align(chosen)
+	of := coherence.New(x, 0)
 	s := &Synchrony{Species: species, Candidates: len(candidates)}
 	var set []int
 	for i, p := range chosen {
@@ -141,12 +143,17 @@ func (a *Analyzer) synchrony(species string, candidates []*Site) *Synchrony {
 		}
 		s.Matrix = append(s.Matrix, row)
 	}
-	s.Coherence = a.withChance(of, set, of.Measure(set))
+	seasons := coherence.Seasons{TimeOfYear: a.timesOfYear(first, len(x[0]))}
+	for _, p := range chosen {
+		seasons.Absent = append(seasons.Absent, append(make([]bool, p.first-first), p.absent...))
+	}
+	null := of.Null(seasons, a.random())
+	s.Coherence = withChance(of.Measure(set), null.Chance(set))
 	return s
 }
 
-// align lays the series on one axis.
-func align(all []placed) (x [][]float64) {
+// align lays the series on one axis, and returns its first period too.
+func align(all []placed) (x [][]float64, first int) {
 	first, end := math.MaxInt, math.MinInt
 	for _, p := range all {
 		first, end = min(first, p.first), max(end, p.first+len(p.x))
@@ -156,7 +163,7 @@ func align(all []placed) (x [][]float64) {
 		copy(row[p.first-first:], p.x)
 		x = append(x, row)
 	}
-	return x
+	return x, first
 }
 
 // AddSynchrony gives r the network's synchrony of each species it has.
