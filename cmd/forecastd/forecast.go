@@ -1,6 +1,8 @@
 package main
 
 import (
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
@@ -15,9 +17,12 @@ func forecastCommand() *cobra.Command {
 		Use:   "forecast FILE",
 		Short: "Forecast each site of a sheet, with no daemon",
 		Long: `Print each site's latest forecast: the one that the daemon would publish for the
-same counts and settings. Forecasts are rates, counts per unit of effort. FILE may be -.`,
+same counts and settings. FILE may be -.
+
+A table shows each species in the unit of its threshold. The numbers of --json are
+always rates, counts per unit of effort.`,
 		Example: `  forecastd forecast counts.csv
-  forecastd forecast counts.csv --site north --leads 4 --threshold "Cydia pomonella=5"
+  forecastd forecast counts.csv --site north --leads 4 --threshold "Cydia pomonella=5/week"
   forecastd simulate | forecastd forecast - --json`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return runForecast(cmd, args[0], asJSON) },
@@ -37,6 +42,6 @@ func runForecast(cmd *cobra.Command, path string, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	opt := forecast.Options{File: path, JSON: asJSON, Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()}
+	opt := forecast.Options{File: path, JSON: asJSON, Now: time.Now(), Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()}
 	return forecast.Run(cmd.Context(), network, sites, opt)
 }

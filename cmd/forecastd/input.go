@@ -92,5 +92,8 @@ func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options
 	if err != nil {
 		return nil, nil, err
 	}
+	if !s.given["default_effort"] {
+		source.SuggestElapsed(network, read.Sites)
+	}
 	return network, read.Sites, readWeather(cmd, network, read.Sites)
 }

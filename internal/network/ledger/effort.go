@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -27,9 +28,11 @@ func (r *Rules) WithDefaultEffort(choice string) *Rules {
 
 // A round is the recent past of one trap's visits. It never changes once made.
 type round struct {
-	trap   string
-	visits int
-	last   ingest.Time
+	trap        string
+	visits      int
+	first, last ingest.Time
+	// firstGap is the days from the first visit to the second.
+	firstGap float64
 	// gaps holds the latest days between visits, the newest first.
 	gaps [8]float32
 	// bare has a bit for each of the latest visits that came with no effort.
@@ -38,6 +41,19 @@ type round struct {
 
 // rounds holds a site's traps, sorted by name.
 type rounds []*round
+
+func (rs rounds) find(trap string) (place int, known bool) {
+	return slices.BinarySearchFunc(rs, trap, func(r *round, trap string) int { return strings.Compare(r.trap, trap) })
+}
+
+// of returns a trap's round, or nil before its first visit.
+func (rs rounds) of(trap string) *round {
+	place, known := rs.find(trap)
+	if !known {
+		return nil
+	}
+	return rs[place]
+}
 
 // Code describes the stored layout.
 func (rs *rounds) Code(c *wire.Codec) {
@@ -52,7 +68,9 @@ func (rs *rounds) Code(c *wire.Codec) {
 func (r *round) code(c *wire.Codec) {
 	c.String(&r.trap)
 	c.Int(&r.visits)
+	codeTime(c, &r.first)
 	codeTime(c, &r.last)
+	c.Float(&r.firstGap)
 	c.Singles(r.gaps[:])
 	bare := int(r.bare)
 	c.Int(&bare)
@@ -89,7 +107,7 @@ func (rs *rounds) visit(rules *Rules, entries []Entry) measure {
 		return measure{missing: noEffort}
 	}
 	e := &entries[at]
-	place, known := slices.BinarySearchFunc(*rs, e.Trap, func(r *round, trap string) int { return strings.Compare(r.trap, trap) })
+	place, known := rs.find(e.Trap)
 	if !known {
 		*rs = slices.Insert(*rs, place, &round{trap: e.Trap})
 	}
@@ -108,9 +126,13 @@ func (rs *rounds) visit(rules *Rules, entries []Entry) measure {
 // with returns the round after one more visit.
 func (r *round) with(rules *Rules, e *Entry) *round {
 	next := *r
-	if r.visits > 0 {
+	if r.visits == 0 {
+		next.first = e.Time
+	} else {
+		gap := r.gapTo(rules, e.Time)
 		copy(next.gaps[1:], r.gaps[:])
-		next.gaps[0] = float32(max(rules.Calendar.DaysBetween(r.last, e.Time), leastGap))
+		next.gaps[0] = float32(gap)
+		next.firstGap = cmp.Or(r.firstGap, gap)
 	}
 	next.visits++
 	next.last = e.Time
@@ -121,8 +143,12 @@ func (r *round) with(rules *Rules, e *Entry) *round {
 	return &next
 }
 
-// leastGap is a second, in days. A clock that is put back can make a gap of less.
-const leastGap = 1.0 / (24 * 60 * 60)
+// gapTo returns the days from the last visit to the next. It is at least a second,
+// even where the clock was put back.
+func (r *round) gapTo(rules *Rules, next ingest.Time) float64 {
+	const second = 1.0 / (24 * 60 * 60)
+	return max(rules.Calendar.DaysBetween(r.last, next), second)
+}
 
 // mostlyBare goes by the latest eight visits, so that one which took a single day,
 // or whose effort was forgotten, does not change the trap's unit.
@@ -137,16 +163,19 @@ func (r *round) daysUntil(rules *Rules, next ingest.Time) float64 {
 	if r.visits == 0 {
 		return usual
 	}
-	gap := max(rules.Calendar.DaysBetween(r.last, next), leastGap)
-	if IsBreak(gap, usual) {
+	gap := r.gapTo(rules, next)
+	if isBreak(gap, usual) {
 		return usual
 	}
 	return gap
 }
 
-// IsBreak reports whether a gap between visits, in days, is so much longer than
+// longestCatch is the most days for which a trap is likely to catch unattended.
+const longestCatch = 35
+
+// isBreak reports whether a gap between visits, in days, is so much longer than
 // usual that the trap is taken to have been brought in.
-func IsBreak(gap, usual float64) bool { return gap > max(3*usual, 35) }
+func isBreak(gap, usual float64) bool { return gap > max(3*usual, longestCatch) }
 
 // usualDays returns the median of the latest gaps. Until one is known that may
 // not be a winter, it is the length of a period.
@@ -154,7 +183,7 @@ func (r *round) usualDays(rules *Rules) float64 {
 	gaps := r.gaps // An array, so this is a copy.
 	known := gaps[:min(max(r.visits-1, 0), len(gaps))]
 	period := rules.periodDays()
-	if len(known) == 0 || len(known) == 1 && IsBreak(float64(known[0]), period) {
+	if len(known) == 0 || len(known) == 1 && isBreak(float64(known[0]), period) {
 		return period
 	}
 	slices.Sort(known)

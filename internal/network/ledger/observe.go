@@ -36,6 +36,9 @@ type Step struct {
 	Seen SpeciesSeen
 	// Periods counts the site's periods up to this one, empty ones too.
 	Periods int
+	// Provisional says that a later period may change this step or one before it,
+	// so no history may carry on from it.
+	Provisional bool
 }
 
 // History sums a site's periods into the steps of its fold. The zero value
@@ -46,15 +49,22 @@ type History struct {
 
 	steps []Step
 	// counted is the number of steps up to the last that has a count.
-	counted int
+	counted     int
+	firstCounts []firstCount
 }
 
 // Add sums the next period, which must be settled.
 func (h *History) Add(rules *Rules, p *Period) {
+	before := h.Seen.rounds
 	o := sumPeriod(rules, p, &h.Seen)
 	h.Periods++
 	if len(o.Catches)+len(o.Covariates) > 0 {
-		h.steps = append(h.steps, Step{Observation: o, Seen: h.Seen, Periods: h.Periods})
+		provisional := rules.elapsed && h.Seen.rounds.awaitsSecondVisit(rules, p.Number)
+		h.steps = append(h.steps, Step{Observation: o, Seen: h.Seen, Periods: h.Periods, Provisional: provisional})
+	}
+	if rules.elapsed {
+		h.noteFirstCounts(rules, p, before)
+		h.mendFirstCounts(rules)
 	}
 	if len(o.Catches) > 0 {
 		h.counted = len(h.steps)

@@ -21,6 +21,9 @@ type Site struct {
 	Rules *ledger.Rules
 	// Model folds them. Its fingerprint covers Rules too, and no other site's settings.
 	Model *online.Model
+	// ChoseEffort says that the site has a default_effort of its own, or the
+	// network's is "elapsed", so that none need be suggested.
+	ChoseEffort bool
 }
 
 // Of returns the setup of the site with the given id. What its description says
@@ -55,8 +58,9 @@ func carriedOver(known *registry.Registry, written map[string]config.Threshold) 
 func Apply(rules *ledger.Rules, network *online.Model, own model.Setup) Site {
 	m := (*model.Model)(network)
 	return Site{
-		Rules: rules.WithDefaultEffort(cmp.Or(own.DefaultEffort, m.Config().DefaultEffort)),
-		Model: (*online.Model)(m.ForSite(own)),
+		Rules:       rules.WithDefaultEffort(cmp.Or(own.DefaultEffort, m.Config().DefaultEffort)),
+		Model:       (*online.Model)(m.ForSite(own)),
+		ChoseEffort: own.DefaultEffort != "" || m.Config().DefaultEffort == config.EffortElapsed,
 	}
 }
 

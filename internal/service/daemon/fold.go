@@ -92,8 +92,8 @@ func (f *siteFold) restore(tx *store.Tx, checkpoints []store.Checkpoint) (*folde
 	return decodeFolded(f.setup.Model, f.site.ID, at, data)
 }
 
-// advance closes every step but the last, and returns the state with that one
-// applied to a copy. A retired site's state is that of a site with no counts.
+// advance closes every step but the last and any provisional ones before it, and
+// returns the state with those applied to a copy. A retired site's state is that of a site with no counts.
 func (f *siteFold) advance() (*online.Site, error) {
 	if len(f.steps) == 0 {
 		return f.closed.site, nil
@@ -102,13 +102,17 @@ func (f *siteFold) advance() (*online.Site, error) {
 	if f.site.Retired(f.folder.rules.Calendar, open.Period) {
 		return f.setup.Model.NewSite(f.site.ID), nil
 	}
-	for _, step := range f.steps[:len(f.steps)-1] {
+	closing := len(f.steps) - 1
+	for closing > 0 && f.steps[closing-1].Provisional {
+		closing--
+	}
+	for _, step := range f.steps[:closing] {
 		at := store.Checkpoint{Through: step.Period, Periods: step.Periods}
 		due := at.Periods/stride > f.closed.at.Periods/stride
 		f.closed.site.Observe(step.Observation)
 		f.closed.at = at
 		f.closed.seen = step.Seen
-		if due && worthKeeping(at, open.Periods) {
+		if due && !step.Provisional && worthKeeping(at, open.Periods) {
 			data, err := f.closed.encode()
 			if err != nil {
 				return nil, fmt.Errorf("encode the state of %q: %w", f.site.ID, err)
@@ -117,7 +121,9 @@ func (f *siteFold) advance() (*online.Site, error) {
 		}
 	}
 	state := f.closed.site.Clone()
-	state.Observe(open.Observation)
+	for _, step := range f.steps[closing:] {
+		state.Observe(step.Observation)
+	}
 	return state, nil
 }
 

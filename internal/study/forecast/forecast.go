@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/plain"
@@ -26,7 +28,9 @@ type Options struct {
 	// File names the sheet in errors.
 	File string
 	// JSON asks for the daemon's messages, one a line, in place of tables.
-	JSON         bool
+	JSON bool
+	// Now is the clock by which a forecast has run out.
+	Now          time.Time
 	Out, Notices io.Writer
 }
 
@@ -34,19 +38,23 @@ type Options struct {
 func Run(ctx context.Context, network *replay.Network, sites []sheet.Site, opt Options) error {
 	out := bufio.NewWriter(opt.Out)
 	separator := ""
+	var expired, readings notices
 	for batch := range slices.Chunk(sites, batchSize) {
 		forecasts, err := latest(ctx, network, batch)
 		if err != nil {
 			return fmt.Errorf("%s: %w", opt.File, err)
 		}
 		for i, f := range forecasts {
-			switch {
-			case f == nil:
+			if f == nil {
 				plain.Tell(opt.Notices, "notice: %s has no count, so no forecast", batch[i].Name)
-			case opt.JSON:
+				continue
+			}
+			expired.add(batch[i].Name, printout.Expiry(f, network.Calendar, opt.Now))
+			if opt.JSON {
+				readings.add(batch[i].Name, strings.Join(printout.ThresholdReadings(f), " "))
 				line := append(f.AppendJSON(out.AvailableBuffer()), '\n')
 				_, err = out.Write(line)
-			default:
+			} else {
 				fmt.Fprint(out, separator)
 				separator = "\n"
 				err = printout.Forecast(out, f)
@@ -56,7 +64,38 @@ func Run(ctx context.Context, network *replay.Network, sites []sheet.Site, opt O
 			}
 		}
 	}
-	return out.Flush()
+	err := out.Flush()
+	readings.tell(opt.Notices, "with thresholds")
+	expired.tell(opt.Notices, "whose forecast has run out or whose season is over")
+	return err
+}
+
+// notices holds what is to be said of the first few sites, and counts the rest.
+type notices struct {
+	lines []string
+	more  int
+}
+
+// add notes a site's text, unless that is empty.
+func (n *notices) add(site, text string) {
+	const most = 5
+	switch {
+	case text == "":
+	case len(n.lines) < most:
+		n.lines = append(n.lines, site+": "+text)
+	default:
+		n.more++
+	}
+}
+
+// tell says them, and what kind of site the rest are.
+func (n *notices) tell(w io.Writer, kind string) {
+	for _, line := range n.lines {
+		plain.Tell(w, "notice: %s", line)
+	}
+	if n.more > 0 {
+		plain.Tell(w, "notice: and %s %s", plain.Count(n.more, "more site"), kind)
+	}
 }
 
 // latest returns each site's forecast, which is nil for a site with no count.

@@ -1,0 +1,66 @@
+package ledger
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/names"
+	"github.com/forecastd/forecastd/internal/base/plain"
+)
+
+// Gaps collects the days between successive visits that came with no effort, at
+// one site or several, to tell whether their counts can be compared. The zero
+// value is ready.
+type Gaps struct{ days []float64 }
+
+// Add notes the gaps of each of a site's traps, but for breaks.
+func (g *Gaps) Add(cal ingest.Calendar, records []ingest.Record) {
+	byTrap := map[string][]ingest.Time{}
+	for i := range records {
+		if r := &records[i]; r.Effort == noEffort && isVisit(r) {
+			trap := names.Key(r.Trap)
+			byTrap[trap] = append(byTrap[trap], r.Time)
+		}
+	}
+	for _, visits := range byTrap {
+		slices.SortFunc(visits, func(a, b ingest.Time) int { return cal.Resolve(a).Compare(cal.Resolve(b)) })
+		var gaps []float64
+		for i := 1; i < len(visits); i++ {
+			if gap := math.Round(cal.DaysBetween(visits[i-1], visits[i])); gap >= 1 {
+				gaps = append(gaps, gap)
+			}
+		}
+		if len(gaps) == 0 {
+			continue
+		}
+		slices.Sort(gaps)
+		usual := gaps[(len(gaps)-1)/2]
+		g.days = append(g.days, slices.DeleteFunc(gaps, func(gap float64) bool { return isBreak(gap, usual) })...)
+	}
+}
+
+const (
+	// leastGaps is the number of gaps from which a range is worth stating.
+	leastGaps = 4
+	// unevenRatio is a longest gap over a shortest that matters. Visits 6 to 8 days
+	// apart stay within it, and those 7 to 10 apart do not.
+	unevenRatio = 1.4
+)
+
+// Suggestion words why default_effort = "elapsed" may be wanted, or returns "" if
+// the gaps are even. The shortest and longest tenths of them are passed over.
+func (g *Gaps) Suggestion() string {
+	n := len(g.days)
+	if n < leastGaps {
+		return ""
+	}
+	slices.Sort(g.days)
+	short, long := g.days[n/10], g.days[n-1-n/10]
+	if long < unevenRatio*short || short > longestCatch {
+		return ""
+	}
+	return fmt.Sprintf(`the counts have no effort, yet visits are %s to %s days apart, so a longer wait looks like more insects; `+
+		`if the traps catch all the time, set default_effort = "elapsed"`, plain.Rate(short), plain.Rate(long))
+}
