@@ -60,8 +60,8 @@ func TestJointSpeciesAreReviewedYearly(t *testing.T) {
 	cfg := config.Default()
 	cfg.Model.JointSpecies = 2
 	s, random := newSite(t, cfg, params.Default()), rand.New(rand.NewPCG(3, 1))
-	count := func() float64 { return float64(30 + random.IntN(40)) }
-	for k := range 60 {
+	count := func() float64 { return float64(20 + random.IntN(100)) }
+	for k := range 100 {
 		// Species 1 vanishes after its first week; the last three tie.
 		s.Observe(week(k, 0, float64(max(0, 1-k)), count(), count(), count()))
 		want, year := []int{1, 2}, s.model.year(s.now)
