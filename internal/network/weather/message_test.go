@@ -115,11 +115,11 @@ func TestPlacesToFeed(t *testing.T) {
 	at := func(id, station string, latitude float64) Site { return Site{id, station, &latitude, new(7.0)} }
 	sites := []Site{at("A", "", 1), at("b", "", 2), at("c", "Hill", 3), at("d", "hill", 4), {ID: "e"}}
 	for only, want := range map[string]string{
-		"airport": "[{airport 1 7} {hill 3 7}]",
-		"a":       "[{a 1 7} {b 2 7} {hill 3 7}]",
-		"hill":    "[{a 1 7} {b 2 7} {hill 3 7}]",
+		"airport": "[{airport airport 1 7} {hill Hill 3 7}]",
+		"a":       "[{a A 1 7} {b b 2 7} {hill Hill 3 7}]",
+		"hill":    "[{a A 1 7} {b b 2 7} {hill Hill 3 7}]",
 	} {
-		if got := fmt.Sprint(Index(map[string]Summary{only: {Own: true}}, nil).Places(sites)); got != want {
+		if got := fmt.Sprint(Index(map[string]Summary{only: {ID: only, Own: true}}, nil).Places(sites)); got != want {
 			t.Errorf("with the one station %s: got %s, want %s", only, got, want)
 		}
 	}

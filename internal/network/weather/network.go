@@ -31,6 +31,8 @@ type Summary struct {
 	Own, Fed bool
 	// Cover is what the feed has fetched, even if that held no value.
 	Cover Cover
+	// Digest changes when a value does.
+	Digest uint64
 }
 
 func (s Summary) hasDays() bool { return s.Own || s.Fed }
@@ -72,7 +74,7 @@ func NewStations(stations ...*Station) *Stations {
 	loaded := make(map[string]*Station, len(stations))
 	for _, station := range stations {
 		if station != nil {
-			summaries[Key(station.ID)] = Record{Own: station}.Summary()
+			summaries[Key(station.ID)] = Record{Own: station}.Header().Summary()
 			loaded[Key(station.ID)] = station
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+
+	"github.com/forecastd/forecastd/ingest"
 )
 
 // Site is what the feed needs to know of a site.
@@ -14,9 +16,10 @@ type Site struct {
 	Latitude, Longitude *float64
 }
 
-// Place is a station for the feed to supply, by its key, and where it is.
+// Place is a station for the feed to supply, and where it is.
 type Place struct {
-	Station             string
+	// Station is the station's key, and ID its id.
+	Station, ID         string
 	Latitude, Longitude float64
 }
 
@@ -30,15 +33,16 @@ func (s *Stations) Places(sites []Site) []Place {
 	shared := s.sharedStation(sites)
 	places := map[string]Place{}
 	for _, site := range sites {
-		key := cmp.Or(Key(site.Station), shared, Key(site.ID))
+		id := cmp.Or(ingest.SiteID(site.Station), shared, site.ID)
+		key := Key(id)
 		if _, taken := places[key]; !taken && site.Latitude != nil && site.Longitude != nil {
-			places[key] = Place{key, *site.Latitude, *site.Longitude}
+			places[key] = Place{key, id, *site.Latitude, *site.Longitude}
 		}
 	}
 	return slices.SortedFunc(maps.Values(places), func(a, b Place) int { return cmp.Compare(a.Station, b.Station) })
 }
 
-// sharedStation returns the key of the network's only real station, unless a site
+// sharedStation returns the id of the network's only real station, unless a site
 // names it or has its id.
 func (s *Stations) sharedStation(sites []Site) string {
 	if s == nil || !s.byKey[s.only].Own {
@@ -47,7 +51,7 @@ func (s *Stations) sharedStation(sites []Site) string {
 	if slices.ContainsFunc(sites, func(site Site) bool { return Key(site.ID) == s.only || Key(site.Station) == s.only }) {
 		return ""
 	}
-	return s.only
+	return s.byKey[s.only].ID
 }
 
 // Covers returns what the feed has fetched, by the key of each station.

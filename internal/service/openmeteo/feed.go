@@ -38,7 +38,7 @@ type Network interface {
 	// Places returns the stations to feed, and what is stored of every fed one, by
 	// key. It is not ready unless this worker is the one to fetch, and has caught up.
 	Places() (places []weather.Place, covers map[string]weather.Cover, ready bool)
-	// Deliver stores a [weather.Delivery] for the station with the given key.
+	// Deliver stores a [weather.Delivery] for a station, named by its id or its key.
 	Deliver(ctx context.Context, station string, payload []byte) error
 }
 
@@ -105,7 +105,7 @@ func (f *Feed) step(ctx context.Context, now time.Time) time.Duration {
 		return f.failed(ctx, r, err, now)
 	}
 	delivery.Cover, delivery.Replaces = r.cover, r.replaces
-	return f.deliver(ctx, r.place.Station, delivery, now)
+	return f.deliver(ctx, r.place.ID, delivery, now)
 }
 
 // unwanted returns a fed station that is no longer a place. Left as it is, it would
@@ -159,7 +159,7 @@ func (f *Feed) deliver(ctx context.Context, station string, delivery weather.Del
 	if err != nil {
 		return f.backOff(ctx, station, err, 0)
 	}
-	f.last = receipt{station, delivery.Cover, now.Add(time.Minute)}
+	f.last = receipt{weather.Key(station), delivery.Cover, now.Add(time.Minute)}
 	f.pause = 0
 	return 0
 }

@@ -3,7 +3,6 @@ package openmeteo
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -14,6 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/network/facts"
 	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/testkit/meteo"
 )
@@ -42,7 +42,7 @@ func newBench(t *testing.T, places int) *bench {
 	b.cfg = config.Default().OpenMeteo
 	b.cfg.ForecastURL, b.cfg.ArchiveURL = server.URL+"/v1/forecast", server.URL+"/v1/archive"
 	for i := range places {
-		b.places = append(b.places, weather.Place{Station: fmt.Sprint("p", i), Latitude: 45, Longitude: float64(i)})
+		b.places = append(b.places, weather.Place{Station: fmt.Sprint("p", i), ID: fmt.Sprint("P", i), Latitude: 45, Longitude: float64(i)})
 	}
 	b.restart()
 	return b
@@ -53,16 +53,15 @@ func (b *bench) restart() { b.feed = New(b.cfg, key, b, zerolog.New(&b.log)) }
 func (b *bench) Places() ([]weather.Place, map[string]weather.Cover, bool) {
 	summaries := map[string]weather.Summary{}
 	for station, record := range b.records {
-		summaries[station] = record.Summary()
+		summaries[station] = record.Header().Summary()
 	}
 	return b.places, weather.Index(summaries, nil).Covers(), !b.idle
 }
 
 func (b *bench) Deliver(_ context.Context, station string, payload []byte) error {
-	var delivery weather.Delivery
-	err := json.Unmarshal(payload, &delivery)
-	b.records[station] = b.records[station].WithDelivery(station, delivery)
-	return err
+	key := weather.Key(station)
+	b.records[key] = weather.Deliveries.Fold(b.records[key], []facts.Message{{Key: station, Payload: payload}})
+	return nil
 }
 
 // run lets some time pass, and returns the requests made in it.
@@ -119,14 +118,14 @@ func TestHistoryOnceAndThenTheLatestDays(t *testing.T) {
 func TestPlacesThatMoveOrGo(t *testing.T) {
 	b := newBench(t, 2)
 	b.run(time.Minute)
-	b.places = []weather.Place{{Station: "p0", Latitude: -33}}
+	b.places = []weather.Place{{Station: "p0", ID: "P0", Latitude: -33}}
 	b.run(time.Minute)
 	b.checkWhole("p0")
 	if moved := b.records["p0"]; moved.Cover.Latitude != -33 || moved.Fed.First() != weather.NewDate(2015, 7, 1) {
-		t.Errorf("the place that moved south has %+v", moved.Summary())
+		t.Errorf("the place that moved south has %+v", moved.Header().Summary())
 	}
 	if gone := b.records["p1"]; gone != (weather.Record{}) {
-		t.Errorf("the place that went has %+v", gone.Summary())
+		t.Errorf("the place that went has %+v", gone.Header().Summary())
 	}
 }
 
