@@ -10,16 +10,23 @@ func init() { commands = append(commands, publishCommand) }
 
 func publishCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "publish FILE",
-		Short: "Send a sheet's counts to the daemon",
+		Use:   "publish [FILE]",
+		Short: "Send a sheet's counts, or weather, to the daemon",
 		Long: `Send a sheet's counts to the daemon, and wait until they are stored.
 
 Sending a sheet twice changes nothing, and sending it with corrected cells
-corrects them. To see first how it will be read, use tidy. FILE may be -.`,
+corrects them. To see first how it will be read, use tidy. FILE may be -,
+and is not needed with --weather.`,
 		Example: `  forecastd publish counts.csv
   forecastd publish field.xlsx --wide species --site north
+  forecastd publish --weather station.csv
   forecastd simulate | forecastd publish -`,
-		Args: cobra.ExactArgs(1),
+		Args: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flags().Changed("weather") {
+				return cobra.MaximumNArgs(1)(cmd, args)
+			}
+			return cobra.ExactArgs(1)(cmd, args)
+		},
 		RunE: runPublish,
 	}
 	addClientFlags(cmd)
@@ -36,10 +43,19 @@ func runPublish(cmd *cobra.Command, args []string) error {
 	if err := applyReadFlags(cmd, s); err != nil {
 		return err
 	}
+	logs, err := readWeatherLogs(cmd, s.Config)
+	if err != nil {
+		return err
+	}
 	c, err := client.Connect(s.Config)
 	if err != nil {
 		return err
 	}
 	defer c.Close()
-	return c.Publish(cmd.Context(), sheetAt(cmd, args[0]), cmd.OutOrStdout())
+	if len(args) > 0 {
+		if err := c.Publish(cmd.Context(), sheetAt(cmd, args[0]), cmd.OutOrStdout()); err != nil {
+			return err
+		}
+	}
+	return c.PublishWeather(cmd.Context(), logs, cmd.OutOrStdout())
 }

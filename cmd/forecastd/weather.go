@@ -1,12 +1,16 @@
 package main
 
 import (
+	"time"
+
 	"github.com/spf13/cobra"
 
+	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/usage"
 	"github.com/forecastd/forecastd/internal/network/input"
 	"github.com/forecastd/forecastd/internal/network/replay"
+	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/network/weatherfile"
 )
 
@@ -46,4 +50,13 @@ func readWeather(cmd *cobra.Command, network *replay.Network, sites []sheet.Site
 		files.WarnOfSitesWithout(network, sites)
 	}
 	return err
+}
+
+// readWeatherLogs reads the weather that the command's flags name, for sending to a daemon.
+func readWeatherLogs(cmd *cobra.Command, cfg config.Config) ([]weather.Log, error) {
+	files, err := weatherFiles(cmd)
+	if err != nil {
+		return nil, err
+	}
+	return files.Logs(cfg, weather.LatestDate(time.Now()))
 }

@@ -23,6 +23,9 @@ func NewDate(year int, month time.Month, day int) Date {
 // DateOf returns the day that a calendar in t's zone shows.
 func DateOf(t time.Time) Date { return NewDate(t.Date()) }
 
+// LatestDate returns the date at a moment in the world's most easterly time zone.
+func LatestDate(now time.Time) Date { return DateOf(now.UTC().Add(14 * time.Hour)) }
+
 // ParseDate reads a date such as 2026-06-01.
 func ParseDate(text string) (Date, error) {
 	t, err := time.Parse(time.DateOnly, text)

@@ -20,8 +20,7 @@ import (
 // It depends on no setting, so that every rebuild admits the same days.
 func Decode(payload []byte, received time.Time) (reports []Report, unusable []ingest.Unusable) {
 	const mostListed = 1000
-	// It is already tomorrow in the east from 10:00 UTC.
-	today := DateOf(received.UTC().Add(14 * time.Hour))
+	today := LatestDate(received)
 	root := gjson.ParseBytes(payload)
 	elements := []gjson.Result{root}
 	if root.IsArray() {

@@ -103,7 +103,8 @@ func (g *Guard) Scrub(text string) string {
 // keep it from starting.
 func Check(cfg config.Config) error {
 	_, err := NewGuard(cfg.Security)
-	problems := []error{err}
+	_, keyErr := FeedKey(cfg.OpenMeteo)
+	problems := []error{err, keyErr}
 	if cfg.NATS != "" {
 		_, err := NATSOptions(cfg)
 		problems = append(problems, err)

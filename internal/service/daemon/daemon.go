@@ -67,6 +67,7 @@ func Start(ctx context.Context, options Options) (*Daemon, error) {
 	d.tasks, ctx = errgroup.WithContext(ctx)
 	d.tasks.Go(func() error { return page.Serve(ctx, d.listener) })
 	d.tasks.Go(func() error { return d.supervise(ctx) })
+	d.tasks.Go(func() error { return d.feedWeather(ctx) })
 	return d, nil
 }
 

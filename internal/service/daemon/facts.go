@@ -57,6 +57,7 @@ func (s *session) loadFacts(tx *store.Tx) (err error) {
 		return err
 	}
 	s.folder = s.folder.clone()
+	s.folder.shelf = newShelf(s.db, s.fail)
 	for _, kind := range factKinds {
 		s.pulse()
 		if err := kind.load(tx, s.folder, s.facts.index.keys[kind.name]); err != nil {

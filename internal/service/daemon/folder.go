@@ -11,6 +11,8 @@ import (
 type folder struct {
 	network *replay.Network
 	known   known
+	// shelf reads the days of the stations that are known. It belongs to a session.
+	shelf *shelf
 	// rules are the network's, by which counts are admitted and filed.
 	rules *ledger.Rules
 	// calendarName names the settings that decide which period a count is filed under.

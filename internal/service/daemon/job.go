@@ -36,6 +36,9 @@ func (j *job) run(ctx context.Context) error {
 				Msg("no forecast: the model failed on this site; its counts are kept")
 		}
 	}()
+	if err := j.fold.folder.loadWeather(j.owned.id); err != nil {
+		return err
+	}
 	err := j.db.View(func(tx *store.Tx) error { return j.fold.load(tx, j.owned.id, j.owned.stored, !j.owned.checked) })
 	if err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/internal/network/registry"
+	"github.com/forecastd/forecastd/internal/network/weather"
 )
 
 // known holds the present facts that are kept in memory, by kind and then by
@@ -12,6 +13,7 @@ type known struct {
 	descriptions map[string][]registry.Said
 	renames      map[string][]registry.Rename
 	refusals     map[string]int64
+	stations     map[string]weather.Summary
 }
 
 // factKinds lists the kinds of fact that a worker reads. Messages of other kinds
@@ -19,6 +21,8 @@ type known struct {
 var factKinds = []factKind{
 	inMemory(&registry.Descriptions, func(k *known) *map[string][]registry.Said { return &k.descriptions }, installRegistry, isRedescribed),
 	inMemory(&registry.Renames, func(k *known) *map[string][]registry.Rename { return &k.renames }, installRegistry, isRenamed),
+	weatherKind(&weather.Readings, forgetOwn),
+	weatherKind(&weather.Deliveries, forgetFed),
 	inMemory(&refusals, func(k *known) *map[string]int64 { return &k.refusals }, nil, nil),
 }
 

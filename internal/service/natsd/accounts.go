@@ -5,6 +5,7 @@ import (
 	"crypto/subtle"
 	"fmt"
 	"regexp"
+	"strings"
 
 	"github.com/nats-io/nats-server/v2/server"
 
@@ -17,9 +18,9 @@ import (
 // Permissions alone cannot confine a sensor. It must subscribe to an inbox for
 // its acknowledgements, and could then read everyone's replies; and the server
 // sends an acknowledgement to whatever subject a request names. So sensors live
-// in accounts of their own, from which only counts cross over. MQTT keeps its
-// sessions in streams, which gives its sensors an account apart from those who
-// can name a reply subject.
+// in accounts of their own, from which only counts and weather cross over. MQTT
+// keeps its sessions in streams, which gives its sensors an account apart from those
+// who can name a reply subject.
 //
 // The first account's name is a directory in the store and must never change.
 func accounts(cfg config.Config) string {
@@ -28,24 +29,30 @@ func accounts(cfg config.Config) string {
 		// The limit keeps sensors' sessions and retained messages from filling the disk.
 		sessions = "{max_memory: 0, max_file: 64MB}"
 	}
+	var exports, imports []string
+	for _, subject := range sensorSubjects(cfg.Network) {
+		exports = append(exports, fmt.Sprintf("{service: %q}", subject))
+		imports = append(imports, fmt.Sprintf("{service: {account: forecastd, subject: %q}}", subject))
+	}
 	return fmt.Sprintf(`accounts {
-		forecastd { jetstream: enabled, exports: [{service: %[1]q}] }
-		sensors { imports: [{service: {account: forecastd, subject: %[1]q}}] }
-		mqtt-sensors {
-			jetstream: %[2]s
-			imports: [{service: {account: forecastd, subject: %[1]q}}]
-		}
-	}`, countSubjects(cfg.Network), sessions)
+		forecastd { jetstream: enabled, exports: [%[1]s] }
+		sensors { imports: [%[2]s] }
+		mqtt-sensors { jetstream: %[3]s, imports: [%[2]s] }
+	}`, strings.Join(exports, ", "), strings.Join(imports, ", "), sessions)
 }
 
-func countSubjects(network string) string { return network + ".counts.>" }
+// sensorSubjects returns those on which a sensor may publish.
+func sensorSubjects(network string) []string {
+	return []string{network + ".counts.>", network + ".weather.>"}
+}
 
 // An authenticator admits each client to the account that its credential grants.
 type authenticator struct {
 	guard *access.Guard
 	// token admits the daemon itself, and never leaves the process.
-	token  string
-	counts string
+	token string
+	// sensorSubjects are those on which a sensor may publish.
+	sensorSubjects []string
 
 	operators, sensors, mqttSensors *server.Account
 }
@@ -84,7 +91,7 @@ func (a *authenticator) sensor(client server.ClientAuthentication) *server.User 
 		account, reads = a.mqttSensors, &server.SubjectPermission{Deny: []string{">"}}
 	}
 	return &server.User{Username: access.SensorUser, Account: account, Permissions: &server.Permissions{
-		Publish:   &server.SubjectPermission{Allow: []string{a.counts}},
+		Publish:   &server.SubjectPermission{Allow: a.sensorSubjects},
 		Subscribe: reads,
 	}}
 }

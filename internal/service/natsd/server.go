@@ -39,7 +39,7 @@ func Start(cfg config.Config, log zerolog.Logger) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{authenticator: &authenticator{guard: guard, token: rand.Text(), counts: countSubjects(cfg.Network)}}
+	s := &Server{authenticator: &authenticator{guard: guard, token: rand.Text(), sensorSubjects: sensorSubjects(cfg.Network)}}
 	options, err := serverOptions(cfg, s.authenticator)
 	if err != nil {
 		return nil, err

@@ -82,10 +82,14 @@ func (s *Server) decodeMessage(ctx context.Context, payload []byte) (receipt, er
 	}
 	defer s.decodes.Release(1)
 	records, unusable := ingest.Decode(payload, s.calendar, time.Now())
-	result := receipt{Stored: len(records), Rejected: len(unusable)}
+	return newReceipt(len(records), unusable), nil
+}
+
+func newReceipt(stored int, unusable []ingest.Unusable) receipt {
+	result := receipt{Stored: stored, Rejected: len(unusable)}
 	for _, u := range unusable[:min(len(unusable), maxReasons)] {
 		result.Reasons = append(result.Reasons, u.Reason.Error())
 		result.Error = result.Reasons[0]
 	}
-	return result, nil
+	return result
 }

@@ -27,6 +27,8 @@ type Network interface {
 	Records(ctx context.Context, site string) ([]ingest.Record, error)
 	// Send returns once a count message is stored.
 	Send(ctx context.Context, site string, payload []byte) error
+	// SendFact returns once a message about a fact, such as weather, is stored.
+	SendFact(ctx context.Context, kind, key string, payload []byte) error
 }
 
 // ErrNoForecast means that a site is unknown, retired or without a count.

@@ -3,6 +3,7 @@ package web
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -109,6 +110,10 @@ func (n *memoryNetwork) Records(_ context.Context, site string) ([]ingest.Record
 	defer n.mu.Unlock()
 	n.replays++
 	return slices.Clone(n.records[site]), n.broken
+}
+
+func (n *memoryNetwork) SendFact(context.Context, string, string, []byte) error {
+	return errors.ErrUnsupported
 }
 
 func (n *memoryNetwork) Send(ctx context.Context, id string, payload []byte) error {

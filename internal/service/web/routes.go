@@ -33,6 +33,7 @@ func (s *Server) routes() http.Handler {
 	route("GET /api/v1/rejections", s.rejectionsJSON)
 	route("GET /api/v1/schemas/{file}", serveFile(schemas.Files, ""))
 	mux.Handle("/api/v1/counts/{site...}", s.answer(s.admit(access.Sensor, s.postCounts)))
+	mux.Handle("/api/v1/weather/{station...}", s.answer(s.admit(access.Sensor, s.postWeather)))
 	route("/", notFound)
 
 	if s.opts.Metrics != nil {
