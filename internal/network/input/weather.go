@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -108,13 +109,20 @@ func (w Weather) tellOfGaps(stations []*weather.Station) {
 	}
 }
 
-// WarnOfSitesWithout warns of the sites that none of the network's stations serves.
+// WarnOfSitesWithout warns of the sites that none of the network's stations serves,
+// and of those that fall back on another than the one that they name.
 func (w Weather) WarnOfSitesWithout(network *replay.Network, sites []sheet.Site) {
-	var without, stations []string
+	var without, misnamed, stations []string
 	for _, site := range sites {
-		if network.Station(site.ID) == nil {
+		used, named := network.Station(site.ID), network.Registry.Site(site.ID).Station
+		if used == nil {
 			without = append(without, site.Name)
+		} else if named != "" && !network.Weather.Has(named) {
+			misnamed = append(misnamed, fmt.Sprintf("%s names the station %q, which has no weather, and so uses %s", site.Name, named, used.ID))
 		}
+	}
+	if len(misnamed) > 0 {
+		plain.Tell(w.Notices, "warning: %s", plain.List(misnamed, 2))
 	}
 	if len(without) == 0 {
 		return
