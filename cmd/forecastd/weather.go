@@ -14,9 +14,13 @@ import (
 	"github.com/forecastd/forecastd/internal/network/weatherfile"
 )
 
-// addWeatherFlags adds the flags that give a command its weather.
+// addWeatherFlags adds the flags that give a command its weather. It leaves alone
+// analyze, whose --weather names a covariate.
 func addWeatherFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
+	if flags.Lookup("weather") != nil {
+		return
+	}
 	flags.StringArray("weather", nil, "a `FILE` of daily weather: time,station,tmin,tmax,rain, or as a station exports it; may be repeated")
 	flags.String("weather-units", "", "the `UNITS` of a weather file that does not say: C (and mm), F (and inches) or tenths (of °C and mm)")
 	flags.String("weather-station", "", "the `NAME` to give the station of a weather file")
@@ -26,7 +30,7 @@ func addWeatherFlags(cmd *cobra.Command) {
 func weatherFiles(cmd *cobra.Command) (input.Weather, error) {
 	flags := cmd.Flags()
 	files := input.Weather{Stdin: cmd.InOrStdin(), Notices: cmd.ErrOrStderr()}
-	// addWeatherFlags made them of these types.
+	// addWeatherFlags made them of these types, or made none, which reads as no files.
 	files.Paths, _ = flags.GetStringArray("weather")
 	files.Units, _ = flags.GetString("weather-units")
 	files.Station, _ = flags.GetString("weather-station")
