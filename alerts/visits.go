@@ -66,8 +66,12 @@ func (v *visits) usualGap() int {
 	return int(known[(len(known)-1)*3/4])
 }
 
-// longestGap is the most periods between two counts that an alert outlasts.
-func (v *visits) longestGap(r *Rules) int { return r.cfg.Lapse*v.interval + 1 }
+// longestGap is the most periods between two counts that an alert outlasts. Two
+// counts that lie decades apart do not make an alert last for a century.
+func (v *visits) longestGap(r *Rules) int {
+	year := int(math.Ceil(r.calendar.PerYear()))
+	return r.cfg.Lapse*min(v.interval, year) + 1
+}
 
 // inSeason reports whether the site is expected to report around a period after
 // its origin: whether it did at that time in its last years, allowing one

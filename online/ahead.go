@@ -10,5 +10,5 @@ func (s *Site) Predictions(first, leads int) []Prediction {
 	if first < 1 || leads < 1 || !site.Outlook(&memory.outlook, first-1+leads) {
 		return nil
 	}
-	return predictions(site.Model(), &memory.outlook, first, leads)
+	return predictions(site, &memory.outlook, first, leads)
 }

@@ -14,12 +14,15 @@ import (
 // to reuse.
 func (f *Forecast) digest(buffer *[]byte) string {
 	h := hashed((*buffer)[:0])
-	for _, s := range [...]string{f.Site, f.Name, f.Origin, f.Step, f.Model.Kind} {
+	for _, s := range [...]string{f.Site, f.Name, f.Origin, f.Step, f.Unit, f.Model.Kind} {
 		h = h.text(s)
 	}
 	h = h.numbers(float64(f.Model.Order), float64(f.Model.Periods), float64(len(f.Observed)), float64(len(f.Forecasts)))
 	for _, o := range f.Observed {
-		h = h.text(o.Start).numbers(o.Rate).optional(o.Threshold)
+		h = h.text(o.Start).numbers(o.Rate).optional(o.Threshold).text(o.Unit)
+		if o.Shown != nil {
+			h = h.text(o.Shown.Name).numbers(o.Shown.Factor)
+		}
 	}
 	for _, interval := range f.Forecasts[0].Intervals {
 		h = h.numbers(interval.Level)
@@ -32,7 +35,7 @@ func (f *Forecast) digest(buffer *[]byte) string {
 		if p.OutOfSeason() {
 			h = h.text("out of season")
 		}
-		h = h.numbers(p.Median, p.Mean).optional(p.Exceedance)
+		h = h.numbers(p.Median, p.Mean).optional(p.Exceedance).optional(p.Threshold)
 		for _, interval := range p.Intervals {
 			h = h.numbers(interval.Lower, interval.Upper)
 		}

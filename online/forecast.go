@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/model/distribution"
 )
@@ -32,8 +33,9 @@ func (s *Site) Forecast(name string) *Forecast {
 		Site:      outlook.Site,
 		Origin:    startDate(m, outlook.Origin),
 		Step:      m.Config().Step.String(),
+		Unit:      site.Unit(),
 		Model:     Fit{Kind: "mar", Order: outlook.Order, Periods: outlook.Periods},
-		Forecasts: predictions(m, outlook, 1, m.Config().Leads),
+		Forecasts: predictions(site, outlook, 1, m.Config().Leads),
 		Record:    trackRecord(site),
 	}
 	if name != f.Site {
@@ -42,7 +44,7 @@ func (s *Site) Forecast(name string) *Forecast {
 	if outlook.Order == 0 {
 		f.Model.Kind = "level"
 	}
-	f.Observed = latestCounts(m, outlook, f.Origin)
+	f.Observed = latestCounts(site, outlook, f)
 	f.Stability, f.Coherence = communityMeasures(site)
 	f.cutToFit()
 	f.ID = f.digest(&memory.hashed)
@@ -55,22 +57,30 @@ func startDate(m *model.Model, period int) string {
 	return date
 }
 
-func latestCounts(m *model.Model, outlook *model.Outlook, origin string) []Observed {
+func latestCounts(site *model.Site, outlook *model.Outlook, f *Forecast) []Observed {
 	counts := make([]Observed, len(outlook.Species))
 	for i, sp := range outlook.Species {
-		counts[i] = Observed{Species: sp.Name, Start: origin, Rate: unsignedZero(sp.Rate)}
+		counts[i] = Observed{Species: sp.Name, Start: f.Origin, Rate: unsignedZero(sp.Rate)}
 		if sp.Period != outlook.Origin {
-			counts[i].Start = startDate(m, sp.Period)
+			counts[i].Start = startDate(site.Model(), sp.Period)
 		}
-		if sp.HasThreshold {
-			counts[i].Threshold = new(unsignedZero(sp.Threshold))
+		if threshold, ok := site.ThresholdAt(sp.Name, outlook.Origin+1); ok {
+			counts[i].Threshold = new(unsignedZero(threshold))
+		}
+		own := site.Effort(sp.Name).Name()
+		if own != f.Unit {
+			counts[i].Unit = own
+		}
+		if shown := site.UnitOf(sp.Name); shown != (alerts.Unit{Name: own, Factor: 1}) {
+			counts[i].Shown = new(shown)
 		}
 	}
 	return counts
 }
 
 // predictions returns those at some number of leads, from the lead first on.
-func predictions(m *model.Model, outlook *model.Outlook, first, leads int) []Prediction {
+func predictions(site *model.Site, outlook *model.Outlook, first, leads int) []Prediction {
+	m := site.Model()
 	levels := len(m.Config().Levels)
 	all := make([]Prediction, len(outlook.Species)*leads)
 	intervals := make([]Interval, len(all)*levels) // One allocation serves every prediction.
@@ -85,12 +95,32 @@ func predictions(m *model.Model, outlook *model.Outlook, first, leads int) []Pre
 			if sp.Leads[k].OutOfSeason {
 				p.InSeason = new(false)
 			}
-			if sp.HasThreshold {
-				p.Exceedance = new(roundShare(sp.Leads[k].Exceedance(sp.Threshold)))
-			}
 		}
 	}
+	for i := range outlook.Species {
+		addExceedances(all[i*leads:][:leads], site, &outlook.Species[i], outlook.Origin)
+	}
 	return all
+}
+
+// addExceedances gives a species' predictions the chance of passing the threshold
+// of their time of year.
+func addExceedances(predictions []Prediction, site *model.Site, sp *model.SpeciesOutlook, origin int) {
+	if site.Threshold(sp.Name) == nil {
+		return
+	}
+	stated, anyStated := site.ThresholdAt(sp.Name, origin+1)
+	for k := range predictions {
+		p := &predictions[k]
+		threshold, ok := site.ThresholdAt(sp.Name, origin+p.Lead)
+		if !ok {
+			continue
+		}
+		p.Exceedance = new(roundShare(sp.Leads[p.Lead-1].Exceedance(threshold)))
+		if !anyStated || threshold != stated {
+			p.Threshold = new(unsignedZero(threshold))
+		}
+	}
 }
 
 // summarize sets the median, the mean and the intervals.
