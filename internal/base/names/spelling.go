@@ -35,3 +35,29 @@ func capitals(text string) int {
 	}
 	return n
 }
+
+// Tally counts the uses of spellings. Only the counts decide which is shown, and
+// not the order in which they came.
+type Tally map[string]int
+
+// Shown returns the spelling to show for each one counted: the commonest clean
+// spelling of its name.
+func (t Tally) Shown() map[string]string {
+	uses := make(map[string]int, len(t))
+	for spelling, n := range t {
+		uses[Clean(spelling)] += n
+	}
+	commonest := make(map[string]string, len(uses))
+	for spelling, n := range uses {
+		key := Key(spelling)
+		rival, has := commonest[key]
+		if !has || cmp.Or(cmp.Compare(uses[rival], n), Prefer(spelling, rival)) < 0 {
+			commonest[key] = spelling
+		}
+	}
+	shown := make(map[string]string, len(t))
+	for spelling := range t {
+		shown[spelling] = commonest[Key(spelling)]
+	}
+	return shown
+}

@@ -38,12 +38,10 @@ func (a *Account) Code(c *wire.Codec) {
 func (a *Account) Post(rules *Rules, book Book, item Item) error {
 	r := item.Record
 	if r == nil {
-		if !a.retired || item.RetiredThrough.Seconds > a.retiredThrough.Seconds {
-			a.retired, a.retiredThrough = true, item.RetiredThrough
-		}
+		a.retire(item.RetiredThrough)
 		return nil
 	}
-	if err := a.roster.admit(rules, r); err != nil {
+	if err := a.roster.admit(r); err != nil {
 		return err
 	}
 	if r.Site != "" && (!item.Restored || item.Stamp >= a.nameStamp) {
@@ -53,9 +51,15 @@ func (a *Account) Post(rules *Rules, book Book, item Item) error {
 		a.Heard, a.newest = item.Stamp, r.Time.Seconds
 	}
 	if r.Counts != nil || len(r.Covariates) > 0 {
-		book.Add(rules.Calendar, r, item.Stamp, item.Restored)
+		book.Add(rules.Calendar, item)
 	}
 	return nil
+}
+
+func (a *Account) retire(through ingest.Time) {
+	if !a.retired || through.Seconds > a.retiredThrough.Seconds {
+		a.retired, a.retiredThrough = true, through
+	}
 }
 
 // isVisit reports whether a record says that a trap was checked: it has a count
@@ -73,14 +77,24 @@ func (a *Account) Retired(cal ingest.Calendar, origin int) bool {
 	return a.retired && origin <= cal.Period(a.retiredThrough)
 }
 
+// SeemsRetired is [Account.Retired] for the newest count that was ever sent,
+// which may since have been withdrawn.
+func (a *Account) SeemsRetired(cal ingest.Calendar) bool {
+	return a.Retired(cal, cal.Period(ingest.Time{Seconds: a.newest, Local: true}))
+}
+
+// Species returns the spellings of species that the site has been sent, sorted.
+// The caller must not change them.
+func (a *Account) Species() []string { return a.roster.species }
+
 // Series returns the number of species and covariates that the site has named.
 func (a *Account) Series() int { return len(a.roster.species) + len(a.roster.covariates) }
 
 // Items returns the items that restore the account's name and retirement, given
-// any one of the site's entries.
+// any one of the site's entries, or nil if it has none.
 func (a *Account) Items(sample *Entry) []Item {
 	var items []Item
-	if a.Name != "" {
+	if a.Name != "" && sample != nil {
 		naming := ingest.Record{Site: a.Name, Time: sample.Time, Trap: sample.Trap, Effort: 1, Covariates: []ingest.Value{}}
 		items = append(items, Item{Stamp: a.nameStamp, Restored: true, Record: &naming})
 	}

@@ -86,7 +86,7 @@ func TestHistoryCarriesOnFromAnyStepThatIsNotProvisional(t *testing.T) {
 		random, book := rand.New(rand.NewPCG(seed, 1)), Book{}
 		for range 25 {
 			visit := visitsOn(fmt.Sprint(random.IntN(6)), 1, random.IntN(250))
-			book.Add(rules.Calendar, &visit[0], 0, false)
+			book.Add(rules.Calendar, Item{Record: &visit[0], Stamp: 0})
 		}
 		periods := book.Settle(rules.Calendar)
 		whole := sum(History{}, periods)

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/forecastd/forecastd/ingest"
@@ -15,17 +17,22 @@ type Item struct {
 	Stamp int64
 	// Restored marks an old item written back from a store or a backup.
 	Restored bool
-	Record   *ingest.Record
+	// Literal marks an item stored in format 1, when every spelling was a name of
+	// its own. Its nulls withdraw only the values that are spelt as they are.
+	Literal bool
+	Record  *ingest.Record
 	// RetiredThrough, where Record is nil, is the site's last origin.
 	RetiredThrough ingest.Time
 }
 
 // itemJSON is an item in a backup or in a message that writes items back.
 type itemJSON struct {
-	Site           string          `json:"site,omitempty"`
-	Stored         time.Time       `json:"stored"`
-	Record         json.RawMessage `json:"record,omitempty"`
-	RetiredThrough string          `json:"retired_through,omitempty"`
+	Site   string          `json:"site,omitempty"`
+	Stored time.Time       `json:"stored"`
+	Record json.RawMessage `json:"record,omitempty"`
+	// AnySpelling is set on a record with nulls that is not literal.
+	AnySpelling    bool   `json:"any_spelling,omitempty"`
+	RetiredThrough string `json:"retired_through,omitempty"`
 }
 
 // EncodeItem returns an item as one line of JSON. The site may be empty.
@@ -40,6 +47,7 @@ func EncodeItem(site string, item Item) ([]byte, error) {
 		return nil, err
 	}
 	out.Record = record
+	out.AnySpelling = !item.Literal && hasNull(item.Record)
 	return json.Marshal(out)
 }
 
@@ -62,5 +70,11 @@ func DecodeItem(text []byte, cal ingest.Calendar) (site string, item Item, err e
 		return "", item, errors.New(`"record" must be one object`)
 	}
 	item.Record = &records[0]
+	item.Literal = !in.AnySpelling && hasNull(item.Record)
 	return in.Site, item, nil
+}
+
+func hasNull(r *ingest.Record) bool {
+	isNull := func(v ingest.Value) bool { return math.IsNaN(v.Value) }
+	return slices.ContainsFunc(r.Counts, isNull) || slices.ContainsFunc(r.Covariates, isNull)
 }

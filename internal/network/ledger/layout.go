@@ -12,7 +12,7 @@ import (
 // written once, and an entry repeats nothing that it shares with the one before.
 func (p *Period) Code(c *wire.Codec) {
 	var (
-		names    = make([]string, 0, 4)
+		seen     = make([]string, 0, 4)
 		previous *Entry
 	)
 	wire.Slice(c, &p.Entries, func(e *Entry) {
@@ -30,8 +30,8 @@ func (p *Period) Code(c *wire.Codec) {
 		case c.Reading():
 			*e = *previous
 		}
-		names = codeName(c, &e.Name, names)
-		codeNumber(c, &e.Value)
+		seen = codeName(c, &e.Name, seen)
+		codeValue(c, e)
 		previous = e
 	})
 }
@@ -81,16 +81,50 @@ func codeName(c *wire.Codec, name *string, seen []string) []string {
 	return seen
 }
 
-// codeNumber codes a whole number in few bytes, or -1 and any other in eight.
+// What stands in place of a whole number.
+const (
+	// otherNumber is followed by a number in eight bytes. That may be a literal null.
+	otherNumber = -1
+	// anyNull is a null that is not literal. Format 1 has none.
+	anyNull = -2
+)
+
+// codeNumber codes a whole number in few bytes, and any other in nine.
 func codeNumber(c *wire.Codec, x *float64) {
-	whole := -1
-	if *x >= 0 && *x <= math.MaxInt32 && *x == math.Trunc(*x) {
-		whole = int(*x)
+	whole := asWhole(*x)
+	c.Int(&whole)
+	codeRest(c, whole, x)
+}
+
+func codeValue(c *wire.Codec, e *Entry) {
+	whole := asWhole(e.Value)
+	if e.null() && !e.Literal {
+		whole = anyNull
 	}
 	c.Int(&whole)
-	if whole < 0 {
+	codeRest(c, whole, &e.Value)
+	if c.Reading() {
+		e.Literal = e.null() && whole != anyNull
+	}
+}
+
+func asWhole(x float64) int {
+	if x >= 0 && x <= math.MaxInt32 && x == math.Trunc(x) {
+		return int(x)
+	}
+	return otherNumber
+}
+
+func codeRest(c *wire.Codec, whole int, x *float64) {
+	switch {
+	case whole == otherNumber:
 		c.Float(x)
-	} else if c.Reading() {
+	case !c.Reading():
+	case whole == anyNull && c.Since(2):
+		*x = math.NaN()
+	case whole >= 0:
 		*x = float64(whole)
+	default:
+		c.Fail()
 	}
 }

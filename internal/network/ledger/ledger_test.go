@@ -78,7 +78,7 @@ func TestRestoredValueNeverReplacesALaterOne(t *testing.T) {
 		want     float64
 		changed  bool
 	}{{1, 10, false, 1, true}, {1, 30, false, 1, false}, {2, 20, true, 1, false}, {3, 40, true, 3, true}, {4, 5, false, 4, true}} {
-		p.Add(&decode(t, rules, fmt.Sprintf(`{"time":"1970-01-05","counts":{"a":%d}}`, c.count))[0], c.stamp, c.restored)
+		p.Add(Item{Record: &decode(t, rules, fmt.Sprintf(`{"time":"1970-01-05","counts":{"a":%d}}`, c.count))[0], Stamp: c.stamp, Restored: c.restored})
 		if changed := p.Settle(rules.Calendar); p.Entries[0].Value != c.want || changed != c.changed {
 			t.Errorf("after %+v: %v, changed %v", c, p.Entries, changed)
 		}
@@ -90,7 +90,7 @@ func TestPeriodSurvivesItsLayoutAndItsItems(t *testing.T) {
 	var p, decoded, restored Period
 	for i, r := range decode(t, rules, `{"time":"1970-01-05","trap":"A","effort":0.5,"counts":{"a":1,"b":null,"c":1e12},"covariates":{"a":-2}},
 		{"time":"1970-01-06T08:00:00.25Z","trap":"B","counts":{}}, {"time":"1970-01-05","trap":"A","counts":{"b":2.5}}`) {
-		p.Add(&r, int64(i), false)
+		p.Add(Item{Record: &r, Stamp: int64(i)})
 	}
 	p.Settle(rules.Calendar)
 	data := wire.Append(nil, p.Code)
@@ -98,7 +98,7 @@ func TestPeriodSurvivesItsLayoutAndItsItems(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, item := range p.Items() {
-		restored.Add(item.Record, item.Stamp, true)
+		restored.Add(item)
 	}
 	restored.Settle(rules.Calendar)
 	if want := fmt.Sprintf("%#v", p.Entries); fmt.Sprintf("%#v", decoded.Entries) != want || fmt.Sprintf("%#v", restored.Entries) != want {

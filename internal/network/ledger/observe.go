@@ -12,12 +12,12 @@ import (
 type Book map[int]*Period
 
 // Add notes a record in its period, as [Period.Add] does.
-func (b Book) Add(cal ingest.Calendar, r *ingest.Record, stamp int64, restored bool) {
-	number := cal.Period(r.Time)
+func (b Book) Add(cal ingest.Calendar, item Item) {
+	number := cal.Period(item.Record.Time)
 	if b[number] == nil {
 		b[number] = &Period{Number: number}
 	}
-	b[number].Add(r, stamp, restored)
+	b[number].Add(item)
 }
 
 // Settle settles every period and returns them, oldest first.
@@ -80,12 +80,12 @@ func ObserveRecords(rules *Rules, records []ingest.Record) ([]ingest.Observation
 	var account Account
 	book := Book{}
 	for i := range records {
-		if err := account.Post(rules, book, Item{Record: &records[i]}); err != nil {
+		if err := account.Post(rules, book, Item{Stamp: int64(i), Record: &records[i]}); err != nil {
 			return nil, fmt.Errorf("%s: %w", records[i].Time, err)
 		}
 	}
 	var history History
-	for _, p := range book.Settle(rules.Calendar) {
+	for _, p := range Unite(rules, nil, []Part{{Account: &account, Periods: book.Settle(rules.Calendar)}}) {
 		history.Add(rules, p)
 	}
 	observations := make([]ingest.Observation, len(history.Steps()))

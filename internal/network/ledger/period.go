@@ -23,12 +23,15 @@ const (
 	Covariate
 )
 
-// Entry is the value last stored for one identity: a time, trap, kind and name.
+// Entry is the value last stored for one identity: a time, trap, kind and name,
+// as they were spelt. A [Naming] joins the spellings.
 type Entry struct {
 	Time ingest.Time
 	Trap string
 	Kind Kind
-	Name string
+	// Literal is set on a null of a literal [Item].
+	Literal bool
+	Name    string
 	// Value is NaN for null.
 	Value  float64
 	Effort float64
@@ -54,11 +57,13 @@ type addition struct {
 
 // Add notes a record's values, to be merged by [Period.Settle]. A restored value
 // is an old one written back: it never replaces one with a later stamp.
-func (p *Period) Add(r *ingest.Record, stamp int64, restored bool) {
+func (p *Period) Add(item Item) {
+	r := item.Record
 	add := func(kind Kind, v ingest.Value, effort float64) {
 		value := v.Value + 0 // Adding zero turns -0 into 0.
-		entry := Entry{Time: r.Time, Trap: r.Trap, Kind: kind, Name: v.Name, Value: value, Effort: effort, Stamp: stamp, Source: r.Source}
-		p.added = append(p.added, addition{entry, restored})
+		entry := Entry{Time: r.Time, Trap: r.Trap, Kind: kind, Name: v.Name, Value: value, Effort: effort, Stamp: item.Stamp, Source: r.Source}
+		entry.Literal = item.Literal && entry.null()
+		p.added = append(p.added, addition{entry, item.Restored})
 	}
 	p.added = slices.Grow(p.added, len(r.Counts)+len(r.Covariates))
 	if r.Counts != nil && len(r.Counts) == 0 {
@@ -112,7 +117,9 @@ func (p *Period) Items() []Item {
 			record := &ingest.Record{Time: e.Time, Trap: e.Trap, Effort: e.Effort, Source: e.Source}
 			items = append(items, Item{Stamp: e.Stamp, Restored: true, Record: record})
 		}
-		r := items[len(items)-1].Record
+		item := &items[len(items)-1]
+		item.Literal = item.Literal || e.Literal
+		r := item.Record
 		switch e.Kind {
 		case Visit:
 			r.Counts = []ingest.Value{}

@@ -12,7 +12,6 @@ type Rules struct {
 	// elapsed gives a count with no effort the days since its trap's previous visit.
 	elapsed  bool
 	controls []string
-	leads    int
 }
 
 // NewRules returns the rules of a configuration.
@@ -21,5 +20,5 @@ func NewRules(cfg config.Config) (*Rules, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Rules{Calendar: cal, absentZero: cfg.Absent == "zero", elapsed: cfg.DefaultEffort == config.EffortElapsed, controls: cfg.Controls, leads: cfg.Leads}, nil
+	return &Rules{Calendar: cal, absentZero: cfg.Absent == "zero", elapsed: cfg.DefaultEffort == config.EffortElapsed, controls: cfg.Controls}, nil
 }

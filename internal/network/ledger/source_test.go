@@ -17,7 +17,7 @@ func TestAValueKeepsItsSource(t *testing.T) {
 		{"time": "2026-06-01", "counts": {"c": 5}, "via": 7}]`), cal, time.Time{})
 	var written, read Period
 	for i := range records {
-		written.Add(&records[i], 1, false)
+		written.Add(Item{Record: &records[i], Stamp: 1})
 	}
 	written.Settle(cal)
 	if err := wire.Read(wire.Append(nil, written.Code), read.Code); err != nil {

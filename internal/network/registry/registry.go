@@ -16,7 +16,7 @@ import (
 // The zero value is empty.
 type Registry struct {
 	renames        map[string][]Rename
-	sites, species trail
+	sites, species trails
 	// former lists the other ids of a site, sorted.
 	former map[string][]string
 
@@ -30,9 +30,9 @@ type Registry struct {
 func New(said map[string][]Said, renames map[string][]Rename) Registry {
 	r := Registry{
 		renames:   renames,
-		sites:     newTrail(renames[OfSites], OfSites),
+		sites:     newTrails(renames[OfSites], OfSites),
 		former:    map[string][]string{},
-		species:   newTrail(renames[OfSpecies], OfSpecies),
+		species:   newTrails(renames[OfSpecies], OfSpecies),
 		described: make(map[string]Description, len(said)),
 		regions:   map[string][]string{},
 	}
@@ -41,6 +41,7 @@ func New(said map[string][]Said, renames map[string][]Rename) Registry {
 			r.former[present] = append(r.former[present], id)
 		}
 	}
+	said = withNames(said, r.Renames(OfSites))
 	for id, changes := range said {
 		present := r.SiteID(id)
 		if _, done := r.described[present]; !done && len(changes) > 0 {
@@ -53,6 +54,20 @@ func New(said map[string][]Said, renames map[string][]Rename) Registry {
 		}
 	}
 	return r
+}
+
+// withNames adds the display names that renames gave, leaving said as it was.
+func withNames(said map[string][]Said, renames []Rename) map[string][]Said {
+	renames = slices.DeleteFunc(renames, func(r Rename) bool { return r.Name == "" })
+	if len(renames) == 0 {
+		return said
+	}
+	named := map[string][]Said{}
+	maps.Copy(named, said)
+	for _, r := range renames {
+		named[r.To] = append(slices.Clip(named[r.To]), Said{Change{Name: Set(r.Name)}, r.Stamp})
+	}
+	return named
 }
 
 // describe applies what was said under any of a site's ids, in the order said.
@@ -93,19 +108,22 @@ func (r *Registry) Described() []string { return slices.Sorted(maps.Keys(r.descr
 func (r *Registry) InRegion(region string) []string { return r.regions[names.Key(region)] }
 
 // SiteID returns the site to which counts sent under an id belong.
-func (r *Registry) SiteID(id string) string { return cmp.Or(r.sites.present(id), id) }
+func (r *Registry) SiteID(id string) string { return cmp.Or(r.sites[id].Present(), id) }
 
 // Former returns the other ids whose counts belong to a site, sorted. The caller
 // must not change them.
 func (r *Registry) Former(id string) []string { return r.former[id] }
 
+// IDs returns all the ids of the site that an id stands for, the present one first.
+func (r *Registry) IDs(id string) []string {
+	id = r.SiteID(id)
+	return append([]string{id}, r.former[id]...)
+}
+
 // Species returns the name that a rename has given a species, and whether one has.
 // Otherwise it returns name as it is.
 func (r *Registry) Species(name string) (present string, renamed bool) {
-	if len(r.species) == 0 {
-		return name, false
-	}
-	present = r.species.present(names.Key(name))
+	present = r.SpeciesTrail(name).Present()
 	return cmp.Or(present, name), present != ""
 }
 
@@ -126,12 +144,23 @@ func (r *Registry) WasRenamed(id string) bool {
 	return was
 }
 
-// SiteAt returns the site to which an id's counts belonged at a stamp.
-func (r *Registry) SiteAt(id string, stamp int64) string { return cmp.Or(r.sites.at(id, stamp), id) }
+// SiteTrail returns what renames have made of a site's id.
+func (r *Registry) SiteTrail(id string) names.Trail { return r.sites[id] }
 
-// SpeciesAt returns the name that a species had at a stamp.
-func (r *Registry) SpeciesAt(name string, stamp int64) string {
-	return cmp.Or(r.species.at(names.Key(name), stamp), name)
+// SpeciesTrail returns what renames have made of a species, in any spelling.
+func (r *Registry) SpeciesTrail(name string) names.Trail {
+	if len(r.species) == 0 {
+		return nil
+	}
+	return r.species[names.Key(name)]
+}
+
+// With returns the registry as it would be after one more rename, without descriptions.
+func (r *Registry) With(of string, rename Rename) *Registry {
+	renames := map[string][]Rename{}
+	maps.Copy(renames, r.renames)
+	renames[of] = rename.after(slices.Clone(renames[of]), of)
+	return new(New(nil, renames))
 }
 
 // RenameThresholds files thresholds under their species' present names. One that

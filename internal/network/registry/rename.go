@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/limits"
 	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/network/facts"
 )
@@ -17,6 +17,8 @@ import (
 type Rename struct {
 	From string `json:"from"`
 	To   string `json:"to"`
+	// Name, if given, becomes the display name of a site.
+	Name string `json:"name,omitempty"`
 	// Undo takes back the last such rename, as if it had never been made.
 	Undo bool `json:"undo,omitempty"`
 	// Stamp is that of its message.
@@ -30,6 +32,9 @@ func decodeRename(m facts.Message) (Rename, error) {
 	if err := json.Unmarshal(m.Payload, &r); err != nil {
 		return r, fmt.Errorf("bad JSON: %w", err)
 	}
+	if m.Key == OfSpecies {
+		r.To = names.Clean(r.To)
+	}
 	return r, r.Check(m.Key)
 }
 
@@ -37,6 +42,9 @@ func decodeRename(m facts.Message) (Rename, error) {
 func (r Rename) Check(of string) error {
 	switch of {
 	case OfSites:
+		if len(r.Name) > limits.NameBytes {
+			return fmt.Errorf("the name %.40q... is past the limit of %d bytes", r.Name, limits.NameBytes)
+		}
 		return cmp.Or(ingest.CheckSiteID(r.From), ingest.CheckSiteID(r.To))
 	case OfSpecies:
 		return cmp.Or(checkSpecies(r.From), checkSpecies(r.To))
@@ -68,19 +76,13 @@ func keyOf(of string) func(string) string {
 	return func(id string) string { return id }
 }
 
-// A move is a change in what a name stands for.
-type move struct {
-	stamp int64
-	to    string
-}
+// trails holds, by key, the moves of every name that renames have touched. One
+// whose renames were all undone has none.
+type trails map[string]names.Trail
 
-// trail holds, by key, the moves of every name that renames have touched, oldest
-// first. One whose renames were all undone has none.
-type trail map[string][]move
-
-func newTrail(renames []Rename, of string) trail {
+func newTrails(renames []Rename, of string) trails {
 	key := keyOf(of)
-	t := trail{}
+	t := trails{}
 	for _, r := range renames {
 		from, to := key(r.From), r.To
 		t[from], t[key(to)] = slices.Clip(t[from]), slices.Clip(t[key(to)])
@@ -88,28 +90,15 @@ func newTrail(renames []Rename, of string) trail {
 			continue
 		}
 		// A former name stands for the present one, unless this rename goes back to it.
-		if later := t.present(key(to)); later != "" && key(later) != from && key(later) != key(to) {
+		if later := t[key(to)].Present(); later != "" && key(later) != from && key(later) != key(to) {
 			to = later
 		}
 		for name := range t {
-			now := key(t.present(name))
+			now := key(t[name].Present())
 			if name == from || name == key(to) || now == from || now == key(to) {
-				t[name] = append(t[name], move{r.Stamp, to})
+				t[name] = append(t[name], names.Move{Stamp: r.Stamp, To: to})
 			}
 		}
 	}
 	return t
-}
-
-// present returns what the name with a key stands for now, or "" if it has not moved.
-func (t trail) present(key string) string { return t.at(key, math.MaxInt64) }
-
-// at returns what it stood for at a stamp.
-func (t trail) at(key string, stamp int64) string {
-	for _, m := range slices.Backward(t[key]) {
-		if m.stamp <= stamp {
-			return m.to
-		}
-	}
-	return ""
 }

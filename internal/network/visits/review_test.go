@@ -46,7 +46,7 @@ func newSite(t *testing.T, effort int, change func(*config.Config)) *site {
 func (s *site) store(records []ingest.Record) {
 	s.stamp++
 	for i := range records {
-		s.book.Add(s.network.Calendar, &records[i], s.stamp, false)
+		s.book.Add(s.network.Calendar, ledger.Item{Record: &records[i], Stamp: s.stamp})
 	}
 }
 

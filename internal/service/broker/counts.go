@@ -47,6 +47,7 @@ func (s *Streams) FollowCounts(ctx context.Context, cal ingest.Calendar, partiti
 	if len(partitions) == Partitions {
 		each = noteGaps(s.byKind[countsStream], after, each)
 	}
+	literal := literalThrough(s.byKind[countsStream])
 	return s.follow(ctx, reading{
 		stream: countsStream,
 		config: jetstream.ConsumerConfig{
@@ -54,7 +55,7 @@ func (s *Streams) FollowCounts(ctx context.Context, cal ingest.Calendar, partiti
 			FilterSubjects: s.names.filters(partitions),
 		},
 		each: func(msg jetstream.Msg, meta *jetstream.MsgMetadata) error {
-			return each(s.names.decode(msg, meta, cal))
+			return each(s.names.decode(msg, meta, cal, literal))
 		},
 	})
 }
@@ -76,11 +77,12 @@ func (b *Broker) ScanCounts(ctx context.Context, cal ingest.Calendar, site strin
 	if end == nil {
 		return err
 	}
+	literal := literalThrough(stream)
 	err = b.follow(ctx, reading{
 		stream: countsStream,
 		config: jetstream.ConsumerConfig{FilterSubject: filter},
 		each: func(msg jetstream.Msg, meta *jetstream.MsgMetadata) error {
-			if err := each(b.names.decode(msg, meta, cal)); err != nil {
+			if err := each(b.names.decode(msg, meta, cal, literal)); err != nil {
 				return err
 			}
 			if meta.Sequence.Stream >= end.Sequence {

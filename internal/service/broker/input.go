@@ -55,7 +55,7 @@ func (in *Input) Refuse(item ledger.Item, reason error) {
 	in.Unusable = append(in.Unusable, ingest.Unusable{JSON: text, Reason: reason})
 }
 
-func (n names) decode(msg jetstream.Msg, meta *jetstream.MsgMetadata, cal ingest.Calendar) *Input {
+func (n names) decode(msg jetstream.Msg, meta *jetstream.MsgMetadata, cal ingest.Calendar, literalThrough uint64) *Input {
 	in := &Input{
 		Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Stamp: meta.Timestamp.UnixNano(),
 		Pending: meta.NumPending, Bytes: len(msg.Data()),
@@ -84,7 +84,12 @@ func (n names) decode(msg jetstream.Msg, meta *jetstream.MsgMetadata, cal ingest
 	records, in.Unusable = ingest.Decode(msg.Data(), cal, meta.Timestamp)
 	in.Items = make([]ledger.Item, len(records))
 	for i := range records {
-		in.Items[i] = ledger.Item{Stamp: in.Stamp, Record: &records[i]}
+		in.Items[i] = ledger.Item{Stamp: in.Stamp, Literal: in.Sequence <= literalThrough, Record: &records[i]}
+		// Stamps decide between spellings, so an array's elements are a nanosecond
+		// apart. Literal ones stay as their store has them.
+		if !in.Items[i].Literal {
+			in.Items[i].Stamp += int64(i)
+		}
 	}
 	return in
 }

@@ -63,6 +63,7 @@ func countsConfig(n names, layout Layout) jetstream.StreamConfig {
 			Source:      n.public("counts", "*"),
 			Destination: n.inner("log", fmt.Sprintf("{{partition(%d,1)}}", Partitions), verbCounts, "{{wildcard(1)}}"),
 		},
+		Metadata:   map[string]string{literalKey: "0"},
 		Discard:    jetstream.DiscardNew,
 		DenyDelete: true,
 		DenyPurge:  true,

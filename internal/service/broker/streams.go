@@ -29,6 +29,9 @@ func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
 		cfg := spec.config(b.names, layout)
 		cfg.Name = b.names.stream(spec.kind)
 		stream, err := b.ensure(ctx, cfg)
+		if err == nil && spec.kind == countsStream {
+			stream, err = b.markLiteral(ctx, stream)
+		}
 		if err != nil {
 			return nil, explainSetup(cfg.Name, layout, err)
 		}

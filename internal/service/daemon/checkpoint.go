@@ -14,7 +14,7 @@ type folded struct {
 	at   store.Checkpoint
 	seen ledger.SpeciesSeen
 	site *online.Site
-	// madeBy is the fingerprint of the site's model.
+	// madeBy is the [siteFold.modelName] that it was folded under.
 	madeBy string
 }
 
@@ -32,8 +32,8 @@ func (f *folded) encode() ([]byte, error) {
 	}), nil
 }
 
-func decodeFolded(model *online.Model, id string, at store.Checkpoint, data []byte) (*folded, error) {
-	f := &folded{at: at, madeBy: model.Fingerprint()}
+func decodeFolded(model *online.Model, madeBy, id string, at store.Checkpoint, data []byte) (*folded, error) {
+	f := &folded{at: at, madeBy: madeBy}
 	var state []byte
 	err := wire.Read(data, func(c *wire.Codec) {
 		f.seen.Code(c)

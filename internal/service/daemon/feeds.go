@@ -30,7 +30,7 @@ func (s *session) startFeed(ctx context.Context, partitions []int) error {
 	}
 	after := s.meta.Marks[partitions[0]].Sequence
 	for _, p := range partitions {
-		s.partitions[p].end = end
+		s.reading(p).end = end
 		after = min(after, s.meta.Marks[p].Sequence)
 	}
 	ctx, stop := context.WithCancel(ctx)
@@ -55,7 +55,7 @@ const quietFeed = 2 * time.Second
 // The server counts as pending the messages that it cannot read.
 func (s *session) clearFalseBacklog() {
 	for _, f := range s.feeds {
-		if len(s.inbox.messages) == 0 && s.partitions[f.partitions[0]].current && time.Since(f.heard) > quietFeed {
+		if len(s.inbox.messages) == 0 && s.reading(f.partitions[0]).current && time.Since(f.heard) > quietFeed {
 			f.backlog = 0
 		}
 	}

@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"cmp"
 	"fmt"
 	"runtime"
 	"slices"
@@ -16,15 +15,17 @@ import (
 // It is loaded, advanced and saved, in that order.
 type siteFold struct {
 	folder *folder
-	site   *store.Site
-	setup  setup.Site
-	// modelName names what the site's checkpoints are made by. It includes the kind
-	// of processor, since they differ in the last bit of a result.
+	*holding
+	setup setup.Site
+	// modelName names what the site's checkpoints are made by: its model and its
+	// naming. It includes the kind of processor, since they differ in the last bit of a result.
 	modelName string
 	// closed starts as the cached state, or nil. It ends as the state before the open period.
 	closed *folded
 	// steps are those still to be folded into closed, and last the open period.
 	steps []ledger.Step
+	// idle says that the site has no counts, or is retired or renamed.
+	idle bool
 	// toSave holds the checkpoints made on the way.
 	toSave []savedState
 }
@@ -37,21 +38,20 @@ type savedState struct {
 // load finds the latest state from before the site's origin, and the steps after it.
 // With verify, it first checks all of the site's records.
 func (f *siteFold) load(tx *store.Tx, id string, stored, verify bool) (err error) {
-	if f.site, err = tx.Site(id); err != nil {
+	if f.holding, err = readHolding(tx, f.folder, id); err != nil {
 		return err
 	}
-	if f.site == nil && stored {
+	if stored && len(f.records) > 0 && f.records[0].Calendar == "" {
 		return fmt.Errorf("%w: the site %q has gone missing", store.ErrDamaged, id)
 	}
-	f.site = cmp.Or(f.site, &store.Site{ID: id})
 	if verify {
-		if err := tx.Check(f.site); err != nil {
+		if err := f.check(tx); err != nil {
 			return err
 		}
 	}
 	f.setup = f.folder.network.Setup(id)
-	f.modelName = f.setup.Model.Fingerprint() + " " + runtime.GOARCH
-	if f.closed != nil && f.closed.madeBy != f.setup.Model.Fingerprint() {
+	f.modelName = f.setup.Model.Fingerprint() + " " + runtime.GOARCH + f.digest()
+	if f.closed != nil && (f.closed.madeBy != f.modelName || len(f.records) == 0) {
 		f.closed = nil
 	}
 	var checkpoints []store.Checkpoint
@@ -65,7 +65,7 @@ func (f *siteFold) load(tx *store.Tx, id string, stored, verify bool) (err error
 			}
 		}
 		history := ledger.History{Seen: f.closed.seen, Periods: f.closed.at.Periods}
-		if err := tx.EachPeriod(f.site, f.closed.at, func(p *ledger.Period) { history.Add(f.setup.Rules, p) }); err != nil {
+		if err := f.eachPeriod(tx, f.closed.at, func(p *ledger.Period) { history.Add(f.setup.Rules, p) }); err != nil {
 			return err
 		}
 		f.steps = history.Steps()
@@ -82,24 +82,26 @@ func (f *siteFold) load(tx *store.Tx, id string, stored, verify bool) (err error
 // restore returns the state at the last of some checkpoints, or a new site's.
 func (f *siteFold) restore(tx *store.Tx, checkpoints []store.Checkpoint) (*folded, error) {
 	if len(checkpoints) == 0 {
-		return &folded{at: store.Start, site: f.setup.Model.NewSite(f.site.ID), madeBy: f.setup.Model.Fingerprint()}, nil
+		return &folded{at: store.Start, site: f.setup.Model.NewSite(f.site.ID), madeBy: f.modelName}, nil
 	}
 	at := checkpoints[len(checkpoints)-1]
 	data, err := tx.State(f.site, at)
 	if err != nil {
 		return nil, err
 	}
-	return decodeFolded(f.setup.Model, f.site.ID, at, data)
+	return decodeFolded(f.setup.Model, f.modelName, f.site.ID, at, data)
 }
 
 // advance closes every step but the last and any provisional ones before it, and
 // returns the state with those applied to a copy. A retired site's state is that of a site with no counts.
 func (f *siteFold) advance() (*online.Site, error) {
 	if len(f.steps) == 0 {
+		f.idle = f.site.Periods == 0
 		return f.closed.site, nil
 	}
 	open := f.steps[len(f.steps)-1]
 	if f.site.Retired(f.folder.rules.Calendar, open.Period) {
+		f.idle = true
 		return f.setup.Model.NewSite(f.site.ID), nil
 	}
 	closing := len(f.steps) - 1
@@ -112,7 +114,7 @@ func (f *siteFold) advance() (*online.Site, error) {
 		f.closed.site.Observe(step.Observation)
 		f.closed.at = at
 		f.closed.seen = step.Seen
-		if due && !step.Provisional && worthKeeping(at, open.Periods) {
+		if due && !f.merged() && !step.Provisional && worthKeeping(at, open.Periods) {
 			data, err := f.closed.encode()
 			if err != nil {
 				return nil, fmt.Errorf("encode the state of %q: %w", f.site.ID, err)

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/forecastd/forecastd/internal/network/ledger"
@@ -37,8 +38,8 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 					Msg("the server cannot read some counts; check its disk, and restore a backup")
 			}
 			n, err := s.post(ctx, tx, postings, d.Input)
-			if err == nil {
-				err = s.rejections.send(ctx, s.partitions[d.Partition], d.Input)
+			if owned := s.partitions[d.Partition]; err == nil && owned != nil {
+				err = s.rejections.send(ctx, owned, d.Input)
 			}
 			if err != nil {
 				return err
@@ -61,8 +62,12 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 		return err
 	}
 	for id, p := range postings {
-		s.cache.rewind(id, p.from)
-		s.touch(id, p.first)
+		if owned := s.partitions[broker.PartitionOf(id)]; owned != nil {
+			owned.site(id).stored = true
+		}
+		present := s.folder.network.Registry.SiteID(id)
+		s.cache.rewind(present, p.from)
+		s.touch(present, p.first)
 	}
 	s.metrics.Messages.Add(float64(len(batch)))
 	s.metrics.CountsStored.Add(float64(values))
@@ -124,6 +129,9 @@ func (s *session) post(ctx context.Context, tx *store.Tx, postings map[string]*p
 
 // settle merges a posting with the stored periods, and drops the checkpoints that it outdates.
 func (s *session) settle(tx *store.Tx, p *posting) (err error) {
+	// Between spellings or merged sites the later value wins, so there even one that is sent again may change a sum.
+	known := &s.folder.network.Registry
+	plain := sync.OnceValue(func() bool { return p.site.IsPlain(s.folder.rules, known) && !known.WasRenamed(p.site.ID) })
 	for _, number := range slices.Sorted(maps.Keys(p.book)) {
 		period := p.book[number]
 		if period.Entries, err = tx.Entries(p.site, number); err != nil {
@@ -132,7 +140,7 @@ func (s *session) settle(tx *store.Tx, p *posting) (err error) {
 		if period.Entries == nil {
 			p.site.Periods++
 		}
-		if period.Settle(s.folder.rules.Calendar) {
+		if period.Settle(s.folder.rules.Calendar) || number < p.from && !plain() {
 			p.from = min(p.from, number)
 		}
 		if err := tx.PutPeriod(p.site, period); err != nil {

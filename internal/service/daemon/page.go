@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
@@ -60,45 +61,42 @@ func (p *pageData) Send(ctx context.Context, site string, payload []byte) error 
 	return p.broker.Send(ctx, site, payload)
 }
 
-// Records reads the worker's store if that is up to date with the site, and
-// otherwise the counts stream.
+// Records returns the counts of the site that an id stands for, with spellings
+// folded and renames applied. It reads the worker's store if that is up to date
+// with the site, and otherwise the counts stream.
 func (p *pageData) Records(ctx context.Context, site string) ([]ingest.Record, error) {
-	if err := ingest.CheckSiteID(site); err != nil {
-		return nil, err
-	}
-	if p.progress.state.Load().current[broker.PartitionOf(site)] {
-		if periods, err := p.storedPeriods(site); err == nil {
-			return ledger.Records(periods), nil
-		}
-	}
-	periods, err := p.streamedPeriods(ctx, site)
+	periods, err := p.periods(ctx, site)
 	return ledger.Records(periods), err
 }
 
-func (p *pageData) storedPeriods(id string) (periods []*ledger.Period, err error) {
-	err = p.store().View(func(tx *store.Tx) error {
-		site, err := tx.Site(id)
-		if site == nil || err != nil {
-			return err
+func (p *pageData) periods(ctx context.Context, site string) ([]*ledger.Period, error) {
+	if err := ingest.CheckSiteID(site); err != nil {
+		return nil, err
+	}
+	f := p.progress.folder.Load()
+	known := &f.network.Registry
+	current := p.progress.state.Load().current
+	if !slices.ContainsFunc(known.IDs(site), func(id string) bool { return !current[broker.PartitionOf(id)] }) {
+		if periods, err := p.storedPeriods(f, known.SiteID(site)); err == nil {
+			return periods, nil
 		}
-		return tx.EachPeriod(site, store.Start, func(period *ledger.Period) { periods = append(periods, period) })
-	})
-	return periods, err
-}
-
-func (p *pageData) streamedPeriods(ctx context.Context, site string) ([]*ledger.Period, error) {
-	var account ledger.Account
-	book := ledger.Book{}
-	err := p.broker.ScanCounts(ctx, p.rules.Calendar, site, func(in *broker.Input) error {
-		for _, item := range in.Items {
-			_ = account.Post(p.rules, book, item) // The site's owner has rejected it.
-		}
-		return nil
-	})
+	}
+	parts, err := p.broker.ReadParts(ctx, p.rules, known, site)
 	if err != nil {
 		return nil, err
 	}
-	return book.Settle(p.rules.Calendar), nil
+	return ledger.Unite(p.rules, known, parts), nil
+}
+
+func (p *pageData) storedPeriods(f *folder, id string) (periods []*ledger.Period, err error) {
+	err = p.store().View(func(tx *store.Tx) error {
+		held, err := readHolding(tx, f, id)
+		if err != nil {
+			return err
+		}
+		return held.eachPeriod(tx, store.Start, func(period *ledger.Period) { periods = append(periods, period) })
+	})
+	return periods, err
 }
 
 // Replay returns the network with its present facts.

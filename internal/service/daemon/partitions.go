@@ -9,11 +9,13 @@ import (
 	"github.com/forecastd/forecastd/internal/service/store"
 )
 
-// partition is one term of owning a partition.
+// partition is one term of owning a partition. A borrowed one has only end and current.
 type partition struct {
 	term  uint64
 	fence broker.Fence
 	sites map[string]*ownedSite
+	// active counts the sites that have counts, and are neither retired nor renamed.
+	active int
 	// end is the stream's end when the term began. Nothing is published until it
 	// is reached, so that no result is older than a former owner's.
 	end uint64
@@ -23,7 +25,7 @@ type partition struct {
 	lastRejection broker.RejectionPlace
 }
 
-// reassign follows a change in the worker's leases.
+// reassign follows a change in the worker's leases, or in the renames.
 func (s *session) reassign(ctx context.Context) error {
 	var gained []int
 	for p, term := range s.leases.Terms() {
@@ -36,11 +38,13 @@ func (s *session) reassign(ctx context.Context) error {
 			s.partitions[p] = &partition{term: term, fence: s.leases.Fence(p, term), sites: map[string]*ownedSite{}}
 		}
 	}
+	borrowed := s.borrow()
+	begun := slices.Concat(gained, borrowed)
 	// A feed cannot drop a partition, so one that lost any is started again with the rest.
-	groups := [][]int{gained}
+	groups := [][]int{gained, borrowed}
 	s.feeds = slices.DeleteFunc(s.feeds, func(f *feed) bool {
 		kept := slices.DeleteFunc(slices.Clone(f.partitions), func(p int) bool {
-			return s.partitions[p] == nil || slices.Contains(gained, p)
+			return s.reading(p) == nil || slices.Contains(begun, p)
 		})
 		if len(kept) < len(f.partitions) {
 			f.stop()
@@ -49,7 +53,7 @@ func (s *session) reassign(ctx context.Context) error {
 		}
 		return f.stopped
 	})
-	if err := s.adopt(ctx, gained); err != nil {
+	if err := s.adopt(ctx, gained, borrowed); err != nil {
 		return err
 	}
 	for _, group := range groups {
@@ -61,6 +65,7 @@ func (s *session) reassign(ctx context.Context) error {
 		s.log.Info().Int("owned", s.owned()).Int("gained", len(gained)).Str("worker", s.worker).Msg("partitions shared out")
 	}
 	s.noteCaughtUp()
+	s.touchRenamed()
 	return nil
 }
 
@@ -73,9 +78,10 @@ func (s *session) owned() (n int) {
 	return n
 }
 
-// adopt lists the stored sites of partitions just gained.
-func (s *session) adopt(ctx context.Context, gained []int) (err error) {
-	if len(gained) == 0 {
+// adopt lists the stored sites of partitions just gained, and files anew the
+// counts of those gained or borrowed if the calendar has changed.
+func (s *session) adopt(ctx context.Context, gained, borrowed []int) (err error) {
+	if len(gained)+len(borrowed) == 0 {
 		return nil
 	}
 	for _, p := range gained {
@@ -87,13 +93,15 @@ func (s *session) adopt(ctx context.Context, gained []int) (err error) {
 	calendar := s.folder.calendarName
 	err = s.db.View(func(tx *store.Tx) error {
 		return tx.EachSite(func(site *store.Site) {
-			if p := broker.PartitionOf(site.ID); slices.Contains(gained, p) {
+			p := broker.PartitionOf(site.ID)
+			if slices.Contains(gained, p) {
 				owned := s.partitions[p].site(site.ID)
 				owned.lastStamp = site.Stamp
 				owned.stored = true
-				if site.Calendar != calendar {
-					misfiled = append(misfiled, site.ID)
-				}
+				owned.setActive(!site.SeemsRetired(s.folder.rules.Calendar) && s.folder.network.Registry.SiteID(site.ID) == site.ID)
+			}
+			if site.Calendar != calendar && (slices.Contains(gained, p) || slices.Contains(borrowed, p)) {
+				misfiled = append(misfiled, site.ID)
 			}
 		})
 	})
@@ -113,10 +121,11 @@ func (s *session) adopt(ctx context.Context, gained []int) (err error) {
 // between their counts and their forecasts.
 func (s *session) noteCaughtUp() {
 	var sites []*ownedSite
-	for p, owned := range s.partitions {
-		if owned != nil && !owned.current && s.meta.Marks[p].Sequence >= owned.end {
-			owned.current = true
-			for _, site := range owned.sites {
+	caughtUp := false
+	for p := range broker.Partitions {
+		if read := s.reading(p); read != nil && !read.current && s.meta.Marks[p].Sequence >= read.end {
+			read.current, caughtUp = true, true
+			for _, site := range read.sites {
 				sites = append(sites, site)
 			}
 		}
@@ -124,5 +133,8 @@ func (s *session) noteCaughtUp() {
 	slices.SortFunc(sites, func(a, b *ownedSite) int { return cmp.Compare(b.lastStamp, a.lastStamp) })
 	for _, site := range sites {
 		s.agenda.add(site)
+	}
+	if caughtUp {
+		s.touchRenamed()
 	}
 }

@@ -47,17 +47,19 @@ const checkedBeforeReady = 1000
 // report publishes the session's state.
 func (s *session) report() {
 	now := state{facts: s.meta.FactsMark.Sequence, backlog: s.backlog(), stale: s.agenda.size(), board: s.board}
+	toCheck := 0
 	for p, owned := range s.partitions {
+		if read := s.reading(p); read != nil && !read.current {
+			now.waiting = "catching up with the counts stream"
+		}
 		if owned == nil {
 			continue
 		}
 		now.partitions++
 		now.sequence = max(now.sequence, s.meta.Marks[p].Sequence)
-		now.sites += len(owned.sites)
+		now.sites += owned.active
+		toCheck += len(owned.sites)
 		now.current[p] = owned.current
-		if !owned.current {
-			now.waiting = "catching up with the counts stream"
-		}
 	}
 	if !s.knowsFacts() {
 		now.waiting = "catching up with the facts stream"
@@ -69,7 +71,7 @@ func (s *session) report() {
 		s.settled = s.settled || now.stale == 0
 	}
 	becomingReady := now.waiting == "" && before.waiting != ""
-	if becomingReady && now.stale > 0 && now.sites <= checkedBeforeReady && time.Since(s.began) < time.Minute {
+	if becomingReady && now.stale > 0 && toCheck <= checkedBeforeReady && time.Since(s.began) < time.Minute {
 		now.waiting = "checking the published forecasts"
 	}
 	if now == *before {

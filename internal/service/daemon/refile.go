@@ -40,7 +40,7 @@ func (s *session) refileSite(tx *store.Tx, id string) error {
 	err = tx.EachPeriod(site, store.Start, func(p *ledger.Period) {
 		old = append(old, p.Number)
 		for _, item := range p.Items() {
-			book.Add(s.folder.rules.Calendar, item.Record, item.Stamp, true)
+			book.Add(s.folder.rules.Calendar, item)
 		}
 	})
 	if err != nil {

@@ -17,6 +17,7 @@ const promptRetries = 5
 
 // refresh runs a job for each site, and then stores their checkpoints.
 func (s *session) refresh(ctx context.Context, sites []*ownedSite) error {
+	sites = slices.DeleteFunc(sites, s.lacksCounts)
 	jobs := make([]*job, len(sites))
 	for i, site := range sites {
 		jobs[i] = &job{
@@ -80,6 +81,7 @@ func (s *session) finish(j *job) {
 	if j.fold.closed != nil && (site.changedAt != 0 || site.checked) {
 		s.cache.put(site.id, j.fold.closed, j.fold.site.Series())
 	}
+	site.setActive(!j.fold.idle)
 	site.checked = true
 	site.changedAt = 0
 	switch {

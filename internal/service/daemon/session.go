@@ -56,6 +56,7 @@ type session struct {
 	oldest chan broker.Oldest
 
 	partitions  [broker.Partitions]*partition
+	borrowed    [broker.Partitions]*partition
 	feeds       []*feed
 	agenda      agenda
 	cache       *cache

@@ -17,6 +17,8 @@ type ownedSite struct {
 	queuedAt int64
 	// stored says that the store has a record of it. One that is only described has none.
 	stored bool
+	// active says that it counts among [partition.active].
+	active bool
 	// checked says that its records have been verified, and its results compared
 	// with those published, in this term.
 	checked bool
@@ -32,6 +34,16 @@ func (p *partition) site(id string) *ownedSite {
 		p.sites[id] = site
 	}
 	return site
+}
+
+func (site *ownedSite) setActive(active bool) {
+	switch {
+	case active && !site.active:
+		site.partition.active++
+	case !active && site.active:
+		site.partition.active--
+	}
+	site.active = active
 }
 
 // ownedSites yields every site that the session owns.
@@ -56,7 +68,6 @@ func (s *session) touch(id string, stamp int64) {
 		return
 	}
 	site := owned.site(id)
-	site.stored = site.stored || stamp != 0
 	site.lastStamp = max(site.lastStamp, stamp)
 	if site.changedAt == 0 {
 		site.changedAt = stamp

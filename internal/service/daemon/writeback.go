@@ -97,9 +97,7 @@ func (s *session) storedItems(id string) (items []ledger.Item, err error) {
 			items = append(items, p.Items()...)
 			sample = &p.Entries[0]
 		})
-		if sample != nil {
-			items = append(items, site.Items(sample)...)
-		}
+		items = append(items, site.Items(sample)...)
 		return err
 	})
 	return items, err

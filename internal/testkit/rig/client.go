@@ -64,11 +64,15 @@ func (c *Client) Latest(site string) (string, error) {
 	return string(reply.Data), nil
 }
 
-// Settle waits until the workers own every partition, have read all the counts, and have nothing left to publish.
+// Settle waits until the workers own every partition, have read all the counts and facts, and have nothing left to publish.
 func (c *Client) Settle() {
 	c.tb.Helper()
 	Eventually(c.tb, func() error {
 		stream, err := c.JS.Stream(c.tb.Context(), "TRAPS_COUNTS")
+		if err != nil {
+			return err
+		}
+		facts, err := c.JS.Stream(c.tb.Context(), "TRAPS_FACTS")
 		if err != nil {
 			return err
 		}
@@ -78,7 +82,7 @@ func (c *Client) Settle() {
 			sequence   uint64
 		)
 		for _, w := range workers {
-			if !w.Ready || w.Backlog > 0 || w.Stale > 0 {
+			if !w.Ready || w.Backlog > 0 || w.Stale > 0 || w.Facts < facts.CachedInfo().State.LastSeq {
 				return fmt.Errorf("a worker is busy: %+v", w)
 			}
 			partitions += w.Partitions
