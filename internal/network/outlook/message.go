@@ -3,8 +3,7 @@ package outlook
 import (
 	"encoding/json"
 	"fmt"
-
-	"github.com/cespare/xxhash/v2"
+	"math"
 
 	"github.com/forecastd/forecastd/online"
 )
@@ -72,6 +71,17 @@ type Event struct {
 	Basis string `json:"basis"`
 }
 
+// Likely returns the interval that people are shown: the one nearest to 80%.
+func (e Event) Likely() Interval {
+	likely := Interval{Lower: e.Median, Upper: e.Median}
+	for _, interval := range e.Intervals {
+		if math.Abs(interval.Level-0.8) < math.Abs(likely.Level-0.8) {
+			likely = interval
+		}
+	}
+	return likely
+}
+
 // Interval is a central interval of dates, which includes both of its ends.
 type Interval struct {
 	Level float64 `json:"level"`
@@ -82,9 +92,11 @@ type Interval struct {
 // DegreeDays is the warmth that a species has had in this season.
 type DegreeDays struct {
 	Species string `json:"species"`
-	// Start is the first day summed, and Sum the sum through the outlook's day.
-	Start string  `json:"start"`
-	Sum   float64 `json:"sum"`
+	// Start and Through are the first and last days summed. Through is the
+	// outlook's day, or the day before while that one has no reading.
+	Start   string  `json:"start"`
+	Through string  `json:"through"`
+	Sum     float64 `json:"sum"`
 	// Usual and LastYear are the sums over the same dates of earlier years.
 	Usual    *float64 `json:"usual,omitempty"`
 	LastYear *float64 `json:"last_year,omitempty"`
@@ -106,10 +118,4 @@ func (o *Outlook) AppendJSON(dst []byte) []byte {
 		return fmt.Appendf(dst, `{"error":%q}`, err)
 	}
 	return append(dst, text...)
-}
-
-// seal derives the id from the rest of the message.
-func (o *Outlook) seal() {
-	o.ID = ""
-	o.ID = fmt.Sprintf("%016x", xxhash.Sum64(o.AppendJSON(nil)))
 }

@@ -1,64 +1,82 @@
 // Package outlook says what to expect at a site from a given day on: the coming
-// periods' catches, and the dates of the season's events. It is a pure function
-// of the site's fold, its past counts, its station's weather and that day.
-// docs/outlook.md describes the message and the method.
+// periods' catches, the dates of the season's events, and the alerts that those
+// raise. It is a pure function of the site's fold, its past counts, its station's
+// weather and that day. docs/outlook.md describes the message and the method.
 package outlook
 
 import (
-	"context"
+	"cmp"
+	"fmt"
 	"slices"
-	"time"
 
-	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/network/replay"
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/online"
 )
 
-// Today returns the date of a moment in the network's zone, as midnight UTC.
-func Today(calendar ingest.Calendar, now time.Time) time.Time {
-	year, month, day := calendar.Resolve(ingest.Instant(now)).Date()
-	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
-}
+// maxPredictions bounds the species times the leads from a site's origin, and so
+// the memory that a site long uncounted can take.
+const maxPredictions = 1 << 18
 
-// Until returns a site without its records from after the date asOf.
-func Until(calendar ingest.Calendar, site sheet.Site, asOf time.Time) sheet.Site {
-	site.Records = slices.DeleteFunc(slices.Clone(site.Records), func(r ingest.Record) bool {
-		return Today(calendar, calendar.Resolve(r.Time)).After(asOf)
-	})
-	return site
-}
-
-// Replay folds a site's counts through the date asOf, and returns its outlook.
-func Replay(ctx context.Context, network *replay.Network, site sheet.Site, asOf time.Time) (*Outlook, error) {
-	folded, err := network.Fold(ctx, Until(network.Calendar, site, asOf))
-	if err != nil {
-		return nil, err
-	}
-	return Of(network, folded, asOf), nil
-}
-
-// Of returns the outlook of a site whose periods have all been played, as of a
-// date at midnight UTC. It is nil if there is nothing to go by.
-func Of(network *replay.Network, site *replay.Site, asOf time.Time) *Outlook {
-	if len(site.Periods) == 0 {
-		return nil
-	}
-	origin := site.Periods[len(site.Periods)-1].Period
-	present := network.Calendar.Period(ingest.LocalTime(asOf))
+// Outlook returns the site's outlook as of a date, or nil if there is nothing to go by.
+func (s *Site) Outlook(today weather.Date) *Outlook {
+	cfg := s.state().Model().Config()
 	o := &Outlook{
 		Schema:     1,
-		Site:       site.ID,
-		AsOf:       asOf.Format(time.DateOnly),
-		Origin:     network.Calendar.Start(origin).Format(time.DateOnly),
-		Step:       network.Config.Step.String(),
-		Forecasts:  append([]online.Prediction{}, site.State.Predictions(max(present-origin, 1), network.Config.Leads)...),
+		Site:       s.ID,
+		AsOf:       today.String(),
+		Step:       cfg.Step.String(),
+		Unit:       s.state().Unit(),
+		Forecasts:  []online.Prediction{},
 		Events:     []Event{},
 		DegreeDays: []DegreeDays{},
 	}
-	if site.Name != site.ID {
-		o.Name = site.Name
+	if s.Name != s.ID {
+		o.Name = s.Name
 	}
+	all := s.species(today)
+	if len(s.Periods) > 0 {
+		origin := s.origin()
+		o.Origin = s.firstDay(origin).String()
+		first := max(s.periodOf(today)-origin, 1)
+		if (first+cfg.Leads)*len(all) <= maxPredictions {
+			o.Forecasts = append(o.Forecasts, s.State.Predictions(first, cfg.Leads)...)
+		}
+	}
+	for _, sp := range all {
+		o.Events = append(o.Events, sp.events()...)
+		if sum, known := sp.degreeDays(); known {
+			o.DegreeDays = append(o.DegreeDays, sum)
+		}
+	}
+	if o.Origin == "" && len(o.Forecasts)+len(o.Events)+len(o.DegreeDays) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(o.Events, func(a, b Event) int {
+		return cmp.Or(cmp.Compare(a.Species, b.Species), cmp.Compare(a.Median, b.Median))
+	})
 	o.seal()
 	return o
+}
+
+// origin returns the latest period with a count, of a site that has one.
+func (s *Site) origin() int { return s.Periods[len(s.Periods)-1].Period }
+
+// seal derives the id from the rest of the message. One too long to send, as with
+// hundreds of long names, first gives up its furthest leads and then its last events.
+func (o *Outlook) seal() {
+	const maxBytes = limits.MessageBytes - 4096 // The rest is for the id and the headers.
+	text := o.AppendJSON(nil)
+	for len(text) > maxBytes {
+		if len(o.Forecasts) > 0 {
+			first, last := o.Forecasts[0].Lead, o.Forecasts[len(o.Forecasts)-1].Lead
+			o.Forecasts = slices.DeleteFunc(o.Forecasts, func(p online.Prediction) bool { return 2*p.Lead >= first+last })
+		} else {
+			o.Events = o.Events[:len(o.Events)/2]
+		}
+		text = o.AppendJSON(text[:0])
+	}
+	o.ID = fmt.Sprintf("%016x", xxhash.Sum64(text))
 }

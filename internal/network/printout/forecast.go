@@ -24,7 +24,17 @@ func Forecast(w io.Writer, f *online.Forecast) error {
 		site += ", " + plain.Terminal(shared)
 	}
 	fmt.Fprintf(table, "%s, from the period of %s (step %s; %s)\n", site, f.Origin, f.Step, describeFit(f.Model))
+	writePredictions(table, f, shared != "")
+	for _, note := range slices.Concat([]string{describeMark(f)}, ThresholdReadings(f), []string{describeRecord(f), describeMeasures(f)}) {
+		if note != "" {
+			fmt.Fprintln(table, " ", plain.Terminal(note))
+		}
+	}
+	return table.Flush()
+}
 
+// writePredictions writes the table's rows. Each species names its unit, unless a heading has.
+func writePredictions(table io.Writer, f *online.Forecast, unitNamed bool) {
 	anyThreshold := slices.ContainsFunc(f.Forecasts, func(p online.Prediction) bool { return p.Exceedance != nil })
 	fmt.Fprint(table, "  species\tperiod\tmedian\tmean")
 	for _, interval := range f.Forecasts[0].Intervals {
@@ -35,12 +45,13 @@ func Forecast(w io.Writer, f *online.Forecast) error {
 	}
 	fmt.Fprintln(table)
 
-	for _, p := range f.Forecasts {
+	for i, p := range f.Forecasts {
 		species, unit := "", f.UnitOf(p.Species)
-		if p.Lead == 1 {
+		isFirst := i == 0 || p.Species != f.Forecasts[i-1].Species
+		if isFirst {
 			species = plain.Terminal(p.Species)
 		}
-		if p.Lead == 1 && shared == "" && unit.Name != "" {
+		if isFirst && !unitNamed && unit.Name != "" {
 			species += ", " + plain.Terminal(unit.Name)
 		}
 		fmt.Fprintf(table, "  %s\t%s\t%s\t%s", species, markedStart(p), unit.Number(p.Median), unit.Number(p.Mean))
@@ -54,13 +65,6 @@ func Forecast(w io.Writer, f *online.Forecast) error {
 		}
 		fmt.Fprintln(table)
 	}
-
-	for _, note := range slices.Concat([]string{describeMark(f)}, ThresholdReadings(f), []string{describeRecord(f), describeMeasures(f)}) {
-		if note != "" {
-			fmt.Fprintln(table, " ", plain.Terminal(note))
-		}
-	}
-	return table.Flush()
 }
 
 // markedStart returns a prediction's date, with a mark if it is out of season.

@@ -184,9 +184,9 @@ func TestWindowForgets(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	// ^ is a count above the threshold, and ! a firing alert.
 	const counts, alert = "....^^.......^...", "..!!!!..!........"
-	s := &series{threshold: 5}
+	s := &series{}
 	for i := range counts {
-		s.points = append(s.points, point{period: i, rate: map[byte]float64{'^': 6, '.': 5}[counts[i]], warned: alert[i] == '!'})
+		s.points = append(s.points, point{period: i, passed: counts[i] == '^', warned: alert[i] == '!'})
 	}
 	var got Warnings
 	got.add(s, 2, 1)

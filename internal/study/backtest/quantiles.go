@@ -39,16 +39,17 @@ func quantile(p *online.Prediction, k int) float64 {
 }
 
 // appendQuantiles adds a row for each quantile of each prediction.
-func (s *siteRun) appendQuantiles(f *online.Forecast) {
+func (s *siteRun) appendQuantiles(period int, predictions []online.Prediction) {
+	origin := s.firstDay(period).String()
 	location := field(cmp.Or(s.site.Name, s.site.ID))
 	labels := make([]string, len(s.probabilities))
 	for k, probability := range s.probabilities {
 		labels[k] = strconv.FormatFloat(probability, 'f', -1, 64) + ","
 	}
 	rows := s.quantileRows.text
-	for i := range f.Forecasts {
-		p := &f.Forecasts[i]
-		shared := f.Origin + "," + field(p.Species) + "," + strconv.Itoa(p.Lead) + "," + p.Start + "," + location + ",quantile,"
+	for i := range predictions {
+		p := &predictions[i]
+		shared := origin + "," + field(p.Species) + "," + strconv.Itoa(p.Lead) + "," + p.Start + "," + location + ",quantile,"
 		for k, label := range labels {
 			rows = append(rows, shared...)
 			rows = append(rows, label...)

@@ -20,6 +20,10 @@ type Report struct {
 	// periods ahead.
 	Warnings []Warnings `json:"warnings"`
 	Within   int        `json:"within"`
+	// Notices and Dates are by species and event. They are empty with no
+	// threshold, season alert or weather.
+	Notices []Notice `json:"notices"`
+	Dates   []Dates  `json:"dates"`
 }
 
 // Score is the mean over some cases, on the scale of ln(1 + rate).

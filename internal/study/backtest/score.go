@@ -12,9 +12,10 @@ import (
 type point struct {
 	period int
 	// value is ln(1 + rate), the scale of all scores.
-	rate, value float64
-	// warned says whether the threshold alert was firing once this count was in.
-	warned bool
+	value float64
+	// passed says whether the count was above its threshold, and warned whether
+	// that alert was firing once the count was in.
+	passed, warned bool
 	// climateScore is climatology's score for this period as made from
 	// climateYearsBack or more years before it, which is 0 until it is worked out.
 	// Most leads share it.
@@ -28,7 +29,6 @@ type series struct {
 	points []point
 	// seen is how many of the points the model has been shown.
 	seen         int
-	threshold    float64
 	hasThreshold bool
 	// changes and sums are by lead, from 1.
 	changes []window
@@ -52,9 +52,8 @@ func newSeries(r *run) *series {
 
 // score takes the predictions made once the species' next count is in, and scores
 // those whose period was counted too.
-func (s *series) score(predictions []online.Prediction, warned bool) {
+func (s *series) score(predictions []online.Prediction) {
 	origin := &s.points[s.seen]
-	origin.warned = warned
 	s.learnChanges()
 	s.seen++
 	if s.seen < s.WarmUp {

@@ -11,6 +11,8 @@ import (
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/kinds"
+	"github.com/forecastd/forecastd/internal/model"
+	"github.com/forecastd/forecastd/internal/network/outlook"
 	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/online"
 )
@@ -33,6 +35,9 @@ type siteRun struct {
 	series map[string]*series
 	kinds  map[string]alertCounts
 	firing []alerts.Alert
+	alarms alarms
+	// foresight is nil where there is no outlook to replay.
+	foresight *foresight
 	// origins is the number of counted periods so far, and heard the time of the latest.
 	origins int
 	heard   time.Time
@@ -49,6 +54,7 @@ func newSiteRun(r *run, site sheet.Site) *siteRun {
 		quantileRows: chunk{to: r.Quantiles},
 		alertLines:   chunk{to: r.Alerts},
 		series:       map[string]*series{},
+		alarms:       alarms{},
 		kinds:        map[string]alertCounts{},
 	}
 }
@@ -61,6 +67,10 @@ func (s *siteRun) play(ctx context.Context) error {
 		return err
 	}
 	s.layOutTruth()
+	s.foresight, err = s.newForesight(ctx)
+	if err != nil {
+		return err
+	}
 	err = s.replayed.Play(ctx, replay.Hooks{
 		Before: s.awaitCount,
 		After: func(period ingest.Observation) error {
@@ -88,10 +98,10 @@ func (s *siteRun) layOutTruth() {
 			one := s.series[c.Species]
 			if one == nil {
 				one = newSeries(s.run)
-				one.threshold, one.hasThreshold = s.network.Config.Threshold(s.site.ID, c.Species)
+				one.hasThreshold = s.state().Threshold(c.Species) != nil
 				s.series[c.Species] = one
 			}
-			one.points = append(one.points, point{period: period.Period, rate: c.Rate(), value: math.Log1p(c.Rate())})
+			one.points = append(one.points, point{period: period.Period, value: math.Log1p(c.Rate())})
 		}
 	}
 }
@@ -110,7 +120,7 @@ func (s *siteRun) awaitCount(period ingest.Observation) error {
 
 	now := s.heard
 	for s.origins > 0 && now.Before(arrival) {
-		now = s.replayed.State.NextReview(now, s.heard)
+		now = s.nextReview(now)
 		if now.IsZero() || now.After(arrival) {
 			break
 		}
@@ -121,6 +131,21 @@ func (s *siteRun) awaitCount(period ingest.Observation) error {
 	s.heard = arrival
 	return nil
 }
+
+// nextReview returns when the alerts are next looked at with no new count, or the
+// zero time for never.
+func (s *siteRun) nextReview(now time.Time) time.Time {
+	next := s.replayed.State.NextReview(now, s.heard)
+	if s.foresight == nil {
+		return next
+	}
+	if day := s.foresight.next(now); next.IsZero() || day.Before(next) {
+		return day
+	}
+	return next
+}
+
+func (s *siteRun) state() *model.Site { return (*model.Site)(s.replayed.State) }
 
 // judge takes the alerts and the forecast that follow a counted period.
 func (s *siteRun) judge(period ingest.Observation) error {
@@ -134,26 +159,31 @@ func (s *siteRun) judge(period ingest.Observation) error {
 		}
 	}
 
-	forecast := s.replayed.Forecast()
+	leads := s.network.Config.Leads
+	predictions := s.replayed.State.Predictions(1, leads)
 	if s.Quantiles != nil {
-		s.appendQuantiles(forecast)
+		s.appendQuantiles(period.Period, predictions)
 	}
 	for _, c := range period.Catches {
-		warned := s.firingAt(alerts.Threshold, c.Species) >= 0
-		s.series[c.Species].score(predictionsOf(forecast, c.Species), warned)
+		one := s.series[c.Species]
+		if one.hasThreshold {
+			s.markPoint(&one.points[one.seen], c)
+		}
+		one.score(predictionsOf(predictions, c.Species, leads))
 	}
 	return nil
 }
 
-// firingAt returns the index in s.firing of an alert, or -1.
-func (s *siteRun) firingAt(kind, species string) int {
-	return slices.IndexFunc(s.firing, func(a alerts.Alert) bool { return a.Kind == kind && a.Species == species })
+// markPoint notes whether a count passed its threshold, and whether that alert now fires.
+func (s *siteRun) markPoint(p *point, c ingest.Catch) {
+	rate, applies := s.state().ThresholdAt(c.Species, p.period)
+	p.passed = applies && outlook.Passes(c.Rate(), rate)
+	p.warned = slices.ContainsFunc(s.firing, func(a alerts.Alert) bool { return a.Kind == alerts.Threshold && a.Species == c.Species })
 }
 
 // predictionsOf returns a species' part of a forecast, by lead.
-func predictionsOf(f *online.Forecast, species string) []online.Prediction {
-	leads := f.Forecasts[len(f.Forecasts)-1].Lead
-	for predictions := range slices.Chunk(f.Forecasts, leads) {
+func predictionsOf(all []online.Prediction, species string, leads int) []online.Prediction {
+	for predictions := range slices.Chunk(all, leads) {
 		if predictions[0].Species == species {
 			return predictions
 		}
@@ -163,12 +193,19 @@ func predictionsOf(f *online.Forecast, species string) []online.Prediction {
 
 // reviewAlerts takes the alerts' changes of state at a moment.
 func (s *siteRun) reviewAlerts(now time.Time) error {
-	for _, a := range s.replayed.State.Changes(s.firing, now, s.heard) {
-		if a.State == alerts.Firing {
-			s.firing = append(s.firing, a)
+	var judged []alerts.Alert
+	if s.foresight != nil {
+		judged = s.foresight.judge(s.played, now, now.Equal(s.heard), s.firing)
+	}
+	changes, _ := s.state().Review(s.firing, now, s.heard, judged)
+	for _, a := range changes {
+		// A change of tier is no new alert.
+		if a.State == alerts.Firing && !slices.ContainsFunc(s.firing, func(b alerts.Alert) bool { return b.Identity() == a.Identity() }) {
 			s.kinds[a.Kind] = s.kinds[a.Kind].plus(alertCounts{fired: 1})
-		} else if at := s.firingAt(a.Kind, a.Species); at >= 0 {
-			s.firing = slices.Delete(s.firing, at, at+1)
+		}
+		s.firing = alerts.Apply(s.firing, []alerts.Alert{a})
+		if s.foresight != nil {
+			s.alarms.note(a, s.foresight.date(now))
 		}
 		if s.Alerts != nil {
 			line, err := json.Marshal(a)

@@ -24,6 +24,12 @@ func (r *Report) Text() string {
 	if len(r.Warnings) > 0 {
 		r.writeWarnings(&b)
 	}
+	if len(r.Notices) > 0 {
+		r.writeNotices(&b)
+	}
+	if len(r.Dates) > 0 {
+		r.writeDates(&b)
+	}
 	return b.String()
 }
 
@@ -75,7 +81,7 @@ func (b Baseline) cell() string {
 func (r *Report) writeAlerts(b *strings.Builder) {
 	rows := [][]string{nil, {"alert", "fired", "per 100 site-years", "firing in counted periods"}}
 	for _, k := range r.Alerts {
-		if k.Kind == alerts.Threshold && len(r.Warnings) == 0 {
+		if k.Kind == alerts.Threshold && len(r.Warnings) == 0 || k.Kind == alerts.Season && k.Fired == 0 {
 			continue
 		}
 		share := fmt.Sprintf("%.1f%%", 100*k.Share)
@@ -104,6 +110,40 @@ func (d *Decision) row(label string, crossings int) []string {
 		label, strconv.Itoa(d.Hits), strconv.Itoa(d.Misses), strconv.Itoa(d.FalseAlarms),
 		fmt.Sprintf("%d of %d", d.Warned, crossings), fmt.Sprintf("%.1f", d.Warning), fmt.Sprintf("%d of %d", d.FalseSpells, d.Spells),
 	}
+}
+
+func (r *Report) writeNotices(b *strings.Builder) {
+	rows := [][]string{nil, {"warning of", "seasons warned", "days of warning", "false alarms"}}
+	for _, n := range r.Notices {
+		days := "-"
+		if n.Warned > 0 {
+			days = fmt.Sprintf("%.1f", n.Days)
+		}
+		rows = append(rows, []string{
+			n.Species + ": " + n.Event, fmt.Sprintf("%d of %d", n.Warned, n.Events), days, fmt.Sprintf("%d of %d", n.FalseAlarms, n.Alarms),
+		})
+	}
+	writeTable(b, append(rows, nil))
+	b.WriteString("The threshold and season alerts, replayed through the winters, before each season's first passing,\n" +
+		"onset and stages. An alarm is false if it had ended a week before the event, or the event never came.\n")
+}
+
+func (r *Report) writeDates(b *strings.Builder) {
+	header := []string{"date of", "cases", "error", "calendar rule"}
+	for _, c := range r.Dates[0].Coverage {
+		header = append(header, fmt.Sprintf("in %.4g%%", 100*c.Level))
+	}
+	rows := [][]string{nil, header}
+	for _, d := range r.Dates {
+		row := []string{d.Species + ": " + d.Event, strconv.Itoa(d.Cases), fmt.Sprintf("%.1f", d.Error), fmt.Sprintf("%.1f", d.CalendarError)}
+		for _, c := range d.Coverage {
+			row = append(row, fmt.Sprintf("%.0f%%", 100*c.Covered))
+		}
+		rows = append(rows, row)
+	}
+	writeTable(b, append(rows, nil))
+	fmt.Fprintf(b, "Mean errors in days. The calendar rule is the median date of the last ten years, and the outlook is\n"+
+		"asked %d days before that. The peak is the first flight's.\n", daysAhead)
 }
 
 // writeTable aligns the first column left and the rest right, which

@@ -24,10 +24,18 @@ type totals struct {
 	sums     map[string][]scoreSums
 	warnings map[string]*Warnings
 	kinds    map[string]alertCounts
+	notices  map[subject]*Notice
+	dates    map[subject][]dateCase
 }
 
 func newTotals() *totals {
-	return &totals{sums: map[string][]scoreSums{}, warnings: map[string]*Warnings{}, kinds: map[string]alertCounts{}}
+	return &totals{
+		sums:     map[string][]scoreSums{},
+		warnings: map[string]*Warnings{},
+		kinds:    map[string]alertCounts{},
+		notices:  map[subject]*Notice{},
+		dates:    map[subject][]dateCase{},
+	}
 }
 
 func (t *totals) add(site *siteRun) {
@@ -57,6 +65,22 @@ func (t *totals) add(site *siteRun) {
 		}
 	}
 	t.span += slices.Max(ends) - slices.Min(ends) + 1
+	if site.foresight != nil {
+		t.addOutlook(site)
+	}
+}
+
+func (t *totals) addOutlook(site *siteRun) {
+	for about, notice := range site.notices() {
+		if t.notices[about] == nil {
+			t.notices[about] = &Notice{Species: about.species, Event: about.event}
+		}
+		t.notices[about].add(notice)
+	}
+	for _, c := range site.foresight.dates {
+		about := subject{c.outcome.Species, c.outcome.Event}
+		t.dates[about] = append(t.dates[about], c)
+	}
 }
 
 func (t *totals) report(r *run) *Report {
@@ -73,6 +97,8 @@ func (t *totals) report(r *run) *Report {
 		Species:  []Score{},
 		Leads:    []Score{},
 		Warnings: []Warnings{},
+		Notices:  []Notice{},
+		Dates:    []Dates{},
 	}
 	list := func(scores *[]Score, sums *scoreSums, species string, lead int) {
 		if sums.cases > 0 {
@@ -106,6 +132,12 @@ func (t *totals) report(r *run) *Report {
 		counts := t.kinds[kind]
 		share := float64(counts.periods) / float64(max(1, t.origins))
 		report.Alerts = append(report.Alerts, Kind{Kind: kind, Fired: counts.fired, Share: share})
+	}
+	for _, about := range slices.SortedFunc(maps.Keys(t.notices), subject.compare) {
+		report.Notices = append(report.Notices, *t.notices[about])
+	}
+	for _, about := range slices.SortedFunc(maps.Keys(t.dates), subject.compare) {
+		report.Dates = append(report.Dates, scoreDates(t.dates[about]))
 	}
 	return report
 }

@@ -42,13 +42,12 @@ func (w *Warnings) add(s *series, within, warmUp int) {
 		}
 	}
 	warned := func(p *point) bool { return p.warned }
+	passed := func(p *point) bool { return p.passed }
 	w.Alert.addCases(s, first, within, warned)
 	w.Alert.addSpells(s, first, within, warned, crossings)
-	w.Count.addCases(s, first, within, s.passes)
-	w.Count.addSpells(s, first, within, s.passes, crossings)
+	w.Count.addCases(s, first, within, passed)
+	w.Count.addSpells(s, first, within, passed, crossings)
 }
-
-func (s *series) passes(p *point) bool { return p.rate > s.threshold }
 
 // crossings reports for each point whether it is a crossing. None is up to the
 // index first, before which no rule could have warned.
@@ -57,7 +56,7 @@ func (s *series) crossings(first, within int) []bool {
 	var lastPassed *point
 	for i := range s.points {
 		p := &s.points[i]
-		if s.passes(p) {
+		if p.passed {
 			crossings[i] = i > first && (lastPassed == nil || p.period-lastPassed.period > within)
 			lastPassed = p
 		}
@@ -72,7 +71,7 @@ func (d *Decision) addCases(s *series, first, within int, acts func(*point) bool
 		var counted, passed bool
 		for k := i + 1; k < len(s.points) && s.points[k].period-origin.period <= within; k++ {
 			counted = true
-			passed = passed || s.passes(&s.points[k])
+			passed = passed || s.points[k].passed
 		}
 		switch {
 		case !counted: // Nothing says whether the rule was right.
@@ -117,7 +116,7 @@ func (d *Decision) addSpells(s *series, first, within int, acts func(*point) boo
 			d.warningSum += p.period - current.since
 			d.Warning = float64(d.warningSum) / float64(d.Warned)
 		}
-		if current != nil && s.passes(p) {
+		if current != nil && p.passed {
 			current.since = p.period + 1
 			current.needed = true
 		}
@@ -126,7 +125,7 @@ func (d *Decision) addSpells(s *series, first, within int, acts func(*point) boo
 			endSpell()
 		case current == nil:
 			d.Spells++
-			current = &spell{since: p.period, needed: s.passes(p)}
+			current = &spell{since: p.period, needed: p.passed}
 		}
 	}
 }

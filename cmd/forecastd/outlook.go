@@ -1,0 +1,64 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/base/usage"
+	"github.com/forecastd/forecastd/internal/network/outlook"
+	"github.com/forecastd/forecastd/internal/network/weather"
+	outlooks "github.com/forecastd/forecastd/internal/study/outlook"
+)
+
+func init() { commands = append(commands, outlookCommand) }
+
+func outlookCommand() *cobra.Command {
+	var (
+		asOf   string
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "outlook FILE",
+		Short: "Say what to expect from today, and when the season will come",
+		Long: `Print each site's outlook: the dates of its season's onset, next peak, first
+passing of the threshold and degree-day stages, and the catch of the coming
+periods. It works from counts alone, and weather sharpens the dates. FILE may be -.`,
+		Example: `  forecastd outlook counts.csv --threshold "Cydia pomonella=5/week"
+  forecastd outlook counts.csv --weather station.csv --as-of 2026-04-20`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return runOutlook(cmd, args[0], asOf, asJSON) },
+	}
+	cmd.Flags().StringVar(&asOf, "as-of", "", "look ahead from this `DATE`, ignoring later counts (default: today)")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the daemon's messages, one a line")
+	addModelFlags(cmd)
+	addReadFlags(cmd)
+	return cmd
+}
+
+func runOutlook(cmd *cobra.Command, path, asOf string, asJSON bool) error {
+	opt := outlooks.Options{File: path, JSON: asJSON, Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()}
+	if cmd.Flags().Changed("as-of") {
+		date, err := weather.ParseDate(asOf)
+		if err != nil {
+			return usage.Errorf("--as-of: %v", err)
+		}
+		if date.Year() < 1700 || date.Year() > 9990 {
+			return usage.Errorf("--as-of %s is out of range; use a year from 1700 to 9990", asOf)
+		}
+		opt.AsOf = date.Time()
+	}
+	s, err := loadFileSettings(cmd)
+	if err != nil {
+		return err
+	}
+	network, sites, err := readNetwork(cmd, s, path, sheet.Options{})
+	if err != nil {
+		return err
+	}
+	if opt.AsOf.IsZero() {
+		opt.AsOf = outlook.Today(network.Calendar, time.Now())
+	}
+	return outlooks.Run(cmd.Context(), network, sites, opt)
+}
