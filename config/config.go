@@ -55,6 +55,11 @@ type Config struct {
 	MQTT string `toml:"mqtt"`
 	// NATS lists an outside server's URLs, separated by commas.
 	NATS string `toml:"nats"`
+	// NATSDomain is the JetStream domain of an outside server's streams, or empty.
+	NATSDomain string `toml:"nats_domain"`
+	// NATSStorageMB is the storage, in megabytes, that the network's streams share
+	// out among them. At 0 they have no limit.
+	NATSStorageMB int `toml:"nats_storage_mb"`
 	// Replicas is the number of copies an outside cluster keeps of each stream.
 	Replicas int `toml:"replicas"`
 	// MaxSites is the number of sites past which a worker rejects new ones.

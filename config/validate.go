@@ -103,6 +103,11 @@ func (c *Config) validateDaemon(r *report) {
 	r.require(c.Replicas >= 1 && c.Replicas <= 5, "replicas", "%d is out of range; use 1 to 5", c.Replicas)
 	r.require(c.Replicas == 1 || c.NATS != "", "replicas",
 		"the embedded server keeps one copy; name a cluster in nats, or use 1")
+	r.require(c.NATSDomain == "" || subjectToken.MatchString(c.NATSDomain), "nats_domain",
+		"%q is not a domain; use the name under jetstream in the server's config", c.NATSDomain)
+	r.require(c.NATSStorageMB == 0 || c.NATSStorageMB >= 10, "nats_storage_mb", "%d is too little; use 10 or more", c.NATSStorageMB)
+	r.require(c.NATS != "" || c.NATSDomain == "" && c.NATSStorageMB == 0, "nats",
+		"is empty, but nats_domain and nats_storage_mb are for an outside server; name one, or remove them")
 	r.oneOf("log.level", c.Log.Level, "debug", "info", "warn", "error")
 	r.oneOf("log.format", c.Log.Format, "auto", "text", "json")
 }

@@ -3,6 +3,7 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,18 +29,28 @@ const (
 
 // Broker is one network on one connection. It is safe for concurrent use.
 type Broker struct {
-	conn  *nats.Conn
-	js    jetstream.JetStream
+	conn *nats.Conn
+	js   jetstream.JetStream
+	// api starts the subjects of requests to JetStream.
+	api   string
 	names names
 }
 
 // New returns the broker of a network.
-func New(conn *nats.Conn, network string) (*Broker, error) {
-	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout), jetstream.WithPublishAsyncTimeout(ackTimeout))
+func New(conn *nats.Conn, network string) (*Broker, error) { return NewInDomain(conn, network, "") }
+
+// NewInDomain returns the broker of a network whose streams are in a JetStream
+// domain, as they are when it is reached through a leaf node. The domain may be empty.
+func NewInDomain(conn *nats.Conn, network, domain string) (*Broker, error) {
+	api := jetstream.DefaultAPIPrefix
+	if domain != "" {
+		api = "$JS." + domain + ".API."
+	}
+	js, err := jetstream.NewWithAPIPrefix(conn, api, jetstream.WithDefaultTimeout(requestTimeout), jetstream.WithPublishAsyncTimeout(ackTimeout))
 	if err != nil {
 		return nil, fmt.Errorf("use JetStream: %w", err)
 	}
-	return &Broker{conn, js, names(network)}, nil
+	return &Broker{conn: conn, js: js, api: api, names: names(network)}, nil
 }
 
 // Connected reports whether the server is in reach.
@@ -51,8 +62,11 @@ func (b *Broker) open(ctx context.Context, kind string) (jetstream.Stream, error
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return nil, b.errNoNetwork()
 	}
+	if isNoResponders(err) {
+		return nil, ErrNoJetStream
+	}
 	if err != nil {
-		return nil, fmt.Errorf("open stream %s: %w", b.names.stream(kind), err)
+		return nil, fmt.Errorf("open stream %s: %w", b.names.stream(kind), cmp.Or(b.denied(b.api), err))
 	}
 	return stream, nil
 }

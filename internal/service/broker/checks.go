@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -33,46 +34,71 @@ func checkVersion(version string, replicas int) error {
 	return nil
 }
 
-// checkLimits refuses a stream that would drop what workers rely on. It is asked
-// when a session begins, and by every [Streams.Inspect] after.
-func (n names) checkLimits(c jetstream.StreamConfig) error {
-	drops := c.MaxAge > 0 || c.Discard == jetstream.DiscardOld && (c.MaxMsgs > 0 || c.MaxBytes > 0)
-	switch {
-	case c.Name == n.stream(countsStream) && (drops || c.MaxMsgsPerSubject > 0):
-		return unsuitable("the stream %s is the record of all counts but is set to drop old ones; "+
-			"remove its limits on age and messages, and set it to discard new", c.Name)
-	case c.Name == n.stream(factsStream) && (drops || c.MaxMsgsPerSubject > 0):
-		return unsuitable("the stream %s is the record of descriptions, renames and weather but is set to drop old ones; "+
-			"remove its limits on age and messages, and set it to discard new", c.Name)
-	case c.Name != n.stream(rejectedStream) && drops:
-		return unsuitable("the stream %s is set to drop old messages, and with them the present state of quiet sites; "+
-			"limit it by messages per subject alone", c.Name)
-	default:
-		return nil
-	}
-}
-
 // Oldest holds the first sequences of the streams of results. Zero is unknown.
 type Oldest struct{ Forecast, Alert uint64 }
 
+// Condition is how the streams stand.
+type Condition struct {
+	Oldest Oldest
+	// Full, if set, says which stream refuses messages for want of room.
+	Full error
+}
+
 // Inspect fails if, since [Broker.Ensure], a stream has been deleted, replaced or
-// given limits that it must not have. One that does not answer passes.
-func (s *Streams) Inspect(ctx context.Context) (Oldest, error) {
+// given settings that it must not have, or a record has lost messages. One that
+// does not answer passes.
+func (s *Streams) Inspect(ctx context.Context) (Condition, error) {
+	var condition Condition
 	first := map[string]uint64{}
-	for kind, created := range s.created {
-		name := s.names.stream(kind)
-		stream, err := s.js.Stream(ctx, name)
+	for _, spec := range streamSpecs {
+		want := spec.wanted(s.names, Layout{})
+		stream, err := s.js.Stream(ctx, want.Name)
 		deleted := errors.Is(err, jetstream.ErrStreamNotFound)
 		if err != nil && !deleted {
 			continue
 		}
-		if deleted || !stream.CachedInfo().Created.Equal(created) {
-			return Oldest{}, fmt.Errorf("the stream %s was deleted or replaced", name)
+		if deleted || !stream.CachedInfo().Created.Equal(s.created[spec.kind]) {
+			return condition, fmt.Errorf("the stream %s was deleted or replaced", want.Name)
 		}
-		if err := s.names.checkLimits(stream.CachedInfo().Config); err != nil {
-			return Oldest{}, err
+		info := stream.CachedInfo()
+		if err := s.names.checkSettings(spec.kind, info.Config, want); err != nil {
+			return condition, err
 		}
-		first[kind] = stream.CachedInfo().State.FirstSeq
+		if isRecord(spec.kind) && lostFrom(stream) > lostFrom(s.byKind[spec.kind]) {
+			return condition, fmt.Errorf("the stream %s has lost messages", want.Name)
+		}
+		condition.Full = cmp.Or(checkRoom(info), condition.Full)
+		first[spec.kind] = info.State.FirstSeq
 	}
-	return Oldest{Forecast: first[forecastsStream], Alert: first[alertsStream]}, nil
+	condition.Oldest = Oldest{Forecast: first[forecastsStream], Alert: first[alertsStream]}
+	return condition, nil
+}
+
+// LostInAll returns the number of messages that the streams of counts and of facts
+// had lost when they were opened.
+func (s *Streams) LostInAll() uint64 {
+	return lostFrom(s.byKind[countsStream]) + lostFrom(s.byKind[factsStream])
+}
+
+// CheckRecord fails if the streams of counts and of facts are not set to keep
+// everything. It returns the number of messages that they have lost.
+func (b *Broker) CheckRecord(ctx context.Context) (lost uint64, err error) {
+	for _, spec := range streamSpecs {
+		if !isRecord(spec.kind) {
+			continue
+		}
+		want := spec.wanted(b.names, Layout{})
+		stream, err := b.js.Stream(ctx, want.Name)
+		if errors.Is(err, jetstream.ErrStreamNotFound) {
+			continue // An older forecastd has no stream of facts.
+		}
+		if err != nil {
+			return 0, fmt.Errorf("open stream %s: %w", want.Name, err)
+		}
+		if err := b.names.checkSettings(spec.kind, stream.CachedInfo().Config, want); err != nil {
+			return 0, err
+		}
+		lost += lostFrom(stream)
+	}
+	return lost, nil
 }

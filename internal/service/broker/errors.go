@@ -30,12 +30,16 @@ func isNoResponders(err error) bool {
 }
 
 // ErrNoJetStream means that the server has no JetStream, or not yet.
-var ErrNoJetStream = errors.New("the NATS server does not offer JetStream: start it with -js, and enable JetStream for this account")
+var ErrNoJetStream = errors.New("the NATS server does not offer JetStream: start it with -js and enable JetStream for this account, " +
+	"or if it is a leaf node, name the domain of the streams in the setting nats_domain")
 
 // The server's codes for mistakes in the set-up.
 const (
-	codeSubjectOverlap jetstream.ErrorCode = 10065
-	codeNotClustered   jetstream.ErrorCode = 10074
+	codeSubjectOverlap  jetstream.ErrorCode = 10065
+	codeNotClustered    jetstream.ErrorCode = 10074
+	codeSizeRequired    jetstream.ErrorCode = 10113
+	codeStorageExceeded jetstream.ErrorCode = 10047
+	codeStreamTooLarge  jetstream.ErrorCode = 10122
 )
 
 func explainSetup(name string, layout Layout, err error) error {
@@ -46,6 +50,10 @@ func explainSetup(name string, layout Layout, err error) error {
 		return ErrNoJetStream
 	case code == codeNotClustered:
 		return unsuitable("%d replicas need a cluster, and this is a single server; use --replicas 1", layout.Replicas)
+	case code == codeSizeRequired:
+		return unsuitable("this account requires every stream to have a size; set nats_storage_mb to the megabytes that the network may take of it")
+	case layout.MaxBytes > 0 && (code == codeStorageExceeded || code == codeStreamTooLarge):
+		return unsuitable("this account has no room for the stream %s: %v; lower nats_storage_mb", name, err)
 	case code == codeSubjectOverlap:
 		return unsuitable("another stream already takes the subjects of %s; remove it, or choose another network name", name)
 	default:

@@ -102,16 +102,7 @@ func (b *Broker) SendFact(ctx context.Context, kind, key string, payload []byte)
 	if err != nil {
 		return 0, err
 	}
-	if !b.Connected() {
-		return 0, b.explainSend(msg.Subject, nats.ErrConnectionReconnecting)
-	}
-	ctx, cancel := context.WithTimeout(ctx, ackTimeout)
-	defer cancel()
-	ack, err := b.js.PublishMsg(ctx, msg)
-	if err != nil {
-		return 0, b.explainSend(msg.Subject, err)
-	}
-	return ack.Sequence, nil
+	return b.store(ctx, msg)
 }
 
 // FollowFacts delivers the messages of the facts stream that come after a

@@ -26,6 +26,8 @@ const (
 // Layout says how streams are to be made.
 type Layout struct {
 	Replicas int
+	// MaxBytes is the storage that the streams share out, or zero for no limit.
+	MaxBytes int64
 	// Embedded says that the server is forecastd's own, which syncs every write.
 	// Forecasts and rejections can be made again, so their streams opt out.
 	Embedded bool

@@ -58,7 +58,7 @@ func (s *Streams) Join(ctx context.Context, worker, settings string, layout Layo
 	name := s.names.stream("LEASES")
 	bucket, err := s.js.KeyValue(ctx, name)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		bucket, err = s.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: name, TTL: leaseLife, Replicas: layout.Replicas})
+		bucket, err = s.createBucket(ctx, name, layout)
 	}
 	if err != nil {
 		return nil, explainSetup(name, layout, err)
@@ -80,6 +80,27 @@ func (s *Streams) Join(ctx context.Context, worker, settings string, layout Layo
 		return nil, unsuitable("the keys of the bucket %s never expire; remove the bucket", name)
 	}
 	return l, l.rebalance(ctx, true)
+}
+
+// createBucket makes the bucket's stream as the client's CreateKeyValue would, but
+// leaves its duplicate window to the server, which may allow only a short one.
+func (s *Streams) createBucket(ctx context.Context, name string, layout Layout) (jetstream.KeyValue, error) {
+	_, err := s.js.CreateStream(ctx, jetstream.StreamConfig{
+		Name:              "KV_" + name,
+		Subjects:          []string{"$KV." + name + ".>"},
+		MaxMsgsPerSubject: 1,
+		MaxAge:            leaseLife,
+		MaxBytes:          256 << 10, // Some accounts require a size.
+		Discard:           jetstream.DiscardNew,
+		AllowRollup:       true,
+		AllowDirect:       true,
+		DenyDelete:        true,
+		Replicas:          layout.Replicas,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s.js.KeyValue(ctx, name)
 }
 
 // Changed signals that [Leases.Terms] has changed.

@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -49,20 +50,13 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 		return fmt.Errorf("read stream %s: %w", name, err)
 	}
 	// Unanswered on purpose: a consumer that stays behind expires by itself.
-	defer b.conn.PublishRequest("$JS.API.CONSUMER.DELETE."+name+"."+consumer.CachedInfo().Name, b.conn.NewInbox(), nil) //nolint:errcheck // As above.
+	defer b.conn.PublishRequest(b.api+"CONSUMER.DELETE."+name+"."+consumer.CachedInfo().Name, b.conn.NewInbox(), nil) //nolint:errcheck // As above.
 
 	if err := r.reached(consumer.CachedInfo().NumPending); err != nil {
 		return err
 	}
-	// Results are pulled by count, as many as fit the client's buffer at their
-	// largest. Reading the last of each subject, the server would skip for good
-	// every message that did not fit what was left of a pull's bytes.
-	var window jetstream.PullMessagesOpt = jetstream.PullMaxMessages(48)
-	if r.stream == countsStream || r.stream == factsStream {
-		window = jetstream.PullMaxBytes(int(max(4<<20, 2*b.conn.MaxPayload())))
-	}
 	messages, err := consumer.Messages(
-		window,
+		b.pullWindow(r.stream, consumer.CachedInfo().Config.MaxRequestBatch),
 		jetstream.PullHeartbeat(requestTimeout),
 		jetstream.WithMessagesErrOnMissingHeartbeat(true))
 	if err != nil {
@@ -84,6 +78,25 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 		if err := r.reached(meta.NumPending); err != nil {
 			return err
 		}
+	}
+}
+
+// pullWindow says how much of a stream to ask for at once, from a server that may
+// limit the messages of one request to maxBatch.
+//
+// Results are pulled by count, as many as fit the client's buffer at their
+// largest. Reading the last of each subject, the server would skip for good
+// every message that did not fit what was left of a pull's bytes.
+func (b *Broker) pullWindow(kind string, maxBatch int) jetstream.PullMessagesOpt {
+	const results = 48
+	bytes := int(max(4<<20, 2*b.conn.MaxPayload()))
+	switch {
+	case !isRecord(kind):
+		return jetstream.PullMaxMessages(min(results, cmp.Or(maxBatch, results)))
+	case maxBatch > 0:
+		return jetstream.PullMaxMessagesWithBytesLimit(maxBatch, bytes)
+	default:
+		return jetstream.PullMaxBytes(bytes)
 	}
 }
 

@@ -2,8 +2,10 @@ package broker
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -33,6 +35,14 @@ type Sender struct {
 func (b *Broker) NewSender() *Sender { return &Sender{broker: b} }
 
 func (s *Sender) send(ctx context.Context, msg *nats.Msg) error {
+	parts, err := s.broker.split(msg)
+	for i := 0; err == nil && i < len(parts); i++ {
+		err = s.sendPart(ctx, parts[i])
+	}
+	return err
+}
+
+func (s *Sender) sendPart(ctx context.Context, msg *nats.Msg) error {
 	for len(s.pending) >= windowMessages || s.bytes > windowBytes {
 		if err := s.awaitOldest(ctx); err != nil {
 			return err
@@ -53,13 +63,19 @@ func (s *Sender) awaitOldest(ctx context.Context) error {
 	s.pending[0] = nil
 	s.pending = s.pending[1:]
 	s.bytes -= len(ack.Msg().Data)
-	select {
-	case <-ack.Ok():
-		return nil
-	case err := <-ack.Err():
-		return s.broker.explainSend(ack.Msg().Subject, err)
-	case <-ctx.Done():
-		return context.Cause(ctx)
+	for {
+		select {
+		case <-ack.Ok():
+			return nil
+		case err := <-ack.Err():
+			return s.broker.explainSend(ack.Msg().Subject, err)
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-time.After(time.Second):
+			if err := s.broker.denied(withoutLastToken(ack.Msg().Subject)); err != nil {
+				return err
+			}
+		}
 	}
 }
 
@@ -77,7 +93,7 @@ func (b *Broker) explainSend(subject string, err error) error {
 	if isNoResponders(err) {
 		return fmt.Errorf("no stream took %s: see that `forecastd run` has been started on this NATS for the network %q", subject, b.names)
 	}
-	return fmt.Errorf("store a message on %s: %w", subject, err)
+	return fmt.Errorf("store a message on %s: %w", subject, cmp.Or(b.denied(subject), err))
 }
 
 // Records sends a site's records, marking every message but the last as having more.
@@ -102,7 +118,7 @@ func (s *Sender) sendArrays(ctx context.Context, subject string, n int, more boo
 		if err != nil {
 			return err
 		}
-		if len(elements) > 0 && size+len(text) > arrayBytes {
+		if len(elements) > 0 && size+len(text) > min(arrayBytes, s.broker.MaxPayload()) {
 			if err := s.send(ctx, arrayMessage(subject, elements, true)); err != nil {
 				return err
 			}
@@ -127,14 +143,27 @@ func (b *Broker) Send(ctx context.Context, site string, payload []byte) error {
 	if err := ingest.CheckSiteID(site); err != nil {
 		return err
 	}
-	subject := b.names.public("counts", site)
+	_, err := b.store(ctx, &nats.Msg{Subject: b.names.public("counts", site), Data: payload})
+	return err
+}
+
+// store publishes a message, in parts if it must, and returns the last one's sequence once all are stored.
+func (b *Broker) store(ctx context.Context, msg *nats.Msg) (sequence uint64, err error) {
 	if !b.Connected() {
-		return b.explainSend(subject, nats.ErrConnectionReconnecting)
+		return 0, b.explainSend(msg.Subject, nats.ErrConnectionReconnecting)
+	}
+	parts, err := b.split(msg)
+	if err != nil {
+		return 0, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, ackTimeout)
 	defer cancel()
-	if _, err := b.js.Publish(ctx, subject, payload); err != nil {
-		return b.explainSend(subject, err)
+	for _, part := range parts {
+		ack, err := b.js.PublishMsg(ctx, part)
+		if err != nil {
+			return 0, b.explainSend(msg.Subject, err)
+		}
+		sequence = ack.Sequence
 	}
-	return nil
+	return sequence, nil
 }

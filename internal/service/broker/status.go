@@ -28,6 +28,9 @@ type Status struct {
 	Sequence uint64 `json:"sequence"`
 	// Facts is that of the last one read from the facts stream.
 	Facts uint64 `json:"facts"`
+	// WrittenBack is the number of messages lost from those two streams that the
+	// worker has made good from its store.
+	WrittenBack uint64 `json:"written_back,omitempty"`
 	// Backlog counts the messages not yet read, and Stale the sites whose results
 	// are still to be computed or compared with those published.
 	Backlog uint64 `json:"backlog"`

@@ -3,8 +3,7 @@ package broker
 import (
 	"context"
 	"errors"
-	"reflect"
-	"slices"
+	"fmt"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -26,9 +25,8 @@ func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
 	}
 	s := &Streams{Broker: b, byKind: map[string]jetstream.Stream{}, created: map[string]time.Time{}}
 	for _, spec := range streamSpecs {
-		cfg := spec.config(b.names, layout)
-		cfg.Name = b.names.stream(spec.kind)
-		stream, err := b.ensure(ctx, cfg)
+		cfg := spec.wanted(b.names, layout)
+		stream, err := b.ensure(ctx, spec.kind, cfg, layout)
 		if err == nil && spec.kind == countsStream {
 			stream, err = b.markLiteral(ctx, stream)
 		}
@@ -39,31 +37,39 @@ func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
 		if err := checkVersion(version, info.Config.Replicas); err != nil {
 			return nil, err
 		}
-		if err := b.names.checkLimits(info.Config); err != nil {
-			return nil, err
-		}
 		s.byKind[spec.kind] = stream
 		s.created[spec.kind] = info.Created
 	}
 	return s, nil
 }
 
-// ensure leaves an existing stream as its operator has it, but for adding replicas.
-func (b *Broker) ensure(ctx context.Context, cfg jetstream.StreamConfig) (jetstream.Stream, error) {
-	stream, err := b.js.Stream(ctx, cfg.Name)
+// ensure leaves an existing stream as its operator has it, but for adding replicas and room.
+func (b *Broker) ensure(ctx context.Context, kind string, want jetstream.StreamConfig, layout Layout) (jetstream.Stream, error) {
+	stream, err := b.js.Stream(ctx, want.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return b.js.CreateStream(ctx, cfg)
+		return b.js.CreateStream(ctx, want)
 	}
 	if err != nil {
 		return nil, err
 	}
 	have := stream.CachedInfo().Config
-	sameTransform := reflect.DeepEqual(have.SubjectTransform, cfg.SubjectTransform)
-	if !sameTransform || !slices.Contains(have.Subjects, cfg.Subjects[0]) {
-		return nil, unsuitable("the stream %s exists but is not laid out for the network %q; remove it, or choose another network name", cfg.Name, b.names)
+	if fault := b.names.checkSettings(kind, have, want); fault != nil {
+		if !layout.Embedded {
+			return nil, fault
+		}
+		// Nobody else can mend it, since this server runs only while the daemon does.
+		want.PersistMode = have.PersistMode
+		if stream, err = b.js.UpdateStream(ctx, want); err != nil {
+			return nil, fmt.Errorf("%w; or move the folder nats out of the data directory, and the counts are written back", fault)
+		}
+		return stream, nil
 	}
-	if have.Replicas < cfg.Replicas {
-		have.Replicas = cfg.Replicas
+	tooSmall := have.MaxBytes > 0 && have.MaxBytes < want.MaxBytes
+	if tooSmall {
+		have.MaxBytes = want.MaxBytes
+	}
+	if tooSmall || have.Replicas < want.Replicas {
+		have.Replicas = max(have.Replicas, want.Replicas)
 		return b.js.UpdateStream(ctx, have)
 	}
 	return stream, nil

@@ -21,8 +21,16 @@ func (c *Client) Backup(ctx context.Context, path string, out, notices io.Writer
 		return err
 	}
 	var size backup.Size
-	write := func(w io.Writer) (err error) {
+	write := func(w io.Writer) error {
+		held, err := c.sitesOfWorkers(ctx, notices)
+		if err != nil {
+			return err
+		}
 		size, err = backup.Write(ctx, w, c.broker, c.cfg.Network, calendar)
+		if err == nil && size.Sites < held {
+			return fmt.Errorf("the counts stream has %s, but the workers hold %d, so the backup would lack counts; "+
+				"delete that stream while the daemon runs, which writes its own copy of the counts back", plain.Count(size.Sites, "site"), held)
+		}
 		return err
 	}
 	summary := out
@@ -37,6 +45,30 @@ func (c *Client) Backup(ctx context.Context, path string, out, notices io.Writer
 	}
 	_, err = fmt.Fprintf(summary, "Saved %s.\n", describeSize(size))
 	return err
+}
+
+// sitesOfWorkers returns the number of sites that the workers hold. It fails if
+// their stores may hold what the streams have lost, or the streams are set to lose more.
+func (c *Client) sitesOfWorkers(ctx context.Context, notices io.Writer) (sites int, err error) {
+	lost, err := c.broker.CheckRecord(ctx)
+	if err != nil {
+		return 0, fmt.Errorf("the backup would lack counts: %w", err)
+	}
+	workers, err := c.broker.Workers(ctx)
+	if err != nil {
+		return 0, err
+	}
+	if len(workers) == 0 && lost > 0 {
+		_, err = fmt.Fprintf(notices, "warning: the streams have lost %d messages, and no worker answers to say whether they were written back\n", lost)
+	}
+	for _, worker := range workers {
+		if worker.WrittenBack < lost {
+			return 0, fmt.Errorf("the backup would lack counts: the streams have lost messages that the worker %s has yet to write back; "+
+				"try again once `forecastd status` shows it ready", worker.Worker)
+		}
+		sites += worker.Sites
+	}
+	return sites, err
 }
 
 // writeWhole replaces a file only once its new content is complete and on disk.

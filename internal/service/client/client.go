@@ -40,7 +40,7 @@ func connect(cfg config.Config, options ...nats.Option) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	b, err := broker.New(conn, cfg.Network)
+	b, err := broker.NewInDomain(conn, cfg.Network, cfg.NATSDomain)
 	if err != nil {
 		conn.Close()
 		return nil, err

@@ -8,13 +8,13 @@ import (
 	"net"
 	"net/http"
 	"sync/atomic"
-	"syscall"
 	"time"
 
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/base/syserr"
 	"github.com/forecastd/forecastd/internal/service/access"
 	"github.com/forecastd/forecastd/internal/service/metrics"
 	"github.com/forecastd/forecastd/internal/service/store"
@@ -108,7 +108,7 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 		return nil, err
 	}
 	// Starting writes less than the first count does, so a full disk would show only then.
-	if err = d.dir.probe(); errors.Is(err, syscall.ENOSPC) {
+	if err = d.dir.probe(); syserr.DiskFull.Of(err) {
 		return nil, explainDisk(err)
 	}
 	if err = d.openStore(); err != nil {
@@ -141,6 +141,13 @@ func (d *Daemon) connect(ctx context.Context) (err error) {
 		// Counts can be sent as soon as Start returns, which is before the first session.
 		if _, err := d.link.broker.Ensure(ctx, d.link.layout); err != nil {
 			return cmp.Or(d.diskFault(), err)
+		}
+		sentAgain, err := d.link.server.HoldMQTT(ctx, d.opts.Config.Network)
+		if err != nil {
+			return cmp.Or(d.diskFault(), err)
+		}
+		if sentAgain > 0 {
+			d.opts.Logger.Info().Int("messages", sentAgain).Msg("stored what MQTT clients sent just before the last stop")
 		}
 	}
 	return d.link.broker.ServeStatus(ctx, d.status)

@@ -28,14 +28,21 @@ type link struct {
 	url string
 	// onBreak ends the present session.
 	onBreak atomic.Pointer[context.CancelCauseFunc]
+	// denial is the first subject that the server has forbidden.
+	denial atomic.Pointer[error]
+	// condition is how the streams stood when they were last inspected.
+	condition atomic.Pointer[broker.Condition]
+	// writtenBack is as in [broker.Status].
+	writtenBack atomic.Uint64
 }
 
 // openLink starts or dials NATS. An outside server need not be there yet.
 func openLink(cfg config.Config, log zerolog.Logger) (*link, error) {
-	l := &link{layout: broker.Layout{Replicas: cfg.Replicas, Embedded: cfg.NATS == ""}}
+	l := &link{layout: broker.Layout{Replicas: cfg.Replicas, Embedded: cfg.NATS == "", MaxBytes: int64(cfg.NATSStorageMB) * 1e6}}
+	l.condition.Store(&broker.Condition{})
 	err := l.dial(cfg, log)
 	if err == nil {
-		l.broker, err = broker.New(l.conn, cfg.Network)
+		l.broker, err = broker.NewInDomain(l.conn, cfg.Network, cfg.NATSDomain)
 	}
 	if err != nil {
 		l.close()
@@ -51,13 +58,13 @@ func (l *link) dial(cfg config.Config, log zerolog.Logger) (err error) {
 		// Nothing decided before a break may be sent after it.
 		nats.ReconnectBufSize(-1),
 		nats.NoCallbacksAfterClientClose(),
-		nats.DisconnectErrHandler(func(*nats.Conn, error) {
-			if endSession := l.onBreak.Load(); endSession != nil {
-				(*endSession)(errAway)
-			}
-		}),
+		nats.DisconnectErrHandler(func(*nats.Conn, error) { l.endSession(errAway) }),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			log.Warn().Err(err).Msg("NATS reported an error")
+			if denial := broker.ExplainDenial(err); denial != nil {
+				l.denial.CompareAndSwap(nil, &denial)
+				l.endSession(denial)
+			}
 		}),
 	}
 	if !l.embedded() {
@@ -75,10 +82,19 @@ func (l *link) dial(cfg config.Config, log zerolog.Logger) (err error) {
 	return err
 }
 
+func (l *link) endSession(cause error) {
+	if end := l.onBreak.Load(); end != nil {
+		(*end)(cause)
+	}
+}
+
 func (l *link) embedded() bool { return l.layout.Embedded }
 
-// checkConnected returns why the server is out of reach, or nil.
+// checkConnected returns why the server is out of reach or of no use, or nil.
 func (l *link) checkConnected() error {
+	if denial := l.denial.Load(); denial != nil {
+		return *denial
+	}
 	if l.conn.IsConnected() {
 		return nil
 	}

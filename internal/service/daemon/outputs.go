@@ -46,7 +46,11 @@ func (o *outputs) publish(ctx context.Context, r result) error {
 func (o *outputs) publishForecast(ctx context.Context, r result) error {
 	var payload []byte
 	if forecast := r.state.Forecast(r.name); forecast != nil {
-		payload = forecast.AppendJSON(make([]byte, 0, usualBytes))
+		encode := func() []byte { return forecast.AppendJSON(make([]byte, 0, usualBytes)) }
+		var cut bool
+		if payload, cut = encodeWithin(o.streams.MaxPayload(), &forecast.Forecasts, encode); cut {
+			o.log.Warn().Str("site", r.stored.ID).Msg("the forecast's furthest leads are left out; raise the server's max_payload")
+		}
 	}
 	sent, err := o.streams.SetForecast(ctx, r.stored.ID, payload, &r.owned.published, r.owned.partition.fence)
 	if !sent {

@@ -27,6 +27,7 @@ func (s *session) startServices(ctx context.Context) error {
 // startReaders starts what every worker reads, whichever partitions it owns. A
 // reader has its own goroutine, so it tells the loop through a channel.
 func (s *session) startReaders(ctx context.Context) error {
+	s.link.writtenBack.Store(s.streams.LostInAll())
 	recheck := func(site string) {
 		select {
 		case s.recheckSites <- site:
@@ -48,10 +49,14 @@ func (s *session) watchStreams(ctx context.Context) error {
 		if err := s.link.serverFault(); err != nil {
 			return err
 		}
-		oldest, err := s.streams.Inspect(ctx)
+		condition, err := s.streams.Inspect(ctx)
 		if err != nil {
 			return err
 		}
+		if earlier := s.link.condition.Swap(&condition); earlier.Full == nil && condition.Full != nil {
+			s.log.Error().Err(condition.Full).Msg("not ready")
+		}
+		oldest := condition.Oldest
 		if oldest == before {
 			continue
 		}

@@ -17,28 +17,32 @@ func (d *Daemon) Ready() error {
 	if waiting := d.progress.state.Load().waiting; waiting != "" {
 		return errors.New(waiting)
 	}
-	return nil
+	return d.link.condition.Load().Full
 }
 
 func (d *Daemon) status() broker.Status {
 	now := d.progress.state.Load()
 	status := broker.Status{
-		Worker:     d.dir.worker,
-		Host:       d.dir.host,
-		Version:    d.opts.Version,
-		Started:    d.started.UTC().Truncate(time.Second),
-		Ready:      now.waiting == "",
-		Waiting:    now.waiting,
-		Step:       d.opts.Config.Step.String(),
-		Timezone:   d.opts.Config.Timezone,
-		Leads:      d.opts.Config.Leads,
-		Partitions: now.partitions,
-		Sites:      now.sites,
-		Sequence:   now.sequence,
-		Facts:      now.facts,
-		Backlog:    now.backlog,
-		Stale:      now.stale,
-		Firing:     map[string]int{},
+		Worker:      d.dir.worker,
+		Host:        d.dir.host,
+		Version:     d.opts.Version,
+		Started:     d.started.UTC().Truncate(time.Second),
+		Ready:       true,
+		WrittenBack: d.link.writtenBack.Load(),
+		Step:        d.opts.Config.Step.String(),
+		Timezone:    d.opts.Config.Timezone,
+		Leads:       d.opts.Config.Leads,
+		Partitions:  now.partitions,
+		Sites:       now.sites,
+		Sequence:    now.sequence,
+		Facts:       now.facts,
+		Backlog:     now.backlog,
+		Stale:       now.stale,
+		Firing:      map[string]int{},
+	}
+	if err := d.Ready(); err != nil {
+		status.Ready = false
+		status.Waiting = err.Error()
 	}
 	if now.board != nil {
 		status.Firing = now.board.FiringByKind()

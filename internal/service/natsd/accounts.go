@@ -2,10 +2,13 @@ package natsd
 
 import (
 	"cmp"
+	"crypto/rand"
 	"crypto/subtle"
 	"fmt"
 	"regexp"
 	"strings"
+	"sync"
+	"sync/atomic"
 
 	"github.com/nats-io/nats-server/v2/server"
 
@@ -51,10 +54,32 @@ type authenticator struct {
 	guard *access.Guard
 	// token admits the daemon itself, and never leaves the process.
 	token string
+	// mqttToken admits the daemon to the account of MQTT sensors.
+	mqttToken string
+	// admitting is closed once other clients may come in, by admit.
+	admitting chan struct{}
+	admit     func()
+	// closed turns clients away while the server stops.
+	closed atomic.Bool
 	// sensorSubjects are those on which a sensor may publish.
 	sensorSubjects []string
 
 	operators, sensors, mqttSensors *server.Account
+}
+
+func newAuthenticator(cfg config.Config, guard *access.Guard) *authenticator {
+	a := &authenticator{
+		guard:          guard,
+		token:          rand.Text(),
+		mqttToken:      rand.Text(),
+		admitting:      make(chan struct{}),
+		sensorSubjects: sensorSubjects(cfg.Network),
+	}
+	a.admit = sync.OnceFunc(func() { close(a.admitting) })
+	if cfg.MQTT == "" {
+		a.admit()
+	}
+	return a
 }
 
 func (a *authenticator) findAccounts(s *server.Server) (err error) {
@@ -71,10 +96,17 @@ func (a *authenticator) findAccounts(s *server.Server) (err error) {
 // Check implements [server.Authentication].
 func (a *authenticator) Check(client server.ClientAuthentication) bool {
 	given := client.GetOpts()
-	role := a.guard.Role(given.Username, cmp.Or(given.Password, given.Token))
-	if subtle.ConstantTimeCompare([]byte(given.Token), []byte(a.token)) == 1 {
-		role = access.Operator
+	for token, account := range map[string]*server.Account{a.token: a.operators, a.mqttToken: a.mqttSensors} {
+		if subtle.ConstantTimeCompare([]byte(given.Token), []byte(token)) == 1 {
+			client.RegisterUser(&server.User{Username: access.OperatorUser, Account: account})
+			return true
+		}
 	}
+	<-a.admitting
+	if a.closed.Load() {
+		return false
+	}
+	role := a.guard.Role(given.Username, cmp.Or(given.Password, given.Token))
 	switch role {
 	case access.Operator:
 		client.RegisterUser(&server.User{Username: access.OperatorUser, Account: a.operators})

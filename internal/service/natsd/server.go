@@ -3,7 +3,6 @@
 package natsd
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"net"
@@ -29,17 +28,19 @@ type Server struct {
 	authenticator *authenticator
 	// address and mqtt are the listeners' addresses, with their real ports.
 	address, mqtt string
+	stopMQTT      func()
 }
 
 // Start runs a server at cfg.Listen, and at cfg.MQTT if that is set, with its
 // streams under cfg.Data. Port 0 takes a free port. The server does not lock
-// its files, so the caller must already hold the data directory.
+// its files, so the caller must already hold the data directory. With MQTT, it
+// must go on to call [Server.HoldMQTT].
 func Start(cfg config.Config, log zerolog.Logger) (*Server, error) {
 	guard, err := access.NewGuard(cfg.Security)
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{authenticator: &authenticator{guard: guard, token: rand.Text(), sensorSubjects: sensorSubjects(cfg.Network)}}
+	s := &Server{authenticator: newAuthenticator(cfg, guard), stopMQTT: func() {}}
 	options, err := serverOptions(cfg, s.authenticator)
 	if err != nil {
 		return nil, err
@@ -86,6 +87,9 @@ func serverOptions(cfg config.Config, a *authenticator) (*server.Options, error)
 	o.StoreDir = filepath.Join(cfg.Data, "nats")
 	// By default the server acknowledges a count minutes before it is on disk.
 	o.SyncAlways = true
+	// Left to itself, the server would fix its limit by the space that is free now,
+	// and refuse every count past that even once the disk had room.
+	o.JetStreamMaxStore = 1 << 60
 	o.CustomClientAuthentication = a
 	o.AuthTimeout, o.TLSTimeout = handshakeTime.Seconds(), handshakeTime.Seconds()
 	o.TLSConfig = a.guard.TLS()
@@ -155,6 +159,9 @@ func (s *Server) Connect(options ...nats.Option) (*nats.Conn, error) {
 
 // Close stops the server and waits until its files are closed.
 func (s *Server) Close() {
+	s.stopMQTT()
+	s.authenticator.closed.Store(true)
+	s.authenticator.admit()
 	s.nats.Shutdown()
 	s.nats.WaitForShutdown()
 }

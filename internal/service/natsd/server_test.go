@@ -58,6 +58,7 @@ func start(t *testing.T, cfg config.Config, log zerolog.Logger) daemon {
 	t.Cleanup(d.conn.Close)
 	d.counts = must(must(jetstream.New(d.conn)).CreateOrUpdateStream(t.Context(),
 		jetstream.StreamConfig{Name: "COUNTS", Subjects: []string{"traps.counts.>", "traps._.>"}}))
+	must(d.HoldMQTT(t.Context(), "traps"))
 	return d
 }
 

@@ -47,14 +47,10 @@ type Store struct {
 // Open opens or creates the store of a network in dir.
 func Open(dir, network string) (*Store, error) {
 	path := filepath.Join(dir, FileName)
-	s := &Store{}
-	err := guard(func() (err error) {
-		s.db, err = bbolt.Open(path, 0o600, &bbolt.Options{Timeout: time.Second, FreelistType: bbolt.FreelistMapType, NoStatistics: true})
-		return classifyOpen(path, err)
-	})
-	if err == nil {
-		err = s.checkPages()
+	if err := checkFile(path); err != nil {
+		return nil, err
 	}
+	s, err := open(path, false)
 	if err == nil {
 		err = s.prepare(network)
 	}
@@ -62,6 +58,30 @@ func Open(dir, network string) (*Store, error) {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
+}
+
+// checkFile checks the pages of a file that exists. Opened for writing, bbolt
+// would read the free list and panic at a bad one with the file still mapped, and
+// Windows does not let a mapped file be set aside.
+func checkFile(path string) error {
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+		return nil //nolint:nilerr // Opening it tells what is wrong, if anything is.
+	}
+	s, err := open(path, true)
+	if err == nil {
+		err = s.checkPages()
+	}
+	return errors.Join(err, s.Close())
+}
+
+// open returns a store that must be closed, even with an error.
+func open(path string, readOnly bool) (*Store, error) {
+	s := &Store{}
+	options := &bbolt.Options{ReadOnly: readOnly, Timeout: time.Second, FreelistType: bbolt.FreelistMapType, NoStatistics: true}
+	return s, guard(func() (err error) {
+		s.db, err = bbolt.Open(path, 0o600, options)
+		return classifyOpen(path, err)
+	})
 }
 
 // classifyOpen tells a fault of the system, or a lock held elsewhere, from one in the file.

@@ -192,7 +192,7 @@ func TestForecastPastTheServersMaxPayloadLeavesNoOutdatedOne(t *testing.T) {
 	c := rig.Dial(t, server.url)
 	c.Send(message(t, "wide", record{Time: "2020-01-06", Counts: values(1, 0)}))
 	w.answers("/api/v1/sites/wide/forecast", http.StatusOK, "2020-01-06")
-	c.Send(message(t, "wide", record{Time: "2020-01-13", Counts: values(24, 0)}), message(t, "north", record{Time: "2020-01-13", Counts: values(1, 0)}))
+	c.Send(message(t, "wide", record{Time: "2020-01-13", Counts: values(60, 0)}), message(t, "north", record{Time: "2020-01-13", Counts: values(1, 0)}))
 	w.says("max_payload")
 	w.answers("/api/v1/sites/wide/forecast", http.StatusNotFound, "error")
 	w.answers("/api/v1/sites/north/forecast", http.StatusOK, "2020-01-13")
