@@ -11,11 +11,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/testkit/rig"
+	"github.com/forecastd/forecastd/internal/service/natsd"
 )
 
 // withWebhook gives the settings a receiver of threshold alerts, and returns a
@@ -108,9 +111,13 @@ func TestEveryWorkerListsThePresentFigure(t *testing.T) {
 	t.Parallel()
 	cfg := testConfig(t)
 	cfg.Alerts.Threshold.Within, cfg.Alerts.Threshold.ClearAfter = 1, 3
+	server, err := natsd.Start(cfg, zerolog.Nop())
+	rig.Must(t, err)
+	t.Cleanup(server.Close)
+	cfg.NATS, cfg.Data = server.URL(), t.TempDir()
 	r := start(t, cfg)
-	cfg.NATS, cfg.Data = r.NATSURL(), t.TempDir()
 	r.load(t, weeks("north", 2, 30, 20, 35, 25, 18, 30, 22, 28))
+	cfg.Data = t.TempDir()
 	other := start(t, cfg)
 	announced := r.Alerts()[0].Value
 
