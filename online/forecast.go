@@ -128,7 +128,7 @@ func (p *Prediction) summarize(d *distribution.Distribution, levels *distributio
 	var buffer [distribution.MaxQuantiles]float64
 	quantiles := d.Quantiles(&buffer, levels)
 	p.Median = roundRate(quantiles.Median())
-	p.Mean = roundRate(d.Mean(quantiles.Median()))
+	p.Mean = roundRate(d.Mean(quantiles, levels))
 	inner := Interval{Lower: p.Median, Upper: p.Median}
 	for i, level := range levels.Levels {
 		lower, upper := quantiles.Interval(i)

@@ -2,8 +2,10 @@ package online
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -100,8 +102,25 @@ func checked(t testing.TB, s *Site) *Forecast {
 		if !ok {
 			t.Fatalf("after %d periods, not finite, negative or not nested: %+v", f.Model.Periods, p)
 		}
+		if least := leastMean(p); p.Mean < least*(1-1e-9) {
+			t.Fatalf("after %d periods, the intervals imply a mean of at least %g: %+v", f.Model.Periods, least, p)
+		}
 	}
 	return f
+}
+
+// leastMean integrates, from below, the quantiles that a prediction publishes.
+func leastMean(p Prediction) (mean float64) {
+	quantiles := map[float64]float64{0.5: p.Median}
+	for _, i := range p.Intervals {
+		quantiles[(1-i.Level)/2], quantiles[(1+i.Level)/2] = i.Lower, i.Upper
+	}
+	var below float64
+	for _, probability := range slices.Sorted(maps.Keys(quantiles)) {
+		mean += (1 - probability) * (quantiles[probability] - below)
+		below = quantiles[probability]
+	}
+	return mean
 }
 
 func widest(p Prediction) Interval { return p.Intervals[len(p.Intervals)-1] }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -73,7 +74,7 @@ func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options
 		return nil, nil, err
 	}
 	source := sheetAt(cmd, path)
-	read, err := source.Read(s.Config, opt)
+	read, all, err := readSites(source, s, opt, siteTable(cmd).Path != "")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -88,12 +89,29 @@ func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options
 	if err != nil {
 		return nil, nil, err
 	}
-	network.Registry, err = siteTable(cmd).Registry(s.Config, read.Sites)
+	network.Registry, err = siteTable(cmd).Registry(s.Config, all)
 	if err != nil {
 		return nil, nil, err
 	}
 	if !s.given["default_effort"] {
 		source.SuggestElapsed(network, read.Sites)
 	}
+	network.GatherRegions(all)
+	if slices.Contains([]string{"forecast", "backtest", "outlook"}, cmd.Name()) {
+		source.SuggestRegions(network, all)
+	}
 	return network, read.Sites, readWeather(cmd, network, read.Sites)
+}
+
+// readSites reads a sheet. Where the sites are described, all holds every one of
+// them, even if the settings select one.
+func readSites(source input.Source, s *settings, opt sheet.Options, described bool) (read *sheet.Sheet, all []sheet.Site, err error) {
+	if described && s.Sheet.Site != "" && !opt.AllSites {
+		return source.ReadWithNeighbours(s.Config, opt)
+	}
+	read, err = source.Read(s.Config, opt)
+	if err != nil {
+		return nil, nil, err
+	}
+	return read, read.Sites, nil
 }

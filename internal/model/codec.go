@@ -110,10 +110,11 @@ func (sp *species) layout(c *wire.Codec, m *Model) {
 	for _, v := range [...]*float64{&sp.rate, &sp.leastCatch, &sp.usualCatch, &sp.effort} {
 		c.Float(v)
 	}
-	for _, v := range [...]*float32{&sp.logRecord, &sp.white, &sp.season, &sp.detail} {
+	for _, v := range [...]*float32{&sp.logRecord, &sp.white, &sp.season, &sp.fine} {
 		c.Single(v)
 	}
 	sp.extent.Layout(c)
+	sp.profile.Layout(c)
 	for i := range sp.blends {
 		sp.blends[i].Layout(c)
 	}

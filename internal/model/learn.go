@@ -42,7 +42,7 @@ func (s *Site) readCatches(catches []ingest.Catch, w *workspace) []sighting {
 	for k, c := range catches {
 		i, found := s.findSpecies(c.Species)
 		if !found {
-			i = s.addSpecies(c, i)
+			i = s.addSpecies(c, i, s.loan(c.Species, s.now))
 		}
 		w.seen[k] = sighting{species: i, catch: c, lead: s.now - s.species[i].filter.Last()}
 		s.readCatch(&w.seen[k])

@@ -1,6 +1,9 @@
 package model
 
-import "github.com/forecastd/forecastd/internal/model/distribution"
+import (
+	"github.com/forecastd/forecastd/internal/model/distribution"
+	"github.com/forecastd/forecastd/internal/model/yearly"
+)
 
 // Lead is the forecast of one species in one period.
 type Lead struct {
@@ -19,15 +22,20 @@ func (l *Lead) Risk(rate float64) float64 {
 	return l.Exceedance(rate)
 }
 
-// nearLeads returns how many leads are in season whatever has been counted: four
-// weeks' worth, and at least two. So a first season is still warned of.
-func (m *Model) nearLeads() int { return max(2, int(m.perYear*28.01/365.2425)) }
-
-// outOfSeason reports whether a lead is beyond the near ones, at a time of year
-// at which the species has never been counted.
-func (s *Site) outOfSeason(sp *species, lead int) bool {
-	m := s.model
-	return lead > m.nearLeads() && !sp.times.Holds(s.now+lead, m.perYear)
+// season returns the times of year at which a species has been counted, at the
+// site or in its region, as far as some leads need them. The near leads are in
+// season all the same: four weeks' worth, and at least two. So a first season is
+// still warned of.
+func (s *Site) season(sp *species, leads int) (near int, counted yearly.Times) {
+	if s.periods > 0 {
+		near = max(2, int(s.model.perYear*28.01/365.2425))
+	}
+	if leads > near {
+		if l := s.loan(sp.name, s.origin); l != nil {
+			counted = l.typical.times
+		}
+	}
+	return near, counted | sp.times
 }
 
 // holdDown keeps a prediction from rising above the one before it. Where nothing

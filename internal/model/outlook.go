@@ -36,7 +36,7 @@ type SpeciesOutlook struct {
 // false before the site's first count.
 func (s *Site) Outlook(dst *Outlook, leads int) bool {
 	s = s.AtOrigin()
-	if s.periods == 0 {
+	if len(s.species) == 0 {
 		return false
 	}
 	w := borrowWorkspace()
@@ -75,11 +75,12 @@ func (s *Site) forecasts(dst []Lead, leads int, w *workspace) []Lead {
 			}
 		}
 		s.predict(w.predictions, i, w.leads, paths)
+		near, times := s.season(sp, leads)
 		factors := sp.spread.Factors(&s.model.params.Spread)
 		for k := range w.predictions {
 			out, p := &dst[i*leads+k], &w.predictions[k]
-			out.OutOfSeason = s.outOfSeason(sp, k+1)
-			if out.OutOfSeason {
+			out.OutOfSeason = k >= near && !times.Holds(s.now+k+1, s.model.perYear)
+			if out.OutOfSeason && k > 0 {
 				p.holdDown(&w.predictions[k-1])
 			}
 			out.Distribution = sp.forecast(s.model, &factors, sinceCount+k+1, p)

@@ -7,6 +7,7 @@ import (
 	"github.com/forecastd/forecastd/internal/model/filter"
 	"github.com/forecastd/forecastd/internal/model/mar"
 	"github.com/forecastd/forecastd/internal/model/spread"
+	"github.com/forecastd/forecastd/internal/model/yearly"
 )
 
 // prediction is a forecast with what is needed to learn from its error.
@@ -70,6 +71,9 @@ func (s *Site) predict(dst []prediction, i int, leads []int, paths *mar.Paths) {
 	}
 }
 
+// maxTurn, in logs, is the most that the season's rise or fall counts for in the center.
+const maxTurn = 1.5
+
 // predict writes into p the prediction for the period of the filter's projection:
 //
 //	base   = filter's center − SlowReturn·slow excess − SeasonReturn·season
@@ -83,13 +87,16 @@ func (sp *species) predict(m *Model, p *prediction, projected *filter.Projection
 	lead := projected.Period - f.Last()
 	fade := m.fade(lead)
 	norm := f.Level() + projected.Season
+	turn := (projected.Season - sp.season) * fade
+	fine := sp.profile.At(&m.params.Profile, yearly.SpotOf(projected.Period, m.perYear))
 
 	p.period, p.variance = int32(projected.Period), projected.Variance
 	p.base = projected.Center - (float32(c.SlowReturn)*f.SlowExcess(d, lead) + float32(c.SeasonReturn)*projected.Season)
 	p.corrections = blend.Corrections{
 		blend.Recent:    f.Recent() * fade,
 		blend.LastNoise: sp.white * fade,
-		blend.Detail:    projected.Detail - sp.detail*d.MediumLeft(lead),
+		blend.Profile:   fine - sp.fine*d.MediumLeft(lead),
+		blend.Turn:      f.Recent() * min(max(turn, -maxTurn), maxTurn),
 		blend.Bias:      1,
 	}
 	if fitted {
@@ -100,9 +107,8 @@ func (sp *species) predict(m *Model, p *prediction, projected *filter.Projection
 	center := p.base + (1-share)*sp.blends[lower].Apply(&p.corrections) + share*sp.blends[upper].Apply(&p.corrections)
 	p.center = min(max(center, sp.logRecord-maxFall), sp.logRecord+float32(c.MaxRise))
 
-	turn := float64((projected.Season - sp.season) * fade)
 	young := spread.Youth(&m.params.Spread, f.Last()-sp.first, m.perYear)
-	p.nominal = float32(spread.Nominal(&m.params.Spread, sp.expected(float64(p.center)), float64(p.variance), turn, young))
+	p.nominal = float32(spread.Nominal(&m.params.Spread, sp.expected(float64(p.center)), float64(p.variance), float64(turn), young))
 	p.height = spread.Height(&m.params.Spread, p.center-norm, projected.Season)
 }
 

@@ -18,6 +18,8 @@ type Setup struct {
 	// DefaultEffort is empty where the network's holds. It acts in the ledger,
 	// before the fold.
 	DefaultEffort string `json:",omitempty"`
+	// Region is nil for a site in none.
+	Region *Region `json:",omitempty"`
 }
 
 // With returns the setup with some settings of the site laid over it.

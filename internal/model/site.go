@@ -105,10 +105,12 @@ func (s *Site) findSpecies(name string) (index int, found bool) {
 	return place, false
 }
 
-func (s *Site) addSpecies(c ingest.Catch, place int) (index int) {
+// addSpecies starts a species from its first catch, and from a loan unless that is nil.
+func (s *Site) addSpecies(c ingest.Catch, place int, l *loan) (index int) {
 	index = len(s.species)
 	s.species = append(s.species, species{})
 	s.species[index].start(s.model, s.now, c)
+	s.species[index].borrow(s.model, s.now, l)
 	s.byName = slices.Insert(slices.Clone(s.byName), place, index)
 	s.mar.AddSpecies()
 	return index

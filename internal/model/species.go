@@ -48,8 +48,9 @@ type species struct {
 	// logRecord is the series' highest value so far.
 	logRecord float32
 	extent    distribution.Extent
-	// white, season and detail are the filter's at the latest count.
-	white, season, detail float32
+	profile   yearly.Profile
+	// white and season are the filter's at the latest count, and fine the profile's before it.
+	white, season, fine float32
 
 	blends [anchor.Count]blend.Blend
 	spread spread.Spread
@@ -103,7 +104,9 @@ func (sp *species) observe(m *Model, period int, c ingest.Catch, seen filter.Cou
 	u := sp.filter.Observe(m.dynamics, period, seen.Evidence)
 	sp.counted++
 	sp.times.Add(period, m.perYear)
-	sp.white, sp.season, sp.detail = u.White, u.Season, u.Detail
+	spot := yearly.SpotOf(period, m.perYear)
+	sp.white, sp.season, sp.fine = u.White, u.Season, sp.profile.At(&m.params.Profile, spot)
+	sp.profile.Add(&m.params.Profile, spot, u.Anomaly, u.Information)
 	sp.effort += m.params.Count.EffortGain * (boundedEffort(c) - sp.effort)
 	sp.varied = sp.varied || math.Abs(c.Rate()-sp.rate) > 1e-9*sp.rate
 	sp.rate = c.Rate()

@@ -34,7 +34,8 @@ const (
 	Recent           // the medium and fast departures at the origin
 	LastNoise        // the white noise at the origin
 	OtherPast        // what other species and inputs add to the own lags in the MAR
-	Detail           // the change since the origin in the season's harmonics above the first
+	Profile          // the season's fine shape, less what the departures already hold of it
+	Turn             // Recent times the season's rise since the origin
 	Bias             // one, which takes up a steady trend
 
 	terms
@@ -48,7 +49,8 @@ func priorWeights(p *params.Blend) Corrections {
 		OwnPast:   float32(p.OwnPastWeight),
 		LastNoise: float32(p.LastNoiseWeight),
 		OtherPast: float32(p.OtherPastWeight),
-		Detail:    float32(p.DetailWeight),
+		Profile:   float32(p.ProfileWeight),
+		Turn:      float32(p.TurnWeight),
 	}
 }
 
@@ -58,7 +60,8 @@ func priorVariances(p *params.Blend) Corrections {
 		Recent:    float32(p.RecentVariance),
 		LastNoise: float32(p.LastNoiseVariance),
 		OtherPast: float32(p.OtherPastVariance),
-		Detail:    float32(p.DetailVariance),
+		Profile:   float32(p.ProfileVariance),
+		Turn:      float32(p.TurnVariance),
 		Bias:      float32(p.BiasVariance),
 	}
 }

@@ -92,7 +92,7 @@ func (f *Family) New(expected, scale float64, e *Extent, exact bool) Distributio
 		knee:       max(e.record-p.KneeMargin, location),
 		slope:      1 - p.KneeBend*vagueness,
 		ceiling:    max(likelyRecord, location) + p.Headroom,
-		meanBound:  max(likelyRecord+p.MeanOverRecord, location+p.MeanOverMedian),
+		meanBound:  max(likelyRecord+p.MeanOverRecord-p.MeanCaution*scale*scale, location+p.MeanOverMedian),
 		exact:      exact,
 	}
 }
@@ -160,21 +160,25 @@ var meanNodes = [...]struct{ z, weight float64 }{
 
 const medianWeight = 0.3584
 
-// Mean returns the mean rate, given the median, At(0). It is the integral of the
-// quantiles, and for a rare catch the expected count, which is learned as a
-// Poisson mean and owes nothing to the tail's shape:
+// Mean returns the mean rate, given the quantiles at some levels. It is the integral
+// of all quantiles, each up to meanBound, and for a rare catch the expected count,
+// which is learned as a Poisson mean and owes nothing to the tail's shape:
 //
 //	mean = w·integral + (1 − w)·x·resolution,  w = x/(x + RareCount)
-func (d *Distribution) Mean(median float64) float64 {
+//
+// It is never less than the given quantiles allow.
+func (d *Distribution) Mean(q Quantiles, l *Levels) float64 {
 	var values [len(meanNodes)]float64
 	for i, node := range &meanNodes {
 		values[i] = min(d.stabilizedAt(node.z), d.meanBound)
 	}
 	d.toRates(values[:])
-	integral := medianWeight * median
+	integral := medianWeight * q.Median()
 	for i, node := range &meanNodes {
 		integral += node.weight * values[i]
 	}
 	rare := d.family.params.RareCount
-	return min((integral+d.resolution*rare)*d.expected/(d.expected+rare), limits.Magnitude)
+	mean := (integral + d.resolution*rare) * d.expected / (d.expected + rare)
+	const rounding = 1e-4 // So that it still holds at the digits that are published.
+	return min(max(mean, (1+rounding)*q.leastMean(l)), limits.Magnitude)
 }

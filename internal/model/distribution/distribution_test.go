@@ -27,6 +27,8 @@ func TestExceedanceInvertsQuantile(t *testing.T) {
 	}
 }
 
+var levels = NewLevels([]float64{0.5, 0.8, 0.95})
+
 func TestMeanIsThatOfTheQuantiles(t *testing.T) {
 	for _, scale := range []float64{0.05, 0.3, 0.6} {
 		d := family.New(40, scale, &Extent{resolution: 1, record: 20, Tails: Tails{1, 1}}, true)
@@ -34,7 +36,7 @@ func TestMeanIsThatOfTheQuantiles(t *testing.T) {
 		for k := range 10_000 {
 			want += d.At(Logit((float64(k)+0.5)/10_000)) / 10_000
 		}
-		if got := d.Mean(d.At(0)); !(math.Abs(got/want-1) < 0.02) {
+		if got := d.Mean(d.Quantiles(new([MaxQuantiles]float64), levels), levels); !(math.Abs(got/want-1) < 0.02) {
 			t.Errorf("at scale %v the mean is %v, want %v", scale, got, want)
 		}
 	}

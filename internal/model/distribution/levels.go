@@ -44,3 +44,17 @@ func (d *Distribution) Quantiles(dst *[MaxQuantiles]float64, l *Levels) Quantile
 	d.toRates(quantiles)
 	return quantiles
 }
+
+// leastMean returns the least mean that a rate with these quantiles can have: that
+// with all the probability above each quantile, up to the next, at the quantile itself.
+func (q Quantiles) leastMean(l *Levels) (mean float64) {
+	// From the outermost interval inward. tail is the probability beyond each bound of the one before.
+	var tail, outerLower float64
+	for i := len(l.Levels) - 1; i >= 0; i-- {
+		lower, upper := q.Interval(i)
+		share := (1-l.Levels[i])/2 - tail
+		mean += share * (outerLower + upper)
+		tail, outerLower = tail+share, lower
+	}
+	return mean + (0.5-tail)*(outerLower+q.Median())
+}

@@ -58,7 +58,7 @@ func NewDynamics(p *params.Filter, perYear float64) *Dynamics {
 	for periods := range d.decays {
 		d.decays[periods] = d.computeDecay(periods)
 	}
-	d.levelKeep = float32(math.Exp(-1 / max(p.LevelYears*perYear, leastSlow)))
+	d.levelKeep = float32(math.Exp(-1 / max(p.LevelYears*perYear, p.LevelPeriods)))
 	return d
 }
 

@@ -42,10 +42,6 @@ func (f *Filter) season(w *waves) (value, slope float32) {
 	return value, slope
 }
 
-func (f *Filter) firstHarmonic(w *waves) float32 {
-	return f.mean[wave]*w.value[0] + f.mean[wave+1]*w.value[1]
-}
-
 // Level returns the norm less its season.
 func (f *Filter) Level() float32 { return f.mean[constant] + f.level.MeanOrZero() }
 

@@ -36,8 +36,9 @@ import (
 const (
 	// maxLag is the highest order that the settings allow.
 	maxLag = 12
-	// autoOrder is the highest order that is chosen from the data.
-	autoOrder = 4
+	// shortOrder is the highest order that is chosen between species, and for a short
+	// or gappy series. A long one may have its own lags up to maxLag.
+	shortOrder = 4
 	// inputLags is the longest delay at which an input can act, unless a fixed order is longer.
 	inputLags = 8
 )
@@ -176,15 +177,18 @@ func (m *MAR) series(number int) *series {
 	return &m.inputs[number-len(m.species)].series
 }
 
-// highestOrder returns the highest order that is fitted.
-func (m *MAR) highestOrder() int { return cmp.Or(m.settings.FixedOrder, autoOrder) }
+// highestOrder returns the highest order that is fitted between species.
+func (m *MAR) highestOrder() int { return cmp.Or(m.settings.FixedOrder, shortOrder) }
+
+// highestOwnOrder returns the highest order of a series' own lags.
+func (m *MAR) highestOwnOrder() int { return cmp.Or(m.settings.FixedOrder, maxLag) }
 
 // lags returns the longest lag that a series remembers.
 func (m *MAR) lags() int {
 	if len(m.inputs) > 0 {
-		return max(m.highestOrder(), inputLags)
+		return max(m.highestOwnOrder(), inputLags)
 	}
-	return m.highestOrder()
+	return m.highestOwnOrder()
 }
 
 // Workspace is memory that a call borrows, so that a refit allocates next to

@@ -40,11 +40,16 @@ type Blend struct {
 	OtherPastWeight float64
 	// OtherPastVariance is the doubt of that share.
 	OtherPastVariance float64
-	// DetailWeight is the starting correction to the season's finer harmonics; below 0
-	// it damps them.
-	DetailWeight float64
-	// DetailVariance is the doubt of that correction.
-	DetailVariance float64
+	// ProfileWeight is the starting share believed of the season's fine shape.
+	ProfileWeight float64
+	// ProfileVariance is the doubt of that share.
+	ProfileVariance float64
+	// TurnWeight is the starting change in the recent departure's weight, for each log
+	// that the season rises. Below 0, high catches before a flight mean an early flight
+	// more than a large one.
+	TurnWeight float64
+	// TurnVariance is the doubt of that change.
+	TurnVariance float64
 	// BiasVariance, in logs², is the doubt of a constant error, which starts at 0.
 	BiasVariance float64
 	// Drift is the share of its prior variance that a weight gains with each count.
@@ -64,14 +69,16 @@ type Blend struct {
 
 var defaultBlend = Blend{
 	OwnPastWeight:     0.4,
-	OwnPastVariance:   0.04,
+	OwnPastVariance:   0.06,
 	RecentVariance:    0.1,
 	LastNoiseWeight:   0.8,
 	LastNoiseVariance: 0.3,
 	OtherPastWeight:   1,
 	OtherPastVariance: 0.05,
-	DetailWeight:      -0.05,
-	DetailVariance:    0.02,
+	ProfileWeight:     0.2,
+	ProfileVariance:   0.1,
+	TurnWeight:        -0.1,
+	TurnVariance:      0.02,
 	BiasVariance:      0.001,
 	Drift:             0.0005,
 	ErrorWeight:       4,

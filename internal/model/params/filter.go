@@ -71,6 +71,9 @@ type Filter struct {
 	// LevelYears is the memory of the level in the seasonal norm. Shorter calls a new
 	// abundance usual sooner.
 	LevelYears float64
+	// LevelPeriods is the least of that memory, for steps of months or years. Shorter
+	// lets the level ride a long cycle, which hides the cycle from the MAR.
+	LevelPeriods float64
 	// LevelFloor, in counts, is added to each count's weight in that level, so that a
 	// long run of zeros lowers it. More lets empty winters drag it down.
 	LevelFloor float64
@@ -92,5 +95,20 @@ var defaultFilter = Filter{
 	HarmonicFade:     0.2,
 	SeasonDrift:      0.01,
 	LevelYears:       7,
+	LevelPeriods:     100,
 	LevelFloor:       0.02,
+}
+
+// Profile governs the mean anomaly by time of year.
+type Profile struct {
+	// Memory, in counts at one time of year, is how long it remembers. Shorter follows
+	// flights that move, and averages fewer years.
+	Memory float64
+	// PriorWeight, in counts, holds it at zero. Less believes a single year sooner.
+	PriorWeight float64
+}
+
+var defaultProfile = Profile{
+	Memory:      20,
+	PriorWeight: 1.5,
 }

@@ -127,6 +127,9 @@ type Distribution struct {
 	// MeanOverRecord, stabilized, is the most above the record that a rate counts for
 	// in the mean. More lets the far tail raise the mean.
 	MeanOverRecord float64
+	// MeanCaution, times the squared scale, is taken from that: a vague forecast's tail
+	// is the least to be believed. More lowers the means of erratic species.
+	MeanCaution float64
 	// MeanOverMedian, stabilized, is the most above the median, where that is higher;
 	// 0.9 is 2.5 times. More raises the mean during a surge.
 	MeanOverMedian float64
@@ -155,7 +158,8 @@ var defaultDistribution = Distribution{
 	KneeBend:         0.13,
 	Headroom:         1.5,
 	RareCount:        0.5,
-	MeanOverRecord:   -0.2,
+	MeanOverRecord:   0.2,
+	MeanCaution:      0.5,
 	MeanOverMedian:   0.9,
 	LeastRise:        0.3,
 	RiseGain:         3,

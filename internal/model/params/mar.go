@@ -27,6 +27,13 @@ type MAR struct {
 	// with 90% of its pairs counts as 43% of its length. Less trusts gappy covariances
 	// sooner.
 	UnbrokenPower float64
+	// Misfit is the mean χ² of a series' autocorrelations against the prior that halves
+	// the shrinkage again. Less frees a cycle sooner, and a chance pattern too.
+	Misfit float64
+	// LongLagPairs is the least number of pairs, and LongLagShare their least share of the
+	// periods, with which a lag beyond 4 is tried. Less finds long cycles in shorter and
+	// gappier series, where covariances disagree.
+	LongLagPairs, LongLagShare float64
 	// OwnPenalty, a deviance, is the price of one more own lag; 2 is the AIC's. More
 	// chooses lower orders.
 	OwnPenalty float64
@@ -65,6 +72,9 @@ var defaultMAR = MAR{
 	PriorSizeWeight:      3,
 	AmplePeriods:         80,
 	UnbrokenPower:        8,
+	Misfit:               3,
+	LongLagPairs:         30,
+	LongLagShare:         0.6,
 	OwnPenalty:           2,
 	CrossPenalty:         1.3,
 	CrossThreshold:       4,

@@ -20,6 +20,7 @@ package params
 type Params struct {
 	Count        Count
 	Filter       Filter
+	Profile      Profile
 	MAR          MAR
 	Inputs       Inputs
 	Center       Center
@@ -29,6 +30,7 @@ type Params struct {
 	Tails        Tails
 	Constant     Constant
 	Track        Track
+	Region       Region
 }
 
 // Default returns the constants that forecastd runs with. A change to one of
@@ -37,6 +39,7 @@ func Default() Params {
 	return Params{
 		Count:        defaultCount,
 		Filter:       defaultFilter,
+		Profile:      defaultProfile,
 		MAR:          defaultMAR,
 		Inputs:       defaultInputs,
 		Center:       defaultCenter,
@@ -46,6 +49,7 @@ func Default() Params {
 		Tails:        defaultTails,
 		Constant:     defaultConstant,
 		Track:        defaultTrack,
+		Region:       defaultRegion,
 	}
 }
 

@@ -35,6 +35,13 @@ func (a Average) Mean(prior, weight float32) float32 {
 // MeanOrZero returns the mean with no prior to speak of, or 0 if it is empty.
 func (a Average) MeanOrZero() float32 { return a.Mean(0, 1e-6) }
 
+// Limit lowers the weight to at most the given one, and keeps the mean.
+func (a *Average) Limit(weight float32) {
+	if a.Weight > weight {
+		a.Sum, a.Weight = a.Sum*weight/a.Weight, weight
+	}
+}
+
 // Layout writes or reads the average.
 func (a *Average) Layout(c *wire.Codec) {
 	c.Single(&a.Sum)

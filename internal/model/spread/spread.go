@@ -107,6 +107,15 @@ func (s *Spread) Learn(p *params.Spread, at int, miss Miss, height float32, newe
 	}
 }
 
+// Limit lets the errors so far weigh no more than so many counts, and none of them be recent.
+func (s *Spread) Limit(weight float32) {
+	for i := range s.byAnchor {
+		s.byAnchor[i].Limit(weight)
+	}
+	s.tilt.Limit(weight)
+	s.recent = rolling.Average{}
+}
+
 // Factors is what multiplies the nominal scales of one origin's forecasts.
 type Factors struct {
 	byAnchor [anchor.Count]float32 // ratio·unrest

@@ -12,6 +12,7 @@ import (
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/network/degreedays"
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/region"
 	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/internal/network/weather"
@@ -26,6 +27,8 @@ type Network struct {
 	Model    *online.Model
 	// Registry holds the descriptions of sites, and the renames.
 	Registry registry.Registry
+	// Regions holds what each region lends to its new sites.
+	Regions region.Regions
 	// Pests holds the degree-day models of the settings.
 	Pests degreedays.Pests
 	// Weather is nil in a network with none.
@@ -50,7 +53,24 @@ func NewNetwork(cfg config.Config) (*Network, error) {
 
 // Setup returns what the site with the given id is folded by.
 func (n *Network) Setup(id string) setup.Site {
-	return setup.Apply(n.rules, n.Model, setup.Of(n.Model, &n.Registry, id))
+	own := setup.Of(n.Model, &n.Registry, id)
+	own.Region = n.Regions.Named(n.Registry.Site(id).Region)
+	return setup.Apply(n.rules, n.Model, own)
+}
+
+// GatherRegions sets Regions from all the sites of a sheet, once Registry is set.
+// A site that passes one of the network's limits lends nothing; its own replay says why.
+func (n *Network) GatherRegions(sites []sheet.Site) {
+	years := map[string]region.Years{}
+	for _, site := range sites {
+		if n.Registry.Site(site.ID).Region == "" {
+			continue
+		}
+		if periods, err := n.Periods(site); err == nil {
+			years[site.ID] = region.YearsOf(n.Config.Step, periods)
+		}
+	}
+	n.Regions = region.New(n.Model, &n.Registry, func(id string) region.Years { return years[id] }, region.Regions{})
 }
 
 // Station returns the weather of the site with the given id, or nil if it has none.
