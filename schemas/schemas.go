@@ -3,7 +3,7 @@ package schemas
 
 import "embed"
 
-// Files holds count.json, forecast.json, outlook.json and alert.json.
+// Files holds a schema for each message, such as count.json, forecast.json and alert.json.
 //
 //go:embed *.json
 var Files embed.FS

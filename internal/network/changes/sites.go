@@ -3,9 +3,9 @@ package changes
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/base/names"
 )
 
 // MatchSites gives a sheet's sites the ids that the network already has for them
@@ -13,15 +13,15 @@ import (
 // it is. The known ids are sorted, and nameOf returns one's display name, or "".
 func MatchSites(sites []sheet.Site, known []string, nameOf func(id string) (string, error)) error {
 	// Going backward leaves the first of the ids that differ in case alone.
-	byLowerCase := make(map[string]string, len(known))
+	byKey := make(map[string]string, len(known))
 	for _, id := range slices.Backward(known) {
-		byLowerCase[strings.ToLower(id)] = id
+		byKey[names.Key(id)] = id
 	}
 	for i := range sites {
 		id := sites[i].ID
 		_, found := slices.BinarySearch(known, id)
 		if !found {
-			id, found = byLowerCase[strings.ToLower(id)]
+			id, found = byKey[names.Key(id)]
 		}
 		if !found {
 			continue
@@ -46,7 +46,7 @@ func MatchSites(sites []sheet.Site, known []string, nameOf func(id string) (stri
 func nameToSend(site sheet.Site, knownID, knownName string) (string, error) {
 	namedByID := site.Name == site.ID
 	switch {
-	case strings.EqualFold(site.Name, knownName):
+	case names.Same(site.Name, knownName):
 		return "", nil
 	case namedByID && (knownName != "" || knownID != site.ID):
 		// An id is no reason to replace a name, or to respell the network's id.

@@ -49,6 +49,26 @@ func (d Description) With(c Change) Description {
 	return d
 }
 
+// Lacking names what the description has and a later one lacks.
+func (d Description) Lacking(later Description) (fields []string) {
+	note := func(field string, had, has bool) {
+		if had && !has {
+			fields = append(fields, field)
+		}
+	}
+	note("name", d.Name != "", later.Name != "")
+	note("latitude", d.Latitude != nil, later.Latitude != nil)
+	note("longitude", d.Longitude != nil, later.Longitude != nil)
+	note("region", d.Region != "", later.Region != "")
+	note("station", d.Station != "", later.Station != "")
+	note("default_effort", d.DefaultEffort != "", later.DefaultEffort != "")
+	for _, species := range slices.Sorted(maps.Keys(d.Thresholds)) {
+		_, has := names.Find(later.Thresholds, species)
+		note(species+" threshold", true, has)
+	}
+	return fields
+}
+
 // withThresholds replaces the thresholds of the species named, and removes those
 // that are nil.
 func withThresholds(held, changed map[string]config.Threshold) map[string]config.Threshold {

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/base/names"
 )
 
@@ -71,24 +70,36 @@ func withNames(said map[string][]Said, renames []Rename) map[string][]Said {
 }
 
 // describe applies what was said under any of a site's ids, in the order said.
-// Only the name stays behind with a former id.
 func (r *Registry) describe(id string, said map[string][]Said) Description {
-	changes := slices.Clone(said[id])
-	for _, former := range r.former[id] {
-		for _, change := range said[former] {
-			change.Name = Field[string]{}
-			changes = append(changes, change)
+	var changes []Said
+	for _, sentTo := range r.IDs(id) {
+		for _, change := range said[sentTo] {
+			changes = append(changes, Said{r.renamed(sentTo, change.Change), change.Stamp})
 		}
 	}
 	slices.SortStableFunc(changes, func(a, b Said) int { return cmp.Compare(a.Stamp, b.Stamp) })
 	var d Description
 	for _, change := range changes {
-		if change.Thresholds.Value != nil {
-			change.Thresholds = Set(r.RenameThresholds(*change.Thresholds.Value))
-		}
 		d = d.With(change.Change)
 	}
 	return d
+}
+
+// renamed returns a change that was sent to an id as it applies to the present
+// site and species. Only the name stays behind with a former id.
+func (r *Registry) renamed(sentTo string, change Change) Change {
+	if r.SiteID(sentTo) != sentTo {
+		change.Name = Field[string]{}
+	}
+	if change.Thresholds.Value != nil {
+		change.Thresholds = Set(UnderPresentNames(r, *change.Thresholds.Value))
+	}
+	return change
+}
+
+// After returns a site's description as it would be after a change sent to any of its ids.
+func (r *Registry) After(sentTo string, change Change) Description {
+	return r.Site(r.SiteID(sentTo)).With(r.renamed(sentTo, change))
 }
 
 // Site returns the description of the site with the given present id.
@@ -163,13 +174,13 @@ func (r *Registry) With(of string, rename Rename) *Registry {
 	return new(New(nil, renames))
 }
 
-// RenameThresholds files thresholds under their species' present names. One that
-// was written for the present name wins over one for a former name.
-func (r *Registry) RenameThresholds(written map[string]config.Threshold) map[string]config.Threshold {
+// UnderPresentNames files what was written of species under their present names.
+// What was written for the present name wins over that for a former one.
+func UnderPresentNames[V any](r *Registry, written map[string]V) map[string]V {
 	if len(r.species) == 0 {
 		return written
 	}
-	renamed := make(map[string]config.Threshold, len(written))
+	renamed := make(map[string]V, len(written))
 	for _, species := range slices.Sorted(maps.Keys(written)) {
 		present, _ := r.Species(species)
 		if _, taken := renamed[present]; !taken || names.Same(species, present) {

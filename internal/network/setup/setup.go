@@ -39,14 +39,14 @@ func Of(network *online.Model, known *registry.Registry, id string) model.Setup 
 	own := model.Setup{}.With(config.Site{ThresholdRules: carriedOver(known, cfg.AllThresholds())})
 	for _, table := range slices.Concat(former, []string{id}) {
 		site := cfg.Site(table)
-		own = own.With(config.Site{ThresholdRules: known.RenameThresholds(site.AllThresholds()), DefaultEffort: site.DefaultEffort})
+		own = own.With(config.Site{ThresholdRules: registry.UnderPresentNames(known, site.AllThresholds()), DefaultEffort: site.DefaultEffort})
 	}
 	return own.With(known.Site(id).Settings())
 }
 
 // carriedOver returns those of the network's thresholds that only a former name has.
 func carriedOver(known *registry.Registry, written map[string]config.Threshold) map[string]config.Threshold {
-	carried := maps.Clone(known.RenameThresholds(written))
+	carried := maps.Clone(registry.UnderPresentNames(known, written))
 	maps.DeleteFunc(carried, func(species string, _ config.Threshold) bool {
 		_, has := names.Find(written, species)
 		return has

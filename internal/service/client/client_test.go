@@ -6,20 +6,6 @@ import (
 	"github.com/forecastd/forecastd/internal/service/broker"
 )
 
-func TestFindSitePrefersTheClosestSpelling(t *testing.T) {
-	known := []string{"NORTH-FIELD", "North-Field", "a+b", "a-b"}
-	for typed, want := range map[string]string{
-		"a+b":         "a+b",
-		"North Field": "North-Field",
-		"north field": "NORTH-FIELD",
-		"South Field": "South-Field",
-	} {
-		if got := findSite(known, typed); got != want {
-			t.Errorf("findSite(%q) = %q, want %q", typed, got, want)
-		}
-	}
-}
-
 func TestReadyNeedsEveryWorkerAndPartition(t *testing.T) {
 	most := broker.Status{Ready: true, Partitions: broker.Partitions - 1}
 	if err := checkReady([]broker.Status{most, {Ready: true, Partitions: 1}}); err != nil {

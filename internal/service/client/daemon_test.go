@@ -58,7 +58,7 @@ func TestASiteFromPublishToRetireAndRestore(t *testing.T) {
 	var out strings.Builder
 	publish := func(rows string) error {
 		text := strings.NewReader("time,site,species,count\n" + rows)
-		return c.Publish(ctx, input.Source{Path: "-", Stdin: text, Notices: io.Discard}, &out)
+		return c.Publish(ctx, input.Source{Path: "-", Stdin: text, Notices: io.Discard}, nil, &out)
 	}
 	rig.Must(t, publish("2024-01-10,North Field,moth,3\n"))
 	awaitOrigin(t, c, "2024-01-01")

@@ -11,29 +11,41 @@ import (
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/base/progress"
+	"github.com/forecastd/forecastd/internal/network/directory"
 	"github.com/forecastd/forecastd/internal/network/input"
+	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/online"
 )
 
-// Publish sends a sheet's counts, waits until they are stored, and prints how
-// many there were. It sends nothing unless the whole sheet is fit to send.
-func (c *Client) Publish(ctx context.Context, source input.Source, out io.Writer) error {
+// Publish sends a site table's rows and a sheet's counts, waits until they are
+// stored, and prints how many there were. The table may be empty, and so may the
+// source's path. It sends nothing unless all is fit to send.
+func (c *Client) Publish(ctx context.Context, source input.Source, table []registry.Listing, out io.Writer) error {
 	cfg, running, err := c.daemonSettings(ctx)
 	if err != nil {
 		return err
 	}
-	sites, err := readForDaemon(cfg, source)
-	if err != nil {
-		return err
+	var sites []sheet.Site
+	if source.Path != "" {
+		sites, err = readForDaemon(cfg, source)
+		if err != nil {
+			return err
+		}
 	}
 	// A sensor's credential may send counts, but neither list sites nor ask the
 	// workers. So a failure to list them counts only if a worker answered.
-	known, err := c.broker.Sites(ctx)
-	if err != nil && running {
+	switch known, err := c.directory(ctx, cfg); {
+	case err == nil:
+		if err := c.matchAndDescribe(ctx, known, sites, table, out); err != nil {
+			return err
+		}
+	case running:
 		return err
+	case len(table) > 0:
+		return fmt.Errorf("%w\nOnly the operator's credential may describe sites", err)
 	}
-	if err := c.matchSites(ctx, sites, known); err != nil {
-		return err
+	if source.Path == "" {
+		return nil
 	}
 	if err := c.send(ctx, sites, source.Notices); err != nil {
 		return fmt.Errorf("%w\nSome counts may not be stored; it is safe to send the whole sheet again", err)
@@ -43,6 +55,25 @@ func (c *Client) Publish(ctx context.Context, source input.Source, out io.Writer
 	}
 	_, err = fmt.Fprintln(out, describeSent(sites))
 	return err
+}
+
+// matchAndDescribe gives a sheet's sites the network's ids, and sends the table.
+// That goes before the counts, so that they are judged by its thresholds.
+func (c *Client) matchAndDescribe(ctx context.Context, known *directory.Directory, sites []sheet.Site, table []registry.Listing, out io.Writer) error {
+	if _, err := registry.OfTable(table, sites); err != nil {
+		return err
+	}
+	if err := known.Match(ctx, sites); err != nil || len(table) == 0 {
+		return err
+	}
+	plan, err := known.PlanTable(ctx, table, sites)
+	if err != nil {
+		return err
+	}
+	if err := c.sendFacts(ctx, plan.Messages...); err != nil {
+		return fmt.Errorf("%w\nSome descriptions may not be stored; it is safe to send the whole table again", err)
+	}
+	return printLines(out, plan.Lines(true))
 }
 
 // readForDaemon reads a sheet, and refuses what a daemon with the settings would:

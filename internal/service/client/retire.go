@@ -13,15 +13,24 @@ import (
 // Retire stops the forecasts of a site, given by its id or its name, until it
 // has a count after the period of its last one.
 func (c *Client) Retire(ctx context.Context, site string, out io.Writer) error {
-	known, err := c.broker.Sites(ctx)
+	cfg, _, err := c.daemonSettings(ctx)
 	if err != nil {
 		return err
 	}
-	forecast, err := c.latestForecast(ctx, findSite(known, site))
+	known, err := c.directory(ctx, cfg)
 	if err != nil {
 		return err
 	}
-	calendar, err := c.calendar(ctx)
+	// Retiring an id that was merged away must not retire the site that took it in.
+	id, _ := known.Find(site)
+	if present := known.Registry.SiteID(id); present != id {
+		return fmt.Errorf("the site %q is now %q; retire that, if it is no longer trapped", id, present)
+	}
+	forecast, err := c.latestForecast(ctx, id)
+	if err != nil {
+		return err
+	}
+	calendar, err := ingest.NewCalendar(cfg)
 	if err != nil {
 		return err
 	}

@@ -3,43 +3,24 @@ package client
 import (
 	"context"
 	"encoding/json"
-	"errors"
-	"slices"
-	"strings"
 
-	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/network/changes"
-	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/network/directory"
+	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/online"
 )
 
-// findSite returns the known id that a typed id or name stands for.
-func findSite(known []string, typed string) string {
-	id := ingest.SiteID(typed)
-	if slices.Contains(known, typed) {
-		return typed
+// directory lists the sites of a network whose daemon has the given settings.
+func (c *Client) directory(ctx context.Context, cfg config.Config) (*directory.Directory, error) {
+	rules, err := ledger.NewRules(cfg)
+	if err != nil {
+		return nil, err
 	}
-	if slices.Contains(known, id) {
-		return id
+	known, err := c.broker.Registry(ctx)
+	if err != nil {
+		return nil, err
 	}
-	for _, other := range known {
-		if strings.EqualFold(other, id) {
-			return other
-		}
-	}
-	return id
-}
-
-// matchSites gives sites the ids and names that the network already has for them.
-func (c *Client) matchSites(ctx context.Context, sites []sheet.Site, known []string) error {
-	return changes.MatchSites(sites, known, func(id string) (string, error) {
-		forecast, err := c.latestForecast(ctx, id)
-		if errors.Is(err, broker.ErrNoForecast) {
-			return "", nil
-		}
-		return forecast.Name, err
-	})
+	return directory.Open(ctx, c.broker, rules, known)
 }
 
 func (c *Client) latestForecast(ctx context.Context, id string) (online.Forecast, error) {

@@ -28,6 +28,9 @@ type Options struct {
 	Stream jetstream.Stream
 	// Firing returns the whole network's firing alerts.
 	Firing func() []alerts.Alert
+	// SiteIDs returns all the ids that a site has had, by any of which a receiver
+	// may name it. Nil is for a network with no renames.
+	SiteIDs func(site string) []string
 	// Leader is true on exactly one worker.
 	Leader  func() bool
 	Metrics *metrics.Metrics

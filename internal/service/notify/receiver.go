@@ -36,6 +36,7 @@ type receiver struct {
 	config.Receiver
 	delays
 	name, network string
+	siteIDs       func(site string) []string
 	endpoint      access.Endpoint
 	client        *http.Client
 	clock         remoteClock
@@ -58,6 +59,7 @@ func newReceiver(name string, o Options, timing delays) (*receiver, error) {
 		delays:   timing,
 		name:     name,
 		network:  o.Config.Network,
+		siteIDs:  o.SiteIDs,
 		endpoint: endpoint,
 		client: &http.Client{
 			Timeout:   timing.request,
@@ -75,8 +77,19 @@ func newReceiver(name string, o Options, timing delays) (*receiver, error) {
 // wants reports whether an alert is for this receiver. A stale one is for none.
 func (r *receiver) wants(a alerts.Alert) bool {
 	ofKind := len(r.Kinds) == 0 || slices.Contains(r.Kinds, a.Kind)
-	atSite := len(r.Sites) == 0 || slices.ContainsFunc(r.Sites, func(id string) bool { return names.Same(id, a.Site) })
+	atSite := len(r.Sites) == 0 || r.watches(a.Site)
 	return !a.Stale && ofKind && atSite
+}
+
+// watches reports whether the receiver's sites name a site, by its id or a former one.
+func (r *receiver) watches(site string) bool {
+	ids := []string{site}
+	if r.siteIDs != nil {
+		ids = r.siteIDs(site)
+	}
+	return slices.ContainsFunc(r.Sites, func(named string) bool {
+		return slices.ContainsFunc(ids, func(id string) bool { return names.Same(named, id) })
+	})
 }
 
 // A failure is a post that was not accepted.
