@@ -17,6 +17,10 @@ type Effect struct{ Shift, StdErr []float64 }
 // Effects returns the effect on each species that has no [Model.Fault]. The
 // standard errors are by the delta method, taking the equations as independent.
 func (m *Model) Effects(changes Changes, leads int) map[string]Effect {
+	return m.population.effects(changes, leads)
+}
+
+func (m *Model) effects(changes Changes, leads int) map[string]Effect {
 	shifts := m.respond(changes, leads)
 	variances := m.paths(leads)
 	for at, v := range m.variables[:m.species] {

@@ -34,6 +34,8 @@ type term struct{ variable, lag int }
 type equation struct {
 	terms     []term
 	harmonics int
+	// echo is the θ of noise.go.
+	echo float64
 	// coefficients are the terms', the constant, and then sines and cosines.
 	coefficients []float64
 	// spread holds vectors whose outer products sum to the covariance of the
@@ -90,12 +92,14 @@ func (m *Model) explain(target int, wanted, others []int) (*equation, error) {
 	if m.regress(target, e, rows) == nil {
 		return nil, errors.New("the inputs moved in step with each other or with the counts, and need to vary apart")
 	}
+	m.fitEcho(target, e)
 	for range maxAdded {
 		next := m.improve(target, e, others, len(rows))
 		if next == nil {
 			break
 		}
 		e = next
+		m.fitEcho(target, e)
 	}
 	m.regress(target, e, m.rows(target, e)).finish(e, m.origin+1)
 	return e, nil
@@ -138,7 +142,7 @@ func (m *Model) improve(target int, e *equation, others []int, all int) (best *e
 func (m *Model) extensions(e *equation, others []int) (all []*equation) {
 	add := func(t term) {
 		if !slices.Contains(e.terms, t) {
-			all = append(all, &equation{terms: append(slices.Clip(e.terms), t), harmonics: e.harmonics})
+			all = append(all, &equation{terms: append(slices.Clip(e.terms), t), harmonics: e.harmonics, echo: e.echo})
 		}
 	}
 	for _, t := range e.terms {
@@ -159,7 +163,7 @@ func (m *Model) extensions(e *equation, others []int) (all []*equation) {
 	}
 	// A harmonic needs more than two periods to each of its cycles.
 	for h := e.harmonics + 1; h <= maxHarmonics && float64(2*h) < m.perYear; h++ {
-		all = append(all, &equation{terms: e.terms, harmonics: h})
+		all = append(all, &equation{terms: e.terms, harmonics: h, echo: e.echo})
 	}
 	return all
 }
@@ -224,6 +228,7 @@ func (m *Model) regress(target int, e *equation, rows []int) *regression {
 		m.appendSeason(row[:len(e.terms)], e, t) // It fills the rest of the row.
 		y[i] = m.variables[target].values[t]
 	}
+	unecho(design, y, rows, e.echo)
 	scale := leastsq.Normalize(design)
 	solver, ok := leastsq.New(design)
 	if !ok {
@@ -252,10 +257,20 @@ func (r *regression) finish(e *equation, periods int) {
 	e.residuals = slices.Repeat([]float64{math.NaN()}, periods)
 	n := len(e.terms)
 	covariance := mat.NewSymDense(n, nil)
+	design, solver := r.design, r.Regression
+	if e.echo > echoStep/2 {
+		var wider mat.Dense
+		column := r.echoColumn(e.echo)
+		leastsq.Normalize(column)
+		wider.Augment(r.design, column)
+		if withEcho, ok := leastsq.New(&wider); ok {
+			design, solver = &wider, withEcho
+		}
+	}
 	for i, t := range r.rows {
 		e.residuals[t] = r.residuals[i]
-		row := r.design.RawRowView(i)
-		pull := r.Solve(row)
+		row := design.RawRowView(i)
+		pull := solver.Solve(row)
 		// A row that alone decides a coefficient has a leverage of one.
 		leverage := min(floats.Dot(pull, row), 0.99)
 		unseen := e.residuals[t] / (1 - leverage)

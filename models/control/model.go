@@ -5,7 +5,8 @@
 // A forecaster shrinks its coefficients, which helps it predict. But growers
 // spray when counts are high, so whatever is shrunk out of the counts' own
 // persistence gets blamed on the spray. Effects are therefore estimated here by
-// plain least squares, one period ahead, beside the counts that the grower saw.
+// least squares, one period ahead, beside the counts that the grower saw, and
+// allowing for the counting noise in those.
 package control
 
 import (
@@ -40,6 +41,11 @@ type Model struct {
 	species   int
 	// origin is the index of the last period in each variable's values.
 	origin int
+	// echoes says that the species' equations allow for counting noise (noise.go).
+	echoes bool
+	// population is the model with those equations, which gives the effects. This
+	// one's forecast the next count from the last ones, as a rule must.
+	population *Model
 }
 
 // variable is a species, a covariate or a control.
@@ -84,6 +90,7 @@ func Fit(periods []ingest.Observation, perYear float64, controls, planned []stri
 	if !slices.ContainsFunc(m.variables[:m.species], func(v *variable) bool { return v.fault == nil }) {
 		return nil, m.Fault(m.variables[0].name)
 	}
+	m.population = m.throughNoise(wanted)
 	return m, nil
 }
 

@@ -94,6 +94,18 @@ func (f *filter) run(x []float64) float64 {
 	return f.logLikelihood
 }
 
+// deviances returns each period's Σ ln 2πF + v²/F in the last pass, in the units of the series.
+func (f *filter) deviances() []float64 {
+	deviances := make([]float64, f.periods)
+	for at, y := range f.y {
+		if !math.IsNaN(y) {
+			sd := f.sd[at%f.n]
+			deviances[at/f.n] += math.Log(2*math.Pi*f.variance[at]*sd*sd) + f.surprise[at]*f.surprise[at]/f.variance[at]
+		}
+	}
+	return deviances
+}
+
 // update takes in period t's values and returns their Σ ln F + v²/F. For series i,
 // with surprise v, its variance F and gain k:
 //

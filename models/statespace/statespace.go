@@ -8,7 +8,7 @@
 // stable than it is.
 //
 // The filter and the likelihood's gradient follow Durbin and Koopman, Time Series
-// Analysis by State Space Methods (2nd edition), sections 6.4 and 7.3.
+// Analysis by State Space Methods.
 package statespace
 
 import (
@@ -48,6 +48,9 @@ type Model struct {
 	Mean []float64
 	// LogLikelihood takes the first state as N(0, the series' variances).
 	LogLikelihood float64
+	// Deviances holds each period's share of −2·LogLikelihood, for comparing with a
+	// model that leaves some periods out.
+	Deviances []float64
 	// Converged is false if the search ran out while the likelihood was still
 	// creeping up. The data then hardly tell Q from R, and B is rough.
 	Converged bool
@@ -67,6 +70,7 @@ func Fit(series [][]float64) (*Model, error) {
 	}
 	m := data.model(best, f.run(best))
 	m.Converged = converged
+	m.Deviances = f.deviances()
 	if converged && data.n <= maxSeriesWithErrors {
 		m.StdErr = data.rescale(f.standardErrors(best))
 	}

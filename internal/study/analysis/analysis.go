@@ -81,6 +81,7 @@ type Result struct {
 	Stability       *Stability       `json:"stability,omitempty"`
 	StabilityDetail *StabilityDetail `json:"stability_detail,omitempty"`
 	StateSpace      *StateSpace      `json:"state_space,omitempty"`
+	Recovery        *Recovery        `json:"recovery,omitempty"`
 	Coherence       *Coherence       `json:"coherence,omitempty"`
 	CoherenceDetail *CoherenceDetail `json:"coherence_detail,omitempty"`
 	Synchrony       []SiteSynchrony  `json:"synchrony,omitempty"`
@@ -143,7 +144,7 @@ func (a *Analyzer) Full(site *Site, advance func(steps int)) *Result {
 	s.Spectra = s.spectra(fits)
 	s.stability(fits)
 	s.bootstrap(fits, s.meter(30, a.opt.Replicates))
-	s.StateSpace = s.stateSpace()
+	s.Recovery = s.recovery(fits, s.stateSpace())
 	advance(20)
 	s.coherence(true)
 	advance(20)

@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 
@@ -65,11 +64,9 @@ func (s *study) chooseJoint() {
 // constant or a linear function of the others.
 func dependent(x [][]float64) bool {
 	var values []float64
-	for t := range x[0] {
-		if !slices.ContainsFunc(x, func(s []float64) bool { return math.IsNaN(s[t]) }) {
-			for _, s := range x {
-				values = append(values, s[t])
-			}
+	for _, t := range completePeriods(x) {
+		for _, s := range x {
+			values = append(values, s[t])
 		}
 	}
 	data := mat.NewDense(len(values)/len(x), len(x), values)

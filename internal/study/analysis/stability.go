@@ -161,7 +161,8 @@ func intervals(estimate *Stability, drawn []*Stability, n int) map[string]online
 	return all
 }
 
-func (s *study) stateSpace() *StateSpace {
+// stateSpace sets s.StateSpace, and returns the fit behind it or nil.
+func (s *study) stateSpace() *statespace.Model {
 	if len(s.joint) == 0 {
 		return nil
 	}
@@ -181,5 +182,6 @@ func (s *study) stateSpace() *StateSpace {
 	if fit.Stability == nil {
 		s.note("state_space", "The state-space fit has a spectral radius of 1 or more, so no stationary distribution.")
 	}
-	return finite(s, "state_space", fit)
+	s.StateSpace = finite(s, "state_space", fit)
+	return m
 }

@@ -31,7 +31,13 @@ var stabilityMeasures = []struct {
 }
 
 func (s *site) stability() {
-	s.say("From the order-1 model, x(t) = B x(t−1) + noise. Observation error pulls the plain fit toward looking stable, and the state-space fit allows for it.")
+	if r := s.Recovery; r != nil && r.Persistent {
+		s.say("The best estimate of the spectral radius is %s (95%% interval: %s to %s), by %s. Of the joint and the state-space model, that fits better for its size.",
+			plain.Fixed(r.SpectralRadius), plain.Fixed(r.Interval.Lower), plain.Fixed(r.Interval.Upper), s.recoveryModel())
+	}
+	s.say("The radius that forecast gives will differ. That one is always of order 1, favours recent years, has a season of its own, " +
+		"takes out only the chance in whole counts, and drops weak effects between species.")
+	s.say("The table is from the order-1 model, x(t) = B x(t−1) + noise. Observation error pulls the plain fit toward looking stable, and the state-space fit allows for it.")
 	var noisy *analysis.Stability
 	if s.StateSpace != nil {
 		noisy = s.StateSpace.Stability
@@ -82,17 +88,13 @@ func (s *site) stability() {
 func (s *site) coherence() {
 	d := s.CoherenceDetail
 	s.say("r is the correlation that every pair would share in a set as coherent as this one, taking each pair at its best delay up to %d. "+
-		"Errors are by jackknife. Unrelated series of this length would give the r by chance.", d.MaxDelay)
+		"Errors are by jackknife. Unrelated series with the same seasons, gaps and persistence would give the r by chance, and p is how often they would seem as coherent.", d.MaxDelay)
 	var rows [][]cell
 	for _, set := range d.Sets {
-		rows = append(rows, cells(set.Name, plain.PlusMinus(set.R, set.RError), plain.Fixed(set.Chance), fmt.Sprintf("%.3f ± %.3f", set.Entropy, set.EntropyError), plain.List(set.Series, 6)))
+		rows = append(rows, cells(set.Name, plain.PlusMinus(set.R, set.RError), plain.Fixed(set.Chance), drawnP(set.P), fmt.Sprintf("%.3f ± %.3f", set.Entropy, set.EntropyError), plain.List(set.Series, 6)))
 	}
-	s.table(1, []string{"set", "r", "by chance", "entropy", "series"}, rows).Prose = true
-	rows = nil
-	for _, test := range d.Tests {
-		rows = append(rows, cells(test.Sets[0], test.Sets[1], plain.PlusMinus(test.Difference.Difference, test.StandardError), plain.PValue(test.P)))
-	}
-	s.table(2, []string{"r of", "less r of", "difference", "p"}, rows)
+	s.table(1, []string{"set", "r", "by chance", "p", "entropy", "series"}, rows).Prose = true
+	s.setTests(d.Tests)
 
 	pairs := slices.Clone(d.Pairs)
 	slices.SortStableFunc(pairs, func(a, b analysis.Pair) int { return cmp.Compare(math.Abs(b.Strongest.R), math.Abs(a.Strongest.R)) })
@@ -120,13 +122,38 @@ func (s *site) coherence() {
 	}
 }
 
+// setTests compares the sets, apart where one is the other with series added.
+func (s *site) setTests(tests []analysis.SetTest) {
+	var others, nested [][]cell
+	for _, test := range tests {
+		difference := plain.PlusMinus(test.Difference.Difference, test.StandardError)
+		if test.Unrelated == nil {
+			others = append(others, cells(test.Sets[0], test.Sets[1], difference, plain.PValue(test.P)))
+		} else {
+			nested = append(nested, cells(test.Sets[0], test.Sets[1], plain.Fixed(*test.Unrelated), drawnP(test.P)))
+		}
+	}
+	s.table(2, []string{"r of", "less r of", "difference", "p"}, others)
+	if nested != nil {
+		s.say("Where one set holds another, a small p says that its further series raise r above what unrelated ones would leave.")
+		s.table(2, []string{"set", "and set", "larger's r if unrelated", "p"}, nested)
+	}
+}
+
 // subsets writes what adding or dropping a series does to a set, and its hierarchy.
 func (s *site) subsets(set analysis.Set) {
 	var rows [][]cell
 	for _, c := range set.Changes {
-		rows = append(rows, cells(c.Action+" "+c.Series, plain.Fixed(c.R), plain.PlusMinus(c.Difference.Difference, c.StandardError), plain.PValue(c.P)))
+		with, without := c.R, set.R
+		if c.Action == "drop" {
+			with, without = without, with
+		}
+		rows = append(rows, cells(c.Action+" "+c.Series, plain.Fixed(without), plain.Fixed(with), plain.Fixed(*c.Unrelated), drawnP(c.P)))
 	}
-	s.table(1, []string{"change to " + set.Name, "r", "difference", "p"}, rows)
+	if rows != nil {
+		s.say("Does a series belong with the rest? Any series changes r, so each is compared with an unrelated one in its place. A small p says that it belongs.")
+	}
+	s.table(1, []string{"change to " + set.Name, "r without it", "with it", "if unrelated", "p"}, rows)
 	if len(set.Hierarchy) < 2 {
 		return
 	}
@@ -149,12 +176,16 @@ func (s *site) structural() {
 	m := s.Structural
 	s.say("Climate (%s) acts on %s, which acts on the density of %s; both of those act on its growth. Fitted by maximum likelihood to %d periods.",
 		commas(m.Climate), m.Weather, m.Density, m.Periods)
-	verdict := "The data do not contradict that structure"
-	if m.P < 0.05 {
-		verdict = "The data speak against that structure, and climate may act by some other way too"
+	if b := m.Bypass; b != nil {
+		verdict := "The data do not contradict that structure"
+		if b.P < 0.05 {
+			verdict = "The data speak against that structure, and climate may act by some other way too"
+		}
+		s.say("%s: given earlier weather and density, the indices add χ² = %s on %d degrees of freedom (p %s).", verdict, plain.Fixed(b.ChiSquared), b.DegreesOfFreedom, plain.PValue(b.P))
 	}
-	s.say("χ² = %s on %d degrees of freedom (p %s). %s. Observation variances: %s for density (%s) and %s for weather.",
-		plain.Fixed(m.ChiSquared), m.DegreesOfFreedom, plain.PValue(m.P), verdict, plain.Significant(m.DensityError),
+	s.say("The usual χ² of the fit is %s on %d degrees of freedom (p %s). It ignores the past, so indices that persist make it large whatever they do.",
+		plain.Fixed(m.ChiSquared), m.DegreesOfFreedom, plain.PValue(m.FitP))
+	s.say("Observation variances: %s for density (%s) and %s for weather.", plain.Significant(m.DensityError),
 		map[string]string{"given": "as given", "traps": "from replicate traps", "none": "unknown"}[m.DensityErrorFrom], plain.Significant(m.WeatherError))
 	var rows [][]cell
 	for _, c := range m.Lags {

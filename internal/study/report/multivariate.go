@@ -96,7 +96,7 @@ func column(m analysis.Matrix, j int) (values []float64) {
 
 func (s *site) applied() {
 	a := s.Applied
-	s.say("The share of variance that this site's model explains at %s, one period ahead, over %d periods. Below zero, that site's own mean does better.", a.Name, a.Periods)
+	s.say("The share of variance that this site's model explains at %s, one period ahead, over %s. Below zero, that site's own mean does better.", a.Name, plain.Count(a.Periods, "period"))
 	var rows [][]cell
 	for i, name := range a.Species {
 		explained := labelled(name, a.Orders, func(o analysis.AppliedOrder) string { return plain.Share(o.Explained[i]) })

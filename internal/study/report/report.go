@@ -99,7 +99,8 @@ func (r *Report) outline() *outline {
 	o := &outline{}
 	if len(r.overview) > 1 {
 		o.heading(1, plain.Count(len(r.overview), "site"))
-		o.table(1, []string{"site", "periods", "species", "order", "spectral radius", "reactivity", "coherence r", "by chance"}, r.overview)
+		o.table(1, []string{"site", "periods", "species", "order", "plain radius", "reactivity", "coherence r", "by chance"}, r.overview)
+		o.say("The plain radius is that of the order-1 fit, which observation error lowers and many species raise. A site in full has a better estimate.")
 		if len(r.sites) < len(r.overview) {
 			for _, step := range slices.Sorted(maps.Keys(r.longerSteps)) {
 				o.note(fmt.Sprintf("Visits are too far apart for a model at %d of the sites; try --step %s.", r.longerSteps[step], step))
@@ -134,7 +135,7 @@ func (r *Report) synchrony(o *outline, focus string) {
 		return
 	}
 	o.heading(2, "Spatial synchrony")
-	o.say("The coherence of one species across the sites that were counted together, with no delay.")
+	o.say("The coherence of one species across the sites that were counted together, with no delay. Unrelated sites with the same seasons would give the r by chance.")
 	head := []string{"species", "sites", "r", "by chance", "mean correlation"}
 	if focus != "" {
 		head = append(head, "with this site")

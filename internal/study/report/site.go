@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -35,7 +34,7 @@ func (s *site) choose(all bool) {
 func (s *site) write() {
 	s.heading(1, title(s.Result))
 	if s.Periods > 0 {
-		s.say("%s, counted in %d periods of %s from %s to %s.", plain.Count(len(s.Univariate), "species"), s.Periods, s.Step, s.Start, s.Origin)
+		s.say("%s, counted in %s of %s from %s to %s.", plain.Count(len(s.Univariate), "species"), plain.Count(s.Periods, "period"), s.Step, s.Start, s.Origin)
 	}
 	if len(s.shown) > 0 {
 		s.say("Rates are modelled %s. %s", s.preparation(), strings.Join(s.findings(), " "))
@@ -43,7 +42,7 @@ func (s *site) write() {
 	s.notes("species", "univariate")
 	hidden := len(s.Univariate) - len(s.shown)
 	if len(s.Univariate) > fewSpecies && hidden > 0 && len(s.shown) > 0 {
-		s.say("%d species are not shown below. --all shows each that can be modelled, and --json has them all.", hidden)
+		s.say("The tables below leave out %s. --all shows each that can be modelled, and --json has them all.", plain.Count(hidden, "species"))
 	}
 	if n := len(s.Univariate); n > 1 && n <= fewSpecies {
 		s.speciesNotes(slices.DeleteFunc(slices.Clone(s.Univariate), func(u *analysis.Univariate) bool { return u.Lags != nil }))
@@ -57,7 +56,7 @@ func (s *site) write() {
 	s.section("Joint model (MAR)", s.MAR != nil, s.multivariate, "mar")
 	s.section("The model at another site", s.Applied != nil, s.applied, "applied")
 	s.section("Spectra", s.Spectra != nil, s.spectra, "spectra")
-	s.section("Stability", s.Stability != nil, s.stability, "stability", "state_space")
+	s.section("Stability", s.Stability != nil, s.stability, "stability", "state_space", "recovery")
 	s.section("Correlative coherence", s.CoherenceDetail != nil, s.coherence, "coherence")
 	s.section("Structural model", s.Structural != nil, s.structural, "structural")
 }
@@ -122,32 +121,6 @@ func (s *site) preparation() string {
 		steps = append(steps, []string{"differenced once", "differenced twice"}[p.Difference-1])
 	}
 	return strings.Join(steps, ", ")
-}
-
-// findings puts the main results into sentences.
-func (s *site) findings() (sentences []string) {
-	if m := s.MAR; m != nil {
-		explained := m.Orders[m.Order].Explained
-		shares := plain.Share(slices.Min(explained))
-		if most := plain.Share(slices.Max(explained)); most != shares {
-			shares += " to " + most
-		}
-		sentences = append(sentences, fmt.Sprintf("A model of order %d explains %s of the variance of those series one period ahead.", m.Order, shares))
-	}
-	if st := s.Stability; st != nil && st.SpectralRadius > 0.5 {
-		halfLife := math.Log(0.5) / math.Log(st.SpectralRadius)
-		sentences = append(sentences, fmt.Sprintf("A disturbance halves in about %s %s.", s.length(halfLife), s.unit()))
-	} else if st != nil {
-		sentences = append(sentences, "A disturbance halves within a period.")
-	}
-	if c := s.Coherence; c != nil {
-		verdict := "move together no more than chance could explain"
-		if c.R-c.Chance > 2*c.RError {
-			verdict = "move together more than unrelated ones would"
-		}
-		sentences = append(sentences, fmt.Sprintf("The species %s (r = %s, against %s by chance).", verdict, plain.Fixed(c.R), plain.Fixed(c.Chance)))
-	}
-	return sentences
 }
 
 // unit names the step's unit, in which lengths of time are given.

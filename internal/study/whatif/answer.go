@@ -1,6 +1,7 @@
 package whatif
 
 import (
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/models/control"
 	"github.com/forecastd/forecastd/online"
 )
@@ -15,6 +16,8 @@ type Answer struct {
 	Name   string `json:"name,omitempty"`
 	Origin string `json:"origin"`
 	Step   string `json:"step"`
+	// Unit is that of the rates, as in a forecast.
+	Unit string `json:"unit,omitempty"`
 
 	Effects   []Effect     `json:"effects"`
 	Search    *Search      `json:"search,omitempty"`
@@ -24,6 +27,9 @@ type Answer struct {
 
 	Warnings []string `json:"warnings,omitempty"`
 	Caveat   string   `json:"caveat"`
+
+	// unitOf gives the unit in which people are told of a species' rates.
+	unitOf func(species string) alerts.Unit
 }
 
 // Effect is what one unit of an input, in one period, adds to a species'
@@ -39,12 +45,16 @@ type Effect struct {
 type Search struct {
 	Goal    string `json:"goal"`
 	Species string `json:"species"`
-	// Rate is the target of "hold" or the threshold of "under".
+	// Rate is the target of "hold" or the threshold of "under": the first, if it
+	// varies with the time of year.
 	Rate        *float64 `json:"rate,omitempty"`
 	Probability float64  `json:"probability,omitempty"`
 	// Missed lists the periods in which "hold" or "under" falls short.
 	Missed []string `json:"missed,omitempty"`
 	Cost   float64  `json:"cost"`
+
+	// varies says that the threshold is not Rate in every period.
+	varies bool
 }
 
 // Setting is an input's value in one period, under the plan and without it.

@@ -39,7 +39,7 @@ func (s *study) chooseSpecies() error {
 	for _, o := range s.forecast.Observed {
 		all = append(all, o.Species)
 		named := strings.EqualFold(o.Species, s.Species)
-		suitsGoal := s.Goal != "under" || o.Threshold != nil
+		suitsGoal := s.Goal != "under" || s.firstThreshold(o.Species) != nil
 		if named || s.Species == "" && suitsGoal {
 			fitting = append(fitting, o.Species)
 		}
@@ -54,11 +54,23 @@ func (s *study) chooseSpecies() error {
 	default:
 		return fmt.Errorf("the goal needs --for and one of %q", all)
 	}
-	if s.Goal == "under" && s.threshold(s.Species) == nil {
-		return fmt.Errorf("the goal needs --threshold %q", s.Species+"=RATE")
+	if s.Goal == "under" && s.firstThreshold(s.Species) == nil {
+		return fmt.Errorf("the goal needs a threshold that holds in the periods forecast, such as --threshold %q", s.Species+"=RATE")
 	}
 	return s.model.Fault(s.Species)
 }
+
+// thresholds returns a species' threshold at each lead, nil where it has none.
+func (s *study) thresholds(species string) (all []*float64) {
+	for _, p := range s.forecast.Forecasts {
+		if p.Species == species {
+			all = append(all, s.forecast.ThresholdOf(&p))
+		}
+	}
+	return all
+}
+
+func (s *study) firstThreshold(species string) *float64 { return cmp.Or(s.thresholds(species)...) }
 
 // effect returns that of an input on the goal's species.
 func (s *study) effect(input string) Effect {
@@ -88,7 +100,7 @@ func (s *study) findPlan(levers []string) error {
 	var curves []curve
 	for _, p := range s.forecast.Forecasts {
 		if p.Species == s.Species {
-			curves = append(curves, newCurve(p, s.threshold(s.Species)))
+			curves = append(curves, newCurve(p, s.forecast.ThresholdOf(&p)))
 		}
 	}
 	problem, slots := s.pose(levers, curves)
@@ -113,7 +125,8 @@ func (s *study) findPlan(levers []string) error {
 			s.judge(l, math.Abs(curves[l].at(0)+shift-math.Log1p(s.Target)) < 0.01)
 		}
 	case "under":
-		s.Search.Rate = s.threshold(s.Species)
+		s.Search.Rate = s.firstThreshold(s.Species)
+		s.Search.varies = slices.ContainsFunc(s.thresholds(s.Species), func(rate *float64) bool { return rate == nil || *rate != *s.Search.Rate })
 		s.Search.Probability = s.Probability
 		s.keepUnder(problem, curves, adopt)
 	default:
@@ -158,13 +171,18 @@ func (s *study) pose(levers []string, curves []curve) (p control.Problem, slots 
 }
 
 // keepUnder allows for the uncertainty of the effect, which grows with the
-// doses: it solves again with the last plan's margins until they settle.
+// doses: it solves again with the last plan's margins until they settle. An error
+// in the effect is the same every week and never averages out. So its margin is
+// added whole to the forecast's, and not as a variance.
 func (s *study) keepUnder(problem control.Problem, curves []curve, adopt func([]float64) control.Effect) {
 	z := normalScore(s.Probability)
-	limit := math.Log1p(*s.Search.Rate)
-	ceilings := func(stdErrs []float64) (all []float64) {
+	thresholds := s.thresholds(s.Species)
+	ceilings := func(stdErrs []float64) []float64 {
+		all := slices.Repeat([]float64{math.Inf(1)}, len(curves))
 		for l, c := range curves {
-			all = append(all, limit-c.margin(z, stdErrs[l]))
+			if thresholds[l] != nil {
+				all[l] = math.Log1p(*thresholds[l]) - c.margin(z, 0) - max(z, 0)*stdErrs[l]
+			}
 		}
 		return all
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
@@ -39,16 +40,20 @@ func (a *Answer) printEffects(w io.Writer) {
 	}
 }
 
-func (s *Search) headline() string {
+func (s *Search) headline(unit alerts.Unit) string {
 	species := plain.Terminal(s.Species)
 	start := "The plan"
 	var aim string
 	switch s.Goal {
 	case "hold":
-		aim = fmt.Sprintf("holds %s at %s", species, plain.Amount(*s.Rate))
+		aim = fmt.Sprintf("holds %s at %s", species, unit.Level(*s.Rate))
 	case "under":
 		start = "The cheapest plan"
-		aim = fmt.Sprintf("keeps %s under %s with a chance of %.4g%% in each period", species, plain.Amount(*s.Rate), 100*s.Probability)
+		limit := unit.Level(*s.Rate)
+		if s.varies {
+			limit = "its threshold, while it has one,"
+		}
+		aim = fmt.Sprintf("keeps %s under %s with a chance of %.4g%% in each period", species, limit, 100*s.Probability)
 	default:
 		aim = fmt.Sprintf("makes %s %s abundant", species, s.Goal)
 	}
@@ -64,7 +69,7 @@ func (a *Answer) printPlan(w io.Writer) {
 	}
 	headline := "The plan"
 	if a.Search != nil {
-		headline = a.Search.headline()
+		headline = a.Search.headline(a.unitOf(a.Search.Species))
 	}
 	fmt.Fprintf(w, "\n%s\n  input\tperiod\twithout\twith\n", headline)
 	shown := 0
@@ -84,19 +89,22 @@ func (a *Answer) printForecasts(w io.Writer) {
 		return
 	}
 	widest := len(a.Forecasts[0].Without.Intervals) - 1
-	fmt.Fprintf(w, "\nMedian rates, with %.4g%% intervals\n  species\tperiod\twithout\twith the plan", 100*a.Forecasts[0].Without.Intervals[widest].Level)
+	fmt.Fprintf(w, "\n%s, with %.4g%% intervals\n  species\tperiod\twithout\twith the plan", strings.TrimSpace("Median rates "+a.Unit), 100*a.Forecasts[0].Without.Intervals[widest].Level)
 	thresholds := slices.ContainsFunc(a.Forecasts, func(c Comparison) bool { return c.Without.Exceedance != nil })
 	if thresholds {
 		fmt.Fprint(w, "\tover threshold")
 	}
 	for _, c := range a.Forecasts {
-		species := ""
+		species, unit := "", a.unitOf(c.Species)
 		if c.Lead == 1 {
 			species = plain.Terminal(c.Species)
+			if unit.Name != a.Unit {
+				species += ", " + unit.Name
+			}
 		}
 		fmt.Fprintf(w, "\n  %s\t%s", species, c.Start)
 		for _, o := range []Outlook{c.Without, c.With} {
-			fmt.Fprintf(w, "\t%s (%s to %s)", plain.Rate(o.Median), plain.Rate(o.Intervals[widest].Lower), plain.Rate(o.Intervals[widest].Upper))
+			fmt.Fprintf(w, "\t%s (%s to %s)", unit.Number(o.Median), unit.Number(o.Intervals[widest].Lower), unit.Number(o.Intervals[widest].Upper))
 		}
 		if c.Without.Exceedance != nil {
 			fmt.Fprintf(w, "\t%s → %s", plain.Percent(*c.Without.Exceedance), plain.Percent(*c.With.Exceedance))

@@ -14,6 +14,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/models/control"
 	"github.com/forecastd/forecastd/online"
 )
@@ -63,7 +64,7 @@ func Ask(cfg config.Config, forecast *online.Forecast, periods []ingest.Observat
 	}
 	s := &study{
 		Question: q, cfg: cfg, forecast: forecast, origin: periods[len(periods)-1].Period,
-		Answer: &Answer{Site: forecast.Site, Name: forecast.Name, Origin: forecast.Origin, Step: forecast.Step, Caveat: caveat},
+		Answer: &Answer{Site: forecast.Site, Name: forecast.Name, Origin: forecast.Origin, Step: forecast.Step, Unit: forecast.Unit, Caveat: caveat, unitOf: forecast.UnitOf},
 	}
 	var err error
 	s.calendar, err = ingest.NewCalendar(cfg)
@@ -155,13 +156,13 @@ func (s *study) layOut(inputs []string) error {
 		first := s.first(name)
 		wait := s.wait(name)
 		if wait < 0 || wait >= leads {
-			return fmt.Errorf("a plan cannot start on %s: with %d leads, %q can be set from the period of %s to that of %s", s.From, leads, name, s.date(first), s.date(first+leads-1))
+			return fmt.Errorf("a plan cannot start on %s: with %s, %q can be set from the period of %s to that of %s", s.From, plain.Count(leads, "lead"), name, s.date(first), s.date(first+leads-1))
 		}
 		if first > 0 {
 			s.warn("%q lowers counts in its own period, so its lead 1 is that period, and the next dose to choose is for that of %s", name, s.date(first))
 		}
 		if need := wait + len(planned); need > leads {
-			return fmt.Errorf("the plan for %q acts up to lead %d, past the %d that are forecast; use --leads %d", name, need, leads, need)
+			return fmt.Errorf("the plan for %q acts up to lead %d, past the last forecast, lead %d; use --leads %d", name, need, leads, need)
 		}
 		s.expected[name] = s.model.Expected(name, leads)
 		s.values[name] = slices.Clone(s.expected[name])
@@ -217,13 +218,6 @@ func (s *study) describePlan(inputs []string) {
 	}
 }
 
-func (s *study) threshold(species string) *float64 {
-	if rate, ok := s.cfg.Threshold(s.Site, species); ok {
-		return &rate
-	}
-	return nil
-}
-
 // compare sets each forecast beside what the plan makes of it.
 func (s *study) compare() {
 	effects := s.planEffects()
@@ -236,7 +230,7 @@ func (s *study) compare() {
 			Species: p.Species, Lead: p.Lead, Start: p.Start, Shift: e.Shift[p.Lead-1], StdErr: e.StdErr[p.Lead-1],
 			Without: Outlook{p.Median, p.Intervals, p.Exceedance},
 		}
-		threshold := s.threshold(p.Species)
+		threshold := s.forecast.ThresholdOf(&p)
 		c.With = newCurve(p, threshold).shifted(c.Without, threshold, c.Shift, c.StdErr)
 		s.Forecasts = append(s.Forecasts, c)
 	}

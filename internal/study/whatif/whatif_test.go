@@ -104,7 +104,7 @@ func TestUnderInClosedLoop(t *testing.T) {
 	}
 	risk, unsprayedRisk = risk/sprayed, unsprayedRisk/sprayed
 	t.Logf("sprayed in %v of %v weeks, at a true risk of %.3f (%.3f unsprayed), with %.2f times the least dose", sprayed, weeks, risk, unsprayedRisk, used/needed)
-	if risk < 0.12 || risk > 0.28 || used > 1.25*needed || used < 0.75*needed {
+	if risk < 0.12 || risk > 0.21 || used > 1.25*needed || used < 0.75*needed {
 		t.Error("want a risk near 0.2, at near the least dose")
 	}
 }
