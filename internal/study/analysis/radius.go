@@ -110,9 +110,8 @@ func jointRadius(fit models.MAR, periods float64) (radius float64, interval onli
 //	θ/(1 + θ²) = φr/(q + (1 + φ²)r)
 //	Var φ = (1 − φ²)(1 − φθ)² / (N·(φ − θ)²)
 //
-// That variance grows fast as φ falls, and the largest of n estimates is high by
-// chance. So the interval reaches down to the φ whose own error, at a level shared
-// among the n, could have given the estimate.
+// That variance grows fast as φ falls. So the interval reaches down to the φ whose
+// own error could have given the estimate.
 func noisyRadius(fit *statespace.Model, periods float64) (radius float64, interval online.Interval) {
 	m, found := slowestMode(fit.B)
 	if !found {
@@ -130,7 +129,7 @@ func noisyRadius(fit *statespace.Model, periods float64) (radius float64, interv
 		return (1 - phi*phi) * blur * blur / periods
 	}
 	radius, interval = m.interval(variance(estimate), periods)
-	z := distuv.UnitNormal.Quantile(1 - (1-confidence)/2/float64(len(fit.R)))
+	z := distuv.UnitNormal.Quantile((1 + confidence) / 2)
 	for interval.Lower > 0 && interval.Lower+z*math.Sqrt(variance(interval.Lower)) > estimate {
 		interval.Lower = max(0, interval.Lower-0.002)
 	}

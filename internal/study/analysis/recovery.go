@@ -58,6 +58,8 @@ func (s *study) recovery(fits []models.MAR, noisy *statespace.Model) *Recovery {
 		radius, interval := noisyRadius(noisy, count)
 		switch lead := jointDeviance + 2*coefficients - (noisyDeviance + 2*(n*n+n)); {
 		case lead > 0:
+			// Observation error only lowers the joint model's radius, so its lower end stands.
+			interval.Lower = min(max(interval.Lower, r.Interval.Lower), radius)
 			r.Model, r.SpectralRadius, r.Interval = "state_space", radius, interval
 		case lead > -2*n-closeAIC:
 			// Observation error is neither shown nor ruled out.

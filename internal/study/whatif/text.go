@@ -89,7 +89,13 @@ func (a *Answer) printForecasts(w io.Writer) {
 		return
 	}
 	widest := len(a.Forecasts[0].Without.Intervals) - 1
-	fmt.Fprintf(w, "\n%s, with %.4g%% intervals\n  species\tperiod\twithout\twith the plan", strings.TrimSpace("Median rates "+a.Unit), 100*a.Forecasts[0].Without.Intervals[widest].Level)
+	// Where a threshold gives some species another unit, each names its own.
+	mixed := slices.ContainsFunc(a.Forecasts, func(c Comparison) bool { return a.unitOf(c.Species).Name != a.Unit })
+	title := "Median rates"
+	if !mixed && a.Unit != "" {
+		title += " " + a.Unit
+	}
+	fmt.Fprintf(w, "\n%s, with %.4g%% intervals\n  species\tperiod\twithout\twith the plan", title, 100*a.Forecasts[0].Without.Intervals[widest].Level)
 	thresholds := slices.ContainsFunc(a.Forecasts, func(c Comparison) bool { return c.Without.Exceedance != nil })
 	if thresholds {
 		fmt.Fprint(w, "\tover threshold")
@@ -98,7 +104,7 @@ func (a *Answer) printForecasts(w io.Writer) {
 		species, unit := "", a.unitOf(c.Species)
 		if c.Lead == 1 {
 			species = plain.Terminal(c.Species)
-			if unit.Name != a.Unit {
+			if mixed {
 				species += ", " + unit.Name
 			}
 		}
