@@ -2,7 +2,7 @@
 // models of populations: fitting, forecasting, stability and coherence.
 //
 // Sources:
-//   - Whittle (1963), Biometrika 50, 129–134, for the fit.
+//   - Whittle (1963), Biometrika, for the fit.
 //   - Ives, Dennis, Cottingham and Carpenter (2003), Ecological Monographs 73,
 //     301–330, for stability.
 //   - Getz (2003), Theoretical Population Biology 64, 89–99, for coherence.

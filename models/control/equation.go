@@ -228,7 +228,7 @@ func (m *Model) regress(target int, e *equation, rows []int) *regression {
 		m.appendSeason(row[:len(e.terms)], e, t) // It fills the rest of the row.
 		y[i] = m.variables[target].values[t]
 	}
-	unecho(design, y, rows, e.echo)
+	m.variables[target].unecho(design, y, rows, e.echo)
 	scale := leastsq.Normalize(design)
 	solver, ok := leastsq.New(design)
 	if !ok {

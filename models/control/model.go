@@ -58,6 +58,8 @@ type variable struct {
 	// equation is nil for a control, and where fault says why there is none.
 	equation *equation
 	fault    error
+	// openings serves a species' equation with echoes; see [Model.openings].
+	openings []float64
 }
 
 // Fit fits a site's periods, oldest first, of which a year has perYear. Controls

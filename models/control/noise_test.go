@@ -52,7 +52,7 @@ func (c trapped) weeks(seed uint64) (periods []ingest.Observation, truth [3]floa
 }
 
 func TestEffectThroughCountingNoise(t *testing.T) {
-	for _, c := range []trapped{{10, -0.7, 0}, {3, -0.7, 0}, {10, -0.7, 0.05}, {10, 0, 0}} {
+	for _, c := range []trapped{{10, -0.7, 0}, {3, -0.7, 0}, {10, -0.7, 0.15}, {10, 0, 0}} {
 		var truths, estimates, plain, held, plainHeld, claimed [3]float64
 		each := 1 / float64(*sites)
 		for site := range uint64(*sites) {

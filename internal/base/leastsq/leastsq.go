@@ -4,8 +4,8 @@
 //
 //	X'X b = X'y.
 //
-// They are solved by Cholesky's method (Golub and Van Loan, Matrix Computations,
-// section 5.3). That squares the design's condition number, so columns in
+// They are solved by Cholesky's method (Golub and Van Loan, Matrix Computations).
+// That squares the design's condition number, so columns in
 // different units should go through [Normalize] or [Standardize] first.
 package leastsq
 
