@@ -161,6 +161,11 @@ func (r *running) restore(t *testing.T, dir string) {
 // compareMessages checks that every field published then is published now, with the same type.
 func (r *running) compareMessages(t *testing.T, dir string) {
 	r.replay(t, dir)
+	// Stability and coherence need a longer history than the recorded sites have.
+	for _, message := range rig.NewScenario(t, 1, 1, 160).Messy {
+		r.Send(rig.Message{Site: "older", Payload: message.Payload})
+	}
+	r.Settle()
 	for _, stream := range outputStreams {
 		then, now := map[string]bool{}, map[string]bool{}
 		for line := range bytes.Lines(readFile(t, dir, stream+".jsonl")) {
