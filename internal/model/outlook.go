@@ -24,9 +24,6 @@ type SpeciesOutlook struct {
 	// Rate is that of the latest count, which was in Period.
 	Period int
 	Rate   float64
-	// Threshold is the action threshold, where HasThreshold.
-	Threshold    float64
-	HasThreshold bool
 	// Leads holds the forecast at lead l, counted from the site's origin, at l − 1.
 	Leads []Lead
 }
@@ -50,7 +47,6 @@ func (s *Site) Outlook(dst *Outlook, leads int) bool {
 	for k, i := range s.byName {
 		sp, out := &s.species[i], &dst.Species[k]
 		out.Name, out.Period, out.Rate = sp.name, sp.filter.Last(), sp.rate
-		out.Threshold, out.HasThreshold = s.ThresholdAt(sp.name, s.origin+1)
 		out.Leads = dst.leads[i*leads:][:leads]
 	}
 	return true
