@@ -8,6 +8,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/service/access"
+	"github.com/forecastd/forecastd/internal/service/web"
 )
 
 func init() { commands = append(commands, checkCommand) }
@@ -33,6 +34,9 @@ func runCheck(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if err := access.Check(s.Config); err != nil {
+		return err
+	}
+	if _, err := web.ReadOutline(s.Map); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: network %s, step %s, %d leads, time zone %s.\n",

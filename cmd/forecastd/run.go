@@ -34,6 +34,8 @@ on one NATS, each with its own --data, share the sites between them.`,
 	addSetting(cmd, "data", "data", defaults.Data, "keep counts and state in this `DIR`")
 	addSetting(cmd, "listen", "listen", defaults.Listen, "the embedded NATS server's `ADDRESS`")
 	addSetting(cmd, "http", "http", defaults.HTTP, "the `ADDRESS` of the page, the API, the probes and the metrics")
+	addSetting(cmd, "private-http", "private_http", "", "also serve sites' private pages, and nothing else, at this `ADDRESS`")
+	addSetting(cmd, "public-url", "public_url", "", "begin the links that are handed out with this `URL`")
 	addSetting(cmd, "mqtt", "mqtt", "", "also take counts over MQTT at this `ADDRESS`")
 	addSetting(cmd, "replicas", "replicas", "1", "with --nats, keep `N` copies of each stream")
 	addConnectionFlags(cmd, "use the NATS at these `URLS`, separated by commas, and embed none")
@@ -57,6 +59,9 @@ func runDaemon(cmd *cobra.Command, _ []string) error {
 	started := logger.Info().Str("network", s.Network).Stringer("step", s.Step)
 	if url := d.MQTTURL(); url != "" {
 		started.Str("mqtt", url)
+	}
+	if url := d.PrivateURL(); url != "" {
+		started.Str("private_pages", url)
 	}
 	started.Str("nats", d.NATSURL()).Str("page", d.PageURL())
 	started.Str("data", s.Data).Str("version", releaseVersion()).Msg("started")

@@ -1,12 +1,16 @@
 package changes
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/names"
 )
+
+// ErrClash is wrapped by the error about two sites whose names give one id.
+var ErrClash = errors.New("would share the id")
 
 // MatchSites gives a sheet's sites the ids that the network already has for them
 // in any letter case, and clears the name of each whose name there should stay as
@@ -52,8 +56,8 @@ func nameToSend(site sheet.Site, knownID, knownName string) (string, error) {
 		// An id is no reason to replace a name, or to respell the network's id.
 		return "", nil
 	case knownName != "":
-		return "", fmt.Errorf("the sheet's site %q and the network's site %q would share the id %s; if they are one site, use that name or the id, and if not, rename one",
-			site.Name, knownName, knownID)
+		return "", fmt.Errorf("the sheet's site %q and the network's site %q %w %s; if they are one site, use that name or the id, and if not, rename one",
+			site.Name, knownName, ErrClash, knownID)
 	}
 	return site.Name, nil
 }

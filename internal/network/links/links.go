@@ -10,6 +10,8 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"net/netip"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -22,6 +24,9 @@ import (
 
 // Path begins the address of every private page, and the token ends it.
 const Path = "/p/"
+
+// tokenLength is a number of letters and digits that holds 130 random bits.
+const tokenLength = 26
 
 // Link is one way in to a site.
 type Link struct {
@@ -43,11 +48,26 @@ func idOf(token string) string {
 	return hex.EncodeToString(sum[:4])
 }
 
+// IsToken reports whether text has the form of a token.
+func IsToken(text string) bool {
+	return len(text) == tokenLength && strings.Trim(text, "abcdefghijklmnopqrstuvwxyz234567") == ""
+}
+
 // Works reports whether the link has not been revoked.
 func (l Link) Works() bool { return l.Revoked.IsZero() }
 
 // Address returns the private page's address on a server such as https://example.org.
 func (l Link) Address(base string) string { return strings.TrimSuffix(base, "/") + Path + l.Token }
+
+// IsLocal reports whether only the daemon's own machine can reach a server.
+func IsLocal(base string) bool {
+	address, err := url.Parse(base)
+	if err != nil {
+		return false
+	}
+	ip, _ := netip.ParseAddr(address.Hostname()) // A name is no loopback address.
+	return ip.IsLoopback() || address.Hostname() == "localhost"
+}
 
 // message makes a link, or revokes the one whose id is its key.
 type message struct {
@@ -122,8 +142,7 @@ func (s Set) For(sites *registry.Registry, id, holder string) (link Link, isNew 
 		}
 	}
 	for {
-		// 26 letters and digits hold 130 random bits.
-		link = Link{Site: id, Token: strings.ToLower(rand.Text()), Holder: holder}
+		link = Link{Site: id, Token: strings.ToLower(rand.Text()[:tokenLength]), Holder: holder}
 		if _, taken := s[link.ID()]; !taken {
 			return link, true, nil
 		}

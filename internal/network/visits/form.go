@@ -27,6 +27,8 @@ type Form struct {
 	Note Field
 	// Fault is what is wrong with the form as a whole.
 	Fault string
+	// Stores is the time of the visit that it stores, once it has been reviewed.
+	Stores string
 	// Asked holds a key for each question that has been put, so that none is put twice.
 	Asked []string
 }
@@ -161,6 +163,12 @@ func (f *Form) fields(yield func(*Field) bool) {
 		}
 	}
 	slices.Values(all)(yield)
+}
+
+// NeedsSpares reports whether the spare traps are in use, or are all that there is.
+func (f *Form) NeedsSpares() bool {
+	listed := slices.ContainsFunc(f.Traps, func(t Trap) bool { return !t.Spare })
+	return !listed || slices.ContainsFunc(f.Traps, func(t Trap) bool { return t.Spare && t.Name+t.Rows[0].Species+t.Rows[0].Count.Text != "" })
 }
 
 // HasFaults reports whether anything must be mended.

@@ -103,6 +103,7 @@ func (r *review) readDate(today time.Time) bool {
 	if !r.moved {
 		r.target = r.source
 	}
+	r.form.Stores = r.target.Time.String()
 	r.stored, r.there = r.source.byCell(), r.target.byCell()
 	if (r.form.Corrects == "" || r.moved) && day.Before(today.AddDate(0, 0, -longAgo)) {
 		r.ask(date, "date", day.Format("2 January 2006")+" is a long time ago. Is that the right day?")

@@ -24,6 +24,8 @@ type Status struct {
 	Leads      int    `json:"leads"`
 	Partitions int    `json:"partitions"`
 	Sites      int    `json:"sites"`
+	// LinkBase begins the addresses of its private pages.
+	LinkBase string `json:"link_base,omitempty"`
 	// Sequence is that of the last message read from the counts stream.
 	Sequence uint64 `json:"sequence"`
 	// Facts is that of the last one read from the facts stream.

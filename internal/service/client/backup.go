@@ -114,7 +114,10 @@ func (c *Client) Restore(ctx context.Context, path string, stdin io.Reader, out 
 		return err
 	}
 	_, err = fmt.Fprintf(out, "Restored %s.\n", describeSize(size))
-	return err
+	if err != nil || size.Facts == 0 {
+		return err
+	}
+	return c.warnOfRevival(ctx, out)
 }
 
 // checkAhead checks a backup that can be read twice, so that a damaged file sends

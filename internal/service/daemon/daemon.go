@@ -46,7 +46,9 @@ type Daemon struct {
 	store    atomic.Pointer[store.Store]
 	link     *link
 	listener net.Listener
-	tasks    *errgroup.Group
+	// private serves private pages alone, or is nil.
+	private net.Listener
+	tasks   *errgroup.Group
 }
 
 // Start takes the data directory, opens the listeners and sets the worker going
@@ -66,6 +68,9 @@ func Start(ctx context.Context, options Options) (*Daemon, error) {
 	}
 	d.tasks, ctx = errgroup.WithContext(ctx)
 	d.tasks.Go(func() error { return page.Serve(ctx, d.listener) })
+	if d.private != nil {
+		d.tasks.Go(func() error { return page.ServePrivate(ctx, d.private) })
+	}
 	d.tasks.Go(func() error { return d.supervise(ctx) })
 	d.tasks.Go(func() error { return d.feedWeather(ctx) })
 	return d, nil
@@ -84,15 +89,6 @@ func (d *Daemon) MQTTURL() string {
 		return ""
 	}
 	return d.link.server.MQTTURL()
-}
-
-// PageURL returns the address of the page.
-func (d *Daemon) PageURL() string {
-	scheme := "http"
-	if d.opts.Config.Security.TLSCertFile != "" {
-		scheme = "https"
-	}
-	return scheme + "://" + d.listener.Addr().String()
 }
 
 func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
@@ -114,20 +110,23 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	if err = d.openStore(); err != nil {
 		return nil, err
 	}
-	if d.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.HTTP); err != nil {
-		return nil, fmt.Errorf("serve HTTP: %w; choose another address with --http", err)
+	if err = d.listen(ctx); err != nil {
+		return nil, err
 	}
 	if err = d.connect(ctx); err != nil {
 		return nil, err
 	}
+	data := &pageData{broker: d.link.broker, rules: d.folder.rules, store: d.store.Load, progress: d.progress}
 	return web.New(web.Options{
-		Config:  cfg,
-		Model:   d.folder.network.Model,
-		Network: &pageData{broker: d.link.broker, rules: d.folder.rules, store: d.store.Load, progress: d.progress},
-		Ready:   d.Ready,
-		Metrics: http.HandlerFunc(d.serveMetrics),
-		Logger:  d.opts.Logger,
-		NATSURL: d.NATSURL(),
+		Config:   cfg,
+		Network:  data,
+		Office:   data,
+		Now:      d.opts.Now,
+		LinkBase: d.chosenLinkBase(),
+		Ready:    d.Ready,
+		Metrics:  http.HandlerFunc(d.serveMetrics),
+		Logger:   d.opts.Logger,
+		NATSURL:  d.NATSURL(),
 	})
 }
 
@@ -157,8 +156,10 @@ func (d *Daemon) close() error {
 	if d.link != nil {
 		d.link.close()
 	}
-	if d.listener != nil {
-		_ = d.listener.Close() // The page has closed it, if it was served.
+	for _, listener := range []net.Listener{d.listener, d.private} {
+		if listener != nil {
+			_ = listener.Close() // The page has closed it, if it was served.
+		}
 	}
 	var err error
 	if s := d.store.Load(); s != nil {

@@ -3,6 +3,7 @@ package daemon
 import (
 	"slices"
 
+	"github.com/forecastd/forecastd/internal/network/links"
 	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/weather"
 )
@@ -12,6 +13,7 @@ import (
 type known struct {
 	descriptions map[string][]registry.Said
 	renames      map[string][]registry.Rename
+	links        map[string]links.Link
 	refusals     map[string]int64
 	stations     map[string]weather.Summary
 }
@@ -23,6 +25,7 @@ var factKinds = []factKind{
 	inMemory(&registry.Renames, func(k *known) *map[string][]registry.Rename { return &k.renames }, installRegistry, isRenamed),
 	weatherKind(&weather.Readings, forgetOwn),
 	weatherKind(&weather.Deliveries, forgetFed),
+	inMemory(&links.Kind, func(k *known) *map[string]links.Link { return &k.links }, nil, nil),
 	inMemory(&refusals, func(k *known) *map[string]int64 { return &k.refusals }, nil, nil),
 }
 

@@ -81,6 +81,11 @@ func (p *pageData) periods(ctx context.Context, site string) ([]*ledger.Period, 
 			return periods, nil
 		}
 	}
+	return p.streamedPeriods(ctx, site)
+}
+
+func (p *pageData) streamedPeriods(ctx context.Context, site string) ([]*ledger.Period, error) {
+	known := &p.Replay().Registry
 	parts, err := p.broker.ReadParts(ctx, p.rules, known, site)
 	if err != nil {
 		return nil, err

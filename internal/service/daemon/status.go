@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"time"
@@ -32,6 +33,7 @@ func (d *Daemon) status() broker.Status {
 		Step:        d.opts.Config.Step.String(),
 		Timezone:    d.opts.Config.Timezone,
 		Leads:       d.opts.Config.Leads,
+		LinkBase:    cmp.Or(d.chosenLinkBase(), d.reachedAt(d.listener)),
 		Partitions:  now.partitions,
 		Sites:       now.sites,
 		Sequence:    now.sequence,

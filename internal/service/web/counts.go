@@ -40,6 +40,10 @@ func (s *Server) postCounts(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	return s.storeMessage(w, r, site, payload)
+}
+
+func (s *Server) storeMessage(w http.ResponseWriter, r *http.Request, site string, payload []byte) error {
 	ctx, cancel := context.WithTimeout(r.Context(), storeTimeout)
 	defer cancel()
 	result, err := s.decodeMessage(ctx, payload)
@@ -60,14 +64,15 @@ func (s *Server) postCounts(w http.ResponseWriter, r *http.Request) error {
 	return sendJSON(w, http.StatusOK, result)
 }
 
+var errTooLarge = refuse(http.StatusRequestEntityTooLarge, "the message is past the limit of 1 MiB; send it in parts")
+
 func readMessage(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	tooLarge := refuse(http.StatusRequestEntityTooLarge, "the message is past the limit of 1 MiB; send it in parts")
 	if r.ContentLength > limits.MessageBytes {
-		return nil, tooLarge
+		return nil, errTooLarge
 	}
 	payload, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limits.MessageBytes))
 	if _, past := errors.AsType[*http.MaxBytesError](err); past {
-		return nil, tooLarge
+		return nil, errTooLarge
 	}
 	if err != nil {
 		return nil, refuse(http.StatusRequestTimeout, "the message did not arrive whole; send it again")

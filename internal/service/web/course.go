@@ -5,27 +5,33 @@ import (
 	"math"
 	"slices"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/online"
 )
 
 // A course is one species' part of a forecast.
 type course struct {
+	// Observed has only its Species if the message was cut to fit.
 	online.Observed
 	Ahead []online.Prediction
+	// Unit is the one in which people are told of its rates.
+	Unit alerts.Unit
 }
 
 // courses splits a forecast by species, the leading one first.
 func courses(f *online.Forecast) []course {
 	list := make([]course, 0, len(f.Observed))
-	rest := f.Forecasts
-	for _, observed := range f.Observed {
-		n := 0
-		for n < len(rest) && rest[n].Species == observed.Species {
+	for rest := f.Forecasts; len(rest) > 0; {
+		species := rest[0].Species
+		n := 1
+		for n < len(rest) && rest[n].Species == species {
 			n++
 		}
-		if n > 0 {
-			list = append(list, course{observed, rest[:n]})
+		c := course{Observed: online.Observed{Species: species}, Ahead: rest[:n], Unit: f.UnitOf(species)}
+		if at := slices.IndexFunc(f.Observed, func(o online.Observed) bool { return o.Species == species }); at >= 0 {
+			c.Observed = f.Observed[at]
 		}
+		list = append(list, c)
 		rest = rest[n:]
 	}
 	slices.SortStableFunc(list, func(a, b course) int {
@@ -34,9 +40,9 @@ func courses(f *online.Forecast) []course {
 	return list
 }
 
-// chance is that of passing the threshold, or -1 where there is none.
+// chance is that of passing the threshold, or -1 where there is none or nothing is trapped.
 func chance(p online.Prediction) float64 {
-	if p.Exceedance == nil {
+	if p.Exceedance == nil || p.OutOfSeason() {
 		return -1
 	}
 	return *p.Exceedance
@@ -46,10 +52,18 @@ func chance(p online.Prediction) float64 {
 // nil for a species with no threshold.
 func (c course) Risk() *risk {
 	p := c.most(chance)
-	if c.Threshold == nil || p.Exceedance == nil {
+	if chance(p) < 0 {
 		return nil
 	}
-	return &risk{p.Start, *c.Threshold, *p.Exceedance}
+	return &risk{p.Start, c.ThresholdIn(p), *p.Exceedance}
+}
+
+// ThresholdIn returns the rate that a prediction's exceedance is the chance of passing, or nil.
+func (c course) ThresholdIn(p online.Prediction) *float64 {
+	if p.Exceedance == nil {
+		return nil
+	}
+	return cmp.Or(p.Threshold, c.Threshold)
 }
 
 func (c course) peak() float64 {
@@ -61,9 +75,11 @@ func (c course) turning() online.Prediction {
 	return c.most(func(p online.Prediction) float64 { return math.Abs(change(c.Rate, p.Median)) })
 }
 
-// most returns the prediction for which a measure is greatest.
+// most returns the prediction for which a measure is greatest, of those in season if any is.
 func (c course) most(measure func(online.Prediction) float64) online.Prediction {
-	return slices.MaxFunc(c.Ahead, func(a, b online.Prediction) int { return cmp.Compare(measure(a), measure(b)) })
+	return slices.MaxFunc(c.Ahead, func(a, b online.Prediction) int {
+		return cmp.Or(trueFirst(a.OutOfSeason(), b.OutOfSeason()), cmp.Compare(measure(a), measure(b)))
+	})
 }
 
 // change is the log of a ratio of rates, damped where both are next to nothing.
@@ -81,12 +97,15 @@ func trend(from, to float64) string {
 	}
 }
 
-// Usual returns the interval to show where only one fits: that nearest to 80%.
-func (c course) Usual() online.Interval {
-	if len(c.Ahead[0].Intervals) == 0 {
+// Usual returns the first period's usual interval.
+func (c course) Usual() online.Interval { return usualInterval(c.Ahead[0].Intervals) }
+
+// usualInterval returns the interval to show where only one fits: that nearest to 80%.
+func usualInterval(intervals []online.Interval) online.Interval {
+	if len(intervals) == 0 {
 		return online.Interval{}
 	}
-	return slices.MinFunc(c.Ahead[0].Intervals, func(a, b online.Interval) int {
+	return slices.MinFunc(intervals, func(a, b online.Interval) int {
 		return cmp.Compare(math.Abs(a.Level-0.8), math.Abs(b.Level-0.8))
 	})
 }

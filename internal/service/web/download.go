@@ -62,20 +62,24 @@ func (s *Server) sitesCSV(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	list.Page, list.PerPage = 1, max(1, len(sites))
-	list.fill(sites, s.opts.Network.Firing())
+	s.fillList(list, sites, s.opts.Network.Firing())
 	t := newTable(w, s.opts.Config.Network, "sites", "site", "name", "origin", "firing", "species", "last_start", "last_rate",
-		"next_start", "next_median", "next_level", "next_lower", "next_upper", "trend", "threshold", "exceedance", "exceedance_start")
+		"next_start", "next_median", "next_level", "next_lower", "next_upper", "trend", "threshold", "exceedance", "exceedance_start", "unit", "expired")
 	defer t.Flush()
 	for _, row := range list.Sites {
 		var threshold, exceedance, start string
 		if row.Risk != nil {
-			threshold, exceedance, start = figure(row.Risk.Threshold), figure(row.Risk.Exceedance), row.Risk.Start
+			threshold, exceedance, start = figureOrBlank(row.Risk.Threshold), figure(row.Risk.Exceedance), row.Risk.Start
+		}
+		var last string
+		if row.Last.Start != "" {
+			last = figure(row.Last.Rate)
 		}
 		next := row.Next
 		t.row(plain.Cell(row.Site), plain.Cell(row.Name), row.Origin, strings.Join(row.Firing, " "), plain.Cell(row.Species),
-			row.Last.Start, figure(row.Last.Rate), next.Start, figure(next.Median),
+			row.Last.Start, last, next.Start, figure(next.Median),
 			figure(next.Interval.Level), figure(next.Interval.Lower), figure(next.Interval.Upper),
-			row.Outlook.Trend, threshold, exceedance, start)
+			row.Outlook.Trend, threshold, exceedance, start, row.Unit, row.Expired)
 	}
 	return nil
 }
@@ -119,8 +123,12 @@ func (s *Server) forecastCSV(w http.ResponseWriter, r *http.Request) error {
 			header = append(header, "lower_"+level, "upper_"+level)
 		}
 	}
-	t := newTable(w, f.Site, "forecast", header...)
+	t := newTable(w, f.Site, "forecast", append(header, "unit", "in_season")...)
 	defer t.Flush()
+	units := map[string]string{}
+	for _, c := range courses(f) {
+		units[c.Species] = cmp.Or(c.Observed.Unit, f.Unit)
+	}
 	for _, p := range f.Forecasts {
 		cells := []string{
 			plain.Cell(cmp.Or(f.Name, f.Site)), f.Origin, plain.Cell(p.Species), strconv.Itoa(p.Lead), p.Start,
@@ -129,7 +137,7 @@ func (s *Server) forecastCSV(w http.ResponseWriter, r *http.Request) error {
 		for _, interval := range p.Intervals {
 			cells = append(cells, figure(interval.Lower), figure(interval.Upper))
 		}
-		t.row(cells...)
+		t.row(append(cells, units[p.Species], strconv.FormatBool(!p.OutOfSeason()))...)
 	}
 	return nil
 }
@@ -143,7 +151,7 @@ func (s *Server) historyCSV(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	t := newTable(w, f.Site, "history", "site", "start", "species", "count", "effort", "rate", "norm", "spectral_radius", "coherence")
+	t := newTable(w, f.Site, "history", "site", "start", "species", "count", "effort", "rate", "norm", "spectral_radius", "coherence", "unit")
 	defer t.Flush()
 	for _, p := range past.Periods {
 		var radius, coherence string
@@ -155,7 +163,7 @@ func (s *Server) historyCSV(w http.ResponseWriter, r *http.Request) error {
 		}
 		for _, c := range p.Catches {
 			t.row(plain.Cell(cmp.Or(f.Name, f.Site)), p.Start, plain.Cell(c.Species),
-				figure(c.Count), figure(c.Effort), figure(c.Rate), figureOrBlank(c.Norm), radius, coherence)
+				figure(c.Count), figure(c.Effort), figure(c.Rate), figureOrBlank(c.Norm), radius, coherence, past.state().Effort(c.Species).Name())
 		}
 	}
 	return nil
@@ -170,10 +178,11 @@ func (s *Server) alertsCSV(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	t := newTable(w, f.Site, "alerts", "site", "period", "kind", "species", "state", "value", "limit", "summary")
+	t := newTable(w, f.Site, "alerts", "site", "period", "kind", "species", "state", "value", "limit", "summary", "unit", "stale")
 	defer t.Flush()
 	for _, a := range changes {
-		t.row(plain.Cell(cmp.Or(f.Name, f.Site)), a.Period, a.Kind, plain.Cell(a.Species), a.State, figure(a.Value), figure(a.Limit), plain.Cell(a.Summary))
+		t.row(plain.Cell(cmp.Or(f.Name, f.Site)), a.Period, a.Kind, plain.Cell(a.Species), a.State, figure(a.Value), figure(a.Limit), plain.Cell(a.Summary),
+			a.Unit, strconv.FormatBool(a.Stale))
 	}
 	return nil
 }

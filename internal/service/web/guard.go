@@ -4,18 +4,41 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/forecastd/forecastd/internal/service/access"
 )
 
-// admit lets through only the requests of a role, or of one above it.
+var errOtherOrigin = refuse(http.StatusForbidden, "a page on another site may not send anything here")
+
+// sameOrigin returns the check that a post comes from one of the daemon's own
+// pages, which a proxy at publicURL may serve under another host.
+func sameOrigin(publicURL string) (*http.CrossOriginProtection, error) {
+	origins := http.NewCrossOriginProtection()
+	address, err := url.Parse(publicURL)
+	if err == nil && publicURL != "" {
+		err = origins.AddTrustedOrigin(address.Scheme + "://" + strings.ToLower(address.Host))
+	}
+	return origins, err
+}
+
+// admit lets through only the requests of a role, or of one above it; and with
+// public_page, anyone who only reads.
 func (s *Server) admit(need access.Role, next handler) handler {
-	var origins http.CrossOriginProtection
+	return s.admitRole(need, s.opts.Config.Security.PublicPage, next)
+}
+
+// admitOperator lets through the operator alone.
+func (s *Server) admitOperator(next handler) handler {
+	return s.admitRole(access.Operator, false, next)
+}
+
+func (s *Server) admitRole(need access.Role, public bool, next handler) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		if origins.Check(r) != nil {
-			return refuse(http.StatusForbidden, "a page on another site may not send anything here")
+		if s.origins.Check(r) != nil {
+			return errOtherOrigin
 		}
 		// A page elsewhere can point its own name at this machine, and the browser
 		// then sees one origin. It never gets a password, which is kept by name.
@@ -23,7 +46,7 @@ func (s *Server) admit(need access.Role, next handler) handler {
 			return refuse(http.StatusForbidden,
 				"with no password set, the daemon answers only to localhost and IP addresses; to use the name %.100q, add it to security.hosts", hostName(r.Host))
 		}
-		if s.opts.Config.Security.PublicPage && reads(r) {
+		if public && reads(r) {
 			return next(w, r)
 		}
 		switch role := s.guard.Role(credential(r)); {

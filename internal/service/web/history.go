@@ -7,8 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/online"
 )
@@ -23,8 +25,12 @@ type history struct {
 	Interactions *interactions `json:"interactions,omitempty"`
 
 	// site is the state after the last period.
-	site *online.Site
+	site     *online.Site
+	network  *replay.Network
+	replayed *replay.Site
 }
+
+func (h *history) state() *model.Site { return (*model.Site)(h.site) }
 
 // A period is a site's counts in one period, and its measures as they stood then.
 type period struct {
@@ -34,6 +40,8 @@ type period struct {
 	Coherence *online.Coherence `json:"coherence,omitempty"`
 
 	number int
+	// watchedStability and watchedCoherence are what the two alerts made of it.
+	watchedStability, watchedCoherence alerts.Watched
 }
 
 func (p period) rate(species string) (float64, bool) {
@@ -84,11 +92,12 @@ func (s *Server) readHistory(ctx context.Context, id string) (h *history, err er
 }
 
 func (s *Server) historyOf(ctx context.Context, site sheet.Site) (*history, error) {
-	replayed, err := s.replayer.Start(site)
+	network := s.network()
+	replayed, err := network.Start(site)
 	if err != nil {
 		return nil, refuse(http.StatusConflict, "the site's counts cannot be replayed: %v", err)
 	}
-	h := &history{Periods: []period{}, site: replayed.State}
+	h := &history{Periods: []period{}, site: replayed.State, network: network, replayed: replayed}
 	// Measures are taken every stride counted periods, back from the last, which always has them.
 	remaining := 0
 	for _, o := range replayed.Periods {
@@ -107,6 +116,7 @@ func (s *Server) historyOf(ctx context.Context, site sheet.Site) (*history, erro
 			if len(o.Catches) == 0 {
 				return nil
 			}
+			current.watchedStability, current.watchedCoherence = h.state().Watched()
 			remaining--
 			if remaining%stride == 0 {
 				f := replayed.Forecast()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/replay"
 )
 
 // Network is the whole network's data, whichever worker owns a site. It is all
@@ -25,6 +26,8 @@ type Network interface {
 	Rejections(ctx context.Context, n int) ([]Rejection, error)
 	// Records returns a site's counts as last corrected, oldest first.
 	Records(ctx context.Context, site string) ([]ingest.Record, error)
+	// Replay returns the settings, descriptions, renames and weather as they now stand.
+	Replay() *replay.Network
 	// Send returns once a count message is stored.
 	Send(ctx context.Context, site string, payload []byte) error
 	// SendFact returns once a message about a fact, such as weather, is stored.

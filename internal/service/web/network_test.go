@@ -21,13 +21,12 @@ import (
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/models/sim"
-	"github.com/forecastd/forecastd/online"
 )
 
 // memoryNetwork is a daemon without NATS: the real decoder and fold, run at each Send.
 type memoryNetwork struct {
-	cfg   config.Config
-	model *online.Model
+	cfg     config.Config
+	network *replay.Network
 
 	mu        sync.Mutex
 	records   map[string][]ingest.Record
@@ -52,6 +51,8 @@ func (n *memoryNetwork) with(change func()) {
 	defer n.mu.Unlock()
 	change()
 }
+
+func (n *memoryNetwork) Replay() *replay.Network { return n.network }
 
 func (n *memoryNetwork) Ready() error {
 	n.mu.Lock()
@@ -129,8 +130,7 @@ func (n *memoryNetwork) Send(ctx context.Context, id string, payload []byte) err
 		n.rejected = slices.Insert(n.rejected, 0, rejection)
 	}
 	n.records[id] = append(n.records[id], records...)
-	network := replay.Network{Config: n.cfg, Calendar: calendar, Model: n.model}
-	site, err := network.Fold(ctx, sheet.Site{ID: id, Records: n.records[id]})
+	site, err := n.network.Fold(ctx, sheet.Site{ID: id, Records: n.records[id]})
 	if err != nil || len(site.Periods) == 0 {
 		return err
 	}
@@ -170,11 +170,10 @@ func newRig(tb testing.TB, configure ...func(*config.Config)) *rig {
 	for _, change := range configure {
 		change(&cfg)
 	}
-	model := must(online.NewModel(cfg))
-	network := &memoryNetwork{cfg: cfg, model: model, records: map[string][]ingest.Record{}, forecasts: map[string][]byte{}}
+	network := &memoryNetwork{cfg: cfg, network: must(replay.NewNetwork(cfg)), records: map[string][]ingest.Record{}, forecasts: map[string][]byte{}}
 	metrics := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "forecastd_up 1\n") })
 	server := must(New(Options{
-		Config: cfg, Model: model, Network: network, Ready: network.Ready, Metrics: metrics,
+		Config: cfg, Now: func() time.Time { return day("2024-06-05") }, Network: network, Ready: network.Ready, Metrics: metrics,
 		Logger: zerolog.Nop(), NATSURL: "nats://127.0.0.1:14222",
 	}))
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))

@@ -30,6 +30,8 @@ type siteList struct {
 	// Known and Newest are the whole network's number of sites and latest origin.
 	Known  int    `json:"-"`
 	Newest string `json:"-"`
+	// Present is the first day of the present period.
+	Present string `json:"-"`
 }
 
 func readSiteList(r *http.Request) (*siteList, error) {
@@ -44,8 +46,8 @@ func readSiteList(r *http.Request) (*siteList, error) {
 	return list, nil
 }
 
-// fill searches, ranks and cuts the network's sites.
-func (l *siteList) fill(sites []*summary, firing []alerts.Alert) {
+// fillList searches, ranks and cuts the network's sites.
+func (s *Server) fillList(l *siteList, sites []*summary, firing []alerts.Alert) {
 	kinds := map[string][]string{}
 	for _, a := range firing {
 		if !slices.Contains(kinds[a.Site], a.Kind) {
@@ -53,22 +55,35 @@ func (l *siteList) fill(sites []*summary, firing []alerts.Alert) {
 		}
 	}
 	l.Known = len(sites)
-	for _, site := range sites {
-		l.Newest = max(l.Newest, site.origin.Value())
-	}
+	l.Newest = newestOrigin(sites)
+	present := s.presentPeriod()
+	l.Present = s.date(present)
+	leads := map[shared]int{} // That of the present, by origin.
 	words := slices.Compact(slices.Sorted(strings.FieldsSeq(strings.ToLower(l.Search))))
 	best := topRanked{order: siteOrders[l.Sort], size: l.Page * l.PerPage}
 	for _, site := range sites {
-		if site.matches(words) {
-			l.Total++
-			best.offer(candidate{summary: site, firing: kinds[site.id], dormant: site.horizon.Value() < l.Newest})
+		if !site.matches(words) {
+			continue
 		}
+		l.Total++
+		if _, known := leads[site.origin]; !known {
+			leads[site.origin] = present - s.period(site.origin.Value())
+		}
+		c := candidate{summary: site, firing: kinds[site.id], dormant: site.horizon.Value() < l.Newest, lead: leads[site.origin], coming: -1}
+		if lead := site.riskiestFrom(c.lead); lead > 0 {
+			c.coming = site.latest[0].risks[lead-1].chance
+		}
+		best.offer(c)
 	}
 	page := pageOf(l.paging, best.sorted())
 	l.Sites = make([]siteRow, len(page))
 	for i, c := range page {
 		row := c.row()
 		row.Dormant = c.dormant
+		row.Expired = c.expiry(c.lead)
+		if lead := c.riskiestFrom(c.lead); lead > 0 {
+			row.Coming = c.latest[0].risks[lead-1].in(s.date(present - c.lead + lead))
+		}
 		row.Firing = append(row.Firing, c.firing...)
 		slices.Sort(row.Firing)
 		row.SparkPath, row.SparkStart = c.sparkline()
@@ -93,6 +108,9 @@ func (o overview) Risks() bool {
 type firstSteps struct {
 	Base, NATS, Network, Today string
 	Guarded                    bool
+	Upload                     uploadForm
+	// Listed is the number of sites that are described.
+	Listed int
 }
 
 func (s *Server) overviewPage(w http.ResponseWriter, r *http.Request) error {
@@ -108,20 +126,18 @@ func (s *Server) overviewPage(w http.ResponseWriter, r *http.Request) error {
 	}
 	firing := s.firing()
 	if complete && len(sites)+len(firing) == 0 {
-		base := "http://" + r.Host
-		if r.TLS != nil {
-			base = "https://" + r.Host
-		}
 		steps := firstSteps{
-			Base:    base,
+			Base:    pageBase(r),
+			Upload:  newUploadForm(nil),
+			Listed:  len(s.network().Registry.Described()),
 			NATS:    s.opts.NATSURL,
 			Network: s.opts.Config.Network,
-			Today:   time.Now().Format(time.DateOnly),
+			Today:   s.today().Format(time.DateOnly),
 			Guarded: !s.guard.Open(),
 		}
 		return s.render(w, r, http.StatusOK, "empty", "No counts yet", steps)
 	}
-	list.fill(sites, firing)
+	s.fillList(list, sites, firing)
 	glance := s.named(firing[:min(len(firing), alertsAtAGlance)])
 	return s.render(w, r, http.StatusOK, "overview", "Sites", overview{siteList: list, Loading: !complete, Alerts: glance, AlertCount: len(firing)})
 }
@@ -144,7 +160,7 @@ func (s *Server) sitesJSON(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	list.fill(sites, s.opts.Network.Firing())
+	s.fillList(list, sites, s.opts.Network.Firing())
 	return sendJSON(w, http.StatusOK, list)
 }
 

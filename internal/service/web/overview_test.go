@@ -64,17 +64,18 @@ func TestRowFollowsTheLeadingSpecies(t *testing.T) {
 
 	want := []siteRow{{
 		Site: "north", Name: "North Block", Origin: "2024-06-03", Firing: []string{"threshold"}, SpeciesCount: 2, Species: "risky",
+		Shown:   alerts.Unit{Factor: 1},
 		Last:    lastRate{"2024-06-03", 1},
 		Next:    nextRate{"2024-06-10", 2, online.Interval{Level: 0.8, Lower: 1, Upper: 4}},
-		Outlook: outlook{"rising", "2024-06-17", 6},
-		Risk:    &risk{"2024-06-17", 5, 0.7},
+		Outlook: heading{"rising", "2024-06-17", 6},
+		Risk:    &risk{"2024-06-17", new(5.0), 0.7},
 	}}
 	if diff := cmp.Diff(want, decode[siteList](r.get("/api/v1/sites")).Sites); diff != "" {
 		t.Error(diff)
 	}
 	r.get("/").want(200, "1 alert firing", "North Block", "Moths are coming", "<table", "risky", "80%: 1 to 4", "Rising to 6", "17 Jun 2024", "70%")
 	r.get("/alerts").want(200, "North Block", "Moths are coming")
-	r.get("/api/v1/sites.csv").want(200, "\nnorth,North Block,2024-06-03,threshold,risky,2024-06-03,1,2024-06-10,2,0.8,1,4,rising,5,0.7,2024-06-17\n")
+	r.get("/api/v1/sites.csv").want(200, "\nnorth,North Block,2024-06-03,threshold,risky,2024-06-03,1,2024-06-10,2,0.8,1,4,rising,5,0.7,2024-06-17,")
 }
 
 func TestRowHasThePublishedInterval(t *testing.T) {

@@ -1,12 +1,12 @@
 package web
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
-	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/service/web/chart"
@@ -52,18 +52,22 @@ func (s *Server) speciesChart(c course, h *history, periods int) *chart.Chart {
 	counts := s.pastRates(c.Species, h, first, origin)
 	norms := s.norms(c.Species, h, first, last)
 	medians, lowers, uppers := fan(c, s.date(origin))
+	limits := thresholdLine(c)
+	for _, line := range slices.Concat([][]chart.Point{counts, norms, medians, limits}, lowers, uppers) {
+		for i := range line {
+			line[i].Value = c.Unit.Convert(line[i].Value)
+		}
+	}
 
 	// The widest interval may run off the top: it should not flatten the counts.
-	highest := highestOf(counts, norms, medians)
+	highest := highestOf(counts, norms, medians, limits)
 	if len(uppers) > 0 {
 		highest = max(highest, min(highestOf(uppers[len(uppers)-1]), 10*(1+highest)))
 	}
-	if c.Threshold != nil {
-		highest = max(highest, *c.Threshold)
-	}
-	label := fmt.Sprintf("%s: rates from %s, and the forecast to %s. The table after the chart has the forecast's figures.",
-		c.Species, s.when(s.date(first)), s.when(s.date(last)))
+	label := fmt.Sprintf("%s, %s: counts from %s, and the forecast to %s. The table after the chart has the forecast's figures.",
+		c.Species, c.Unit.Name, s.when(s.date(first)), s.when(s.date(last)))
 	plot := chart.New(label, s.calendar.Start(first), s.calendar.Start(last), chart.Rates(highest))
+	plot.Unit = c.Unit.Name
 	plot.Line("norm", norms)
 	for i := range lowers {
 		plot.Band("fan", lowers[i], uppers[i])
@@ -73,13 +77,34 @@ func (s *Server) speciesChart(c course, h *history, periods int) *chart.Chart {
 	s.dotCounts(plot, counts)
 	if len(counts) <= 2*maxDots {
 		for _, p := range c.Ahead {
-			plot.Dot("median", chart.Point{Day: day(p.Start), Value: p.Median}, s.when(p.Start)+": forecast "+plain.Rate(p.Median))
+			if !p.OutOfSeason() {
+				plot.Dot("median", chart.Point{Day: day(p.Start), Value: c.Unit.Convert(p.Median)}, s.when(p.Start)+": forecast "+c.Unit.Rate(p.Median))
+			}
 		}
 	}
-	if c.Threshold != nil {
-		plot.Rule(*c.Threshold, "threshold "+plain.Rate(*c.Threshold))
+	// A threshold that changes with the time of year is drawn for the periods forecast alone.
+	if slices.ContainsFunc(limits, func(p chart.Point) bool { return cmp.Compare(p.Value, limits[0].Value) != 0 }) {
+		plot.Line("rule", limits)
+	} else if threshold := c.ThresholdIn(c.Ahead[0]); threshold != nil {
+		plot.Rule(limits[0].Value, "threshold "+wordThreshold(c.Unit, threshold))
 	}
 	return plot
+}
+
+// thresholdLine returns the threshold of each period forecast that is in season.
+func thresholdLine(c course) []chart.Point {
+	var points []chart.Point
+	for i, p := range c.Ahead {
+		if i > 0 && p.OutOfSeason() {
+			continue
+		}
+		point := chart.Point{Day: day(p.Start), Value: math.NaN()}
+		if threshold := c.ThresholdIn(p); threshold != nil {
+			point.Value = *threshold
+		}
+		points = append(points, point)
+	}
+	return points
 }
 
 // pastRates returns a point for each period from first to last, with a break
@@ -98,7 +123,7 @@ func (s *Server) pastRates(species string, h *history, first, last int) []chart.
 }
 
 // fan returns the medians and each level's bounds. They open from the last
-// count if it was taken in the origin's period.
+// count if it was taken in the origin's period, and break off out of season.
 func fan(c course, origin string) (medians []chart.Point, lowers, uppers [][]chart.Point) {
 	var apex []chart.Point
 	if c.Start == origin {
@@ -110,11 +135,16 @@ func fan(c course, origin string) (medians []chart.Point, lowers, uppers [][]cha
 		uppers = append(uppers, slices.Clone(apex))
 	}
 	for _, p := range c.Ahead {
-		start := day(p.Start)
-		medians = append(medians, chart.Point{Day: start, Value: p.Median})
+		point := func(value float64) chart.Point {
+			if p.OutOfSeason() {
+				value = math.NaN()
+			}
+			return chart.Point{Day: day(p.Start), Value: value}
+		}
+		medians = append(medians, point(p.Median))
 		for i, interval := range p.Intervals[:min(len(p.Intervals), len(lowers))] {
-			lowers[i] = append(lowers[i], chart.Point{Day: start, Value: interval.Lower})
-			uppers[i] = append(uppers[i], chart.Point{Day: start, Value: interval.Upper})
+			lowers[i] = append(lowers[i], point(interval.Lower))
+			uppers[i] = append(uppers[i], point(interval.Upper))
 		}
 	}
 	return medians, lowers, uppers
@@ -150,39 +180,6 @@ func (s *Server) dotCounts(plot *chart.Chart, counts []chart.Point) {
 		all = alone[max(0, len(alone)-10*maxDots):]
 	}
 	for _, p := range all {
-		plot.Dot("counts", p, s.when(p.Day.Format(time.DateOnly))+": "+plain.Rate(p.Value))
+		plot.Dot("counts", p, s.when(p.Day.Format(time.DateOnly))+": "+plain.Rate(p.Value)+" "+plot.Unit)
 	}
-}
-
-// measureCharts draws stability and coherence over the site's whole history,
-// since they move slowly. A chart is nil while there is no line to draw.
-func (s *Server) measureCharts(d *siteDetail) (stability, coherence *chart.Chart) {
-	var radii, correlations []chart.Point
-	for _, p := range d.Periods {
-		if p.Stability != nil {
-			radii = append(radii, chart.Point{Day: day(p.Start), Value: p.Stability.SpectralRadius})
-		}
-		if p.Coherence != nil {
-			correlations = append(correlations, chart.Point{Day: day(p.Start), Value: p.Coherence.R})
-		}
-	}
-	stability = s.measureChart("Spectral radius", alerts.Stability, radii, d.Alerts)
-	coherence = s.measureChart("Coherence", alerts.Coherence, correlations, d.Alerts)
-	return stability, coherence
-}
-
-func (s *Server) measureChart(name, kind string, points []chart.Point, changes []alerts.Alert) *chart.Chart {
-	if len(points) < 2 {
-		return nil
-	}
-	first, last := points[0], points[len(points)-1]
-	label := fmt.Sprintf("%s: %.2f in %d, %.2f at its highest and %.2f now.", name, first.Value, first.Day.Year(), highestOf(points), last.Value)
-	plot := chart.New(label, first.Day, last.Day, chart.Unit())
-	plot.Line("measure", points)
-	for _, a := range changes {
-		if a.Kind == kind && a.State == alerts.Firing {
-			plot.Marker(day(a.Period), "Alert, "+s.when(a.Period))
-		}
-	}
-	return plot
 }

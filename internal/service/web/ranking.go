@@ -11,15 +11,21 @@ type candidate struct {
 	*summary
 	firing  []string
 	dormant bool
+	// lead is that of the present period, and coming the chance that is not past, or -1.
+	lead   int
+	coming float32
 }
+
+// idle reports whether all that is known of the site is of periods past. An alert
+// that is firing is of today.
+func (c candidate) idle() bool { return (c.dormant || c.expiry(c.lead) != "") && len(c.firing) == 0 }
 
 var siteOrders = map[string]func(a, b candidate) int{
 	"attention": func(a, b candidate) int {
-		// A dormant site's chances are of periods long past.
-		if a.dormant || b.dormant {
-			return cmp.Or(trueFirst(!a.dormant, !b.dormant), byRecency(a, b))
+		if a.idle() || b.idle() {
+			return cmp.Or(trueFirst(!a.idle(), !b.idle()), byRecency(a, b))
 		}
-		return cmp.Or(trueFirst(len(a.firing) > 0, len(b.firing) > 0), cmp.Compare(b.chance, a.chance), byName(a, b))
+		return cmp.Or(trueFirst(len(a.firing) > 0, len(b.firing) > 0), cmp.Compare(b.coming, a.coming), byName(a, b))
 	},
 	"name":   byName,
 	"recent": byRecency,

@@ -1,13 +1,11 @@
 package web
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"html/template"
 	"io/fs"
 	"net/http"
 	"runtime/debug"
@@ -40,7 +38,7 @@ func (s *Server) answer(h handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		defer func() {
 			if fault := recover(); fault != nil {
-				s.opts.Logger.Error().Str("path", r.URL.Path).Bytes("stack", debug.Stack()).Msgf("HTTP request panicked: %v", fault)
+				s.opts.Logger.Error().Str("path", loggedPath(r)).Bytes("stack", debug.Stack()).Msgf("HTTP request panicked: %v", fault)
 				panic(http.ErrAbortHandler)
 			}
 		}()
@@ -50,6 +48,12 @@ func (s *Server) answer(h handler) http.Handler {
 		header.Set("Cross-Origin-Resource-Policy", "same-origin")
 		header.Set("Referrer-Policy", "same-origin")
 		header.Set("Cache-Control", "no-store")
+		if isPrivate(r) {
+			// This keeps the token out of every Referer. So would no-referrer, but over
+			// plain HTTP that makes a form's Origin null, like another site's.
+			header.Set("Referrer-Policy", "strict-origin")
+			header.Set("X-Robots-Tag", "noindex, nofollow")
+		}
 		// A post starts its own clock, once a slow link has delivered the body.
 		if r.Method != http.MethodPost {
 			ctx, cancel := context.WithTimeout(r.Context(), workTimeout)
@@ -62,21 +66,28 @@ func (s *Server) answer(h handler) http.Handler {
 	})
 }
 
-func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
-	refused, ok := errors.AsType[*refusal](err)
-	if !ok {
-		if !errors.Is(err, context.Canceled) {
-			s.opts.Logger.Warn().Err(err).Str("path", r.URL.Path).Msg("HTTP request failed")
-		}
-		refused = &refusal{http.StatusServiceUnavailable, "the network's data cannot be reached; try again, and see the daemon's log if it lasts"}
+// refusalOf returns what a client may be told of an error, and logs the rest.
+func (s *Server) refusalOf(r *http.Request, err error) *refusal {
+	if refused, ok := errors.AsType[*refusal](err); ok {
+		return refused
 	}
+	if !errors.Is(err, context.Canceled) {
+		s.opts.Logger.Warn().Err(err).Str("path", loggedPath(r)).Msg("HTTP request failed")
+	}
+	return &refusal{http.StatusServiceUnavailable, "the network's data cannot be reached; try again, and see the daemon's log if it lasts"}
+}
+
+func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
+	refused := s.refusalOf(r, err)
 	if refused.status == http.StatusServiceUnavailable {
 		w.Header().Set("Retry-After", "5")
 	}
 	switch {
-	case strings.HasPrefix(r.URL.Path, "/api/"):
+	case strings.HasPrefix(r.URL.Path, "/api/"), isPrivate(r) && strings.HasSuffix(r.URL.Path, "/counts"):
 		err = sendJSON(w, refused.status, map[string]string{"error": refused.reason})
-	case refused.status == http.StatusNotFound || refused.status == http.StatusServiceUnavailable:
+	case isPrivate(r):
+		err = s.render(w, r, refused.status, "private/problem", http.StatusText(refused.status), refused.reason)
+	case refused.status == http.StatusUnprocessableEntity, refused.status == http.StatusNotFound, refused.status == http.StatusServiceUnavailable:
 		err = s.render(w, r, refused.status, "problem", http.StatusText(refused.status), refused.reason)
 	default:
 		// Not the page: this client may not be allowed to see its frame.
@@ -137,46 +148,4 @@ func sendJSON[T any](w http.ResponseWriter, status int, value T) error {
 	w.Header().Set("Content-Type", "application/json")
 	send(w, status, append(body, '\n'))
 	return nil
-}
-
-// frame is what every page's template is given.
-type frame struct {
-	Page, Title, Network string
-	// Trouble is why the daemon is not ready, if it is not.
-	Trouble string
-	Content any
-}
-
-func parsePages(words template.FuncMap) (map[string]*template.Template, error) {
-	pages := map[string]*template.Template{}
-	for _, name := range []string{"overview", "empty", "site", "alerts", "rejections", "problem"} {
-		page, err := template.New("frame.html").Funcs(words).ParseFS(files, "templates/frame.html", "templates/parts.html", "templates/"+name+".html")
-		if err != nil {
-			return nil, fmt.Errorf("parse the page: %w", err)
-		}
-		pages[name] = page
-	}
-	return pages, nil
-}
-
-func (s *Server) render(w http.ResponseWriter, r *http.Request, status int, page, title string, content any) error {
-	var body bytes.Buffer
-	if err := s.pages[page].Execute(&body, frame{page, title, s.opts.Config.Network, s.trouble(), content}); err != nil {
-		return fmt.Errorf("render %s: %w", page, err)
-	}
-	if status != http.StatusOK {
-		w.Header().Del("ETag")
-	} else if w.Header().Get("ETag") == "" && unchanged(w, r, body.Bytes()) {
-		return nil
-	}
-	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	send(w, status, body.Bytes())
-	return nil
-}
-
-func (s *Server) trouble() string {
-	if err := s.opts.Ready(); err != nil {
-		return err.Error()
-	}
-	return ""
 }

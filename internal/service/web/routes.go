@@ -16,6 +16,9 @@ func (s *Server) routes() http.Handler {
 
 	route("GET /{$}", s.overviewPage)
 	route("GET /sites/{site}", s.sitePage)
+	route("GET /map", s.mapPage)
+	route("GET /map/tiles/{z}/{x}/{y}", s.serveTile)
+	route("GET /regions", s.regionPage)
 	route("GET /alerts", s.alertsPage)
 	route("GET /rejections", s.rejectionsPage)
 	route("GET /static/{file}", serveFile(files, "static/"))
@@ -29,11 +32,14 @@ func (s *Server) routes() http.Handler {
 	route("GET /api/v1/sites/{site}/forecast.csv", s.forecastCSV)
 	route("GET /api/v1/sites/{site}/history.csv", s.historyCSV)
 	route("GET /api/v1/sites/{site}/alerts.csv", s.alertsCSV)
+	route("GET /api/v1/map.geojson", s.mapGeoJSON)
 	route("GET /api/v1/alerts", s.alertsJSON)
 	route("GET /api/v1/rejections", s.rejectionsJSON)
 	route("GET /api/v1/schemas/{file}", serveFile(schemas.Files, ""))
-	mux.Handle("/api/v1/counts/{site...}", s.answer(s.admit(access.Sensor, s.postCounts)))
+	mux.Handle("/api/v1/counts/{site...}", s.answer(s.admitSensor(s.admit(access.Sensor, s.postCounts))))
 	mux.Handle("/api/v1/weather/{station...}", s.answer(s.admit(access.Sensor, s.postWeather)))
+	s.addManageRoutes(mux)
+	s.addPrivateRoutes(mux)
 	route("/", notFound)
 
 	if s.opts.Metrics != nil {

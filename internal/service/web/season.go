@@ -25,18 +25,6 @@ func (s *Server) season(species string, h *history) *season {
 
 func (s *season) holds(day time.Time) bool { return s[day.YearDay()/7] }
 
-// outOfSeason returns the first period forecast at a time of year when the
-// species has never been counted, or "".
-func (s *Server) outOfSeason(c course, h *history) string {
-	season := s.season(c.Species, h)
-	for _, p := range c.Ahead {
-		if !season.holds(day(p.Start)) {
-			return p.Start
-		}
-	}
-	return ""
-}
-
 // norms returns today's seasonal norm for each period from first to last. It
 // breaks off out of season, where no count stands behind it.
 func (s *Server) norms(species string, h *history, first, last int) []chart.Point {

@@ -23,7 +23,7 @@ import (
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/service/access"
-	"github.com/forecastd/forecastd/online"
+	"github.com/forecastd/forecastd/internal/service/web/atlas"
 )
 
 // Limits on what a client may take of the daemon.
@@ -42,8 +42,13 @@ const (
 // Options is what a server needs of the daemon.
 type Options struct {
 	Config  config.Config
-	Model   *online.Model
 	Network Network
+	Office  Office
+	// Now is the clock that says what today is.
+	Now func() time.Time
+	// LinkBase begins the addresses of private pages. If it is empty, the
+	// address at which the operator asked does.
+	LinkBase string
 	// Ready returns why the daemon cannot work, or nil. The page shows the reason.
 	Ready func() error
 	// Metrics is served at /metrics, unless nil.
@@ -57,12 +62,14 @@ type Options struct {
 type Server struct {
 	opts     Options
 	calendar ingest.Calendar
-	replayer *replay.Network
 	guard    *access.Guard
+	origins  *http.CrossOriginProtection
+	guesses  *guesses
+	outline  atlas.Outline
 	pages    map[string]*template.Template
 	board    *board
 	// Replays and posts queue apart, so that readers never hold up a sensor.
-	replays, decodes *semaphore.Weighted
+	replays, decodes, uploads *semaphore.Weighted
 	// processTag tells this process's pages from those of one with other settings.
 	processTag string
 }
@@ -80,13 +87,20 @@ func New(opts Options) (*Server, error) {
 	s := &Server{
 		opts:       opts,
 		calendar:   calendar,
-		replayer:   &replay.Network{Config: opts.Config, Calendar: calendar, Model: opts.Model},
 		board:      &board{network: opts.Network, log: opts.Logger, linger: 10 * time.Minute},
 		replays:    semaphore.NewWeighted(max(1, cores/2)),
 		decodes:    semaphore.NewWeighted(cores),
+		uploads:    semaphore.NewWeighted(1),
+		guesses:    newGuesses(),
 		processTag: rand.Text(),
 	}
 	if s.guard, err = access.NewGuard(opts.Config.Security); err != nil {
+		return nil, err
+	}
+	if s.outline, err = ReadOutline(opts.Config.Map); err != nil {
+		return nil, err
+	}
+	if s.origins, err = sameOrigin(opts.Config.PublicURL); err != nil {
 		return nil, err
 	}
 	if s.pages, err = parsePages(s.words()); err != nil {
@@ -95,12 +109,24 @@ func New(opts Options) (*Server, error) {
 	return s, nil
 }
 
+// network returns the settings, descriptions and weather as they now stand.
+func (s *Server) network() *replay.Network { return s.opts.Network.Replay() }
+
 // Serve answers requests on the listener, over TLS if that is configured. Once
 // ctx ends it finishes the requests under way, closes the listener and returns nil.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	defer s.board.close()
+	return s.serve(ctx, listener, s.routes())
+}
+
+// ServePrivate is Serve for sites' private pages, and nothing else.
+func (s *Server) ServePrivate(ctx context.Context, listener net.Listener) error {
+	return s.serve(ctx, listener, s.privateRoutes())
+}
+
+func (s *Server) serve(ctx context.Context, listener net.Listener, routes http.Handler) error {
 	server := &http.Server{
-		Handler:           s.routes(),
+		Handler:           routes,
 		TLSConfig:         s.guard.TLS(),
 		MaxHeaderBytes:    maxHeaderBytes,
 		ReadHeaderTimeout: headerTimeout,

@@ -2,15 +2,14 @@ package web
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
-	"slices"
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/service/web/chart"
 	"github.com/forecastd/forecastd/online"
 )
 
@@ -49,10 +48,16 @@ func (s *Server) latest(r *http.Request) (*online.Forecast, error) {
 	if err != nil {
 		return nil, err
 	}
-	payload, err := s.opts.Network.Latest(r.Context(), id)
+	f, err := s.forecastOf(r.Context(), id)
 	if errors.Is(err, ErrNoForecast) {
 		return nil, noSite(id)
 	}
+	return f, err
+}
+
+// forecastOf returns a site's last forecast, or [ErrNoForecast].
+func (s *Server) forecastOf(ctx context.Context, id string) (*online.Forecast, error) {
+	payload, err := s.opts.Network.Latest(ctx, id)
 	if err != nil {
 		return nil, err
 	}
@@ -102,57 +107,4 @@ func (s *Server) siteJSON(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return sendJSON(w, http.StatusOK, detail)
-}
-
-// siteView is the content of a site's page.
-type siteView struct {
-	*siteDetail
-	Paging               paging
-	Span                 string
-	Species              []speciesView
-	Stability, Coherence *chart.Chart
-	Current              []namedAlert
-	// Changes holds the latest changes of state, newest first.
-	Changes []alerts.Alert
-}
-
-type speciesView struct {
-	course
-	Chart       *chart.Chart
-	OutOfSeason string
-}
-
-func (s *Server) sitePage(w http.ResponseWriter, r *http.Request) error {
-	p, err := readPaging(r, speciesPerPage)
-	if err != nil {
-		return err
-	}
-	view := siteView{Paging: p, Span: cmp.Or(p.query.Get("span"), "recent")}
-	periods, ok := s.spanPeriods(view.Span)
-	if !ok {
-		return refuse(http.StatusBadRequest, "span=%.20q is not a choice; use recent, long or all", view.Span)
-	}
-	f, err := s.latest(r)
-	if err != nil {
-		return err
-	}
-	// An open page asks every few seconds, and is mostly spared the replay.
-	if unchanged(w, r, fmt.Append(nil, s.processTag, f.ID, s.firingAt(f.Site), s.trouble())) {
-		return nil
-	}
-	if view.siteDetail, err = s.detail(r, f); err != nil {
-		return err
-	}
-	all := courses(f)
-	view.Paging.Total = len(all)
-	for _, c := range pageOf(p, all) {
-		view.Species = append(view.Species, speciesView{c, s.speciesChart(c, view.history, periods), s.outOfSeason(c, view.history)})
-	}
-	view.Stability, view.Coherence = s.measureCharts(view.siteDetail)
-	for _, a := range view.Firing {
-		view.Current = append(view.Current, namedAlert{Alert: a})
-	}
-	view.Changes = slices.Clone(view.Alerts[max(0, len(view.Alerts)-alertsShown):])
-	slices.Reverse(view.Changes)
-	return s.render(w, r, http.StatusOK, "site", view.Name, view)
 }

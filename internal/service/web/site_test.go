@@ -40,7 +40,7 @@ func TestNormStopsWhereNothingWasEverCounted(t *testing.T) {
 			r.post("summer", fmt.Sprintf(`{"time": "%d-%s", "counts": {"a": 5}}`, year, date)).want(200)
 		}
 	}
-	page := r.get("/sites/summer?span=all").want(200, "By 10 Jul 2023 the forecast reaches a time of year")
+	page := r.get("/sites/summer?span=all").want(200, "By 31 Jul 2023 the forecast reaches a time of year")
 	_, norm, _ := strings.Cut(page.body, `preserveAspectRatio="none"><path class="norm" d="`)
 	norm, _, _ = strings.Cut(norm, `"`)
 	if strings.Count(norm, "M") != 3 {
@@ -137,10 +137,10 @@ func TestDownloads(t *testing.T) {
 	if got := counts.header.Get("Content-Disposition"); got != "attachment; filename=North-Block-counts.csv" {
 		t.Errorf("saved as %q", got)
 	}
-	r.get(api+"/history.csv").want(200, "\nNorth Block,2024-06-03,Cydia pomonella,25,10,2.5,,,\n")
+	r.get(api+"/history.csv").want(200, "\nNorth Block,2024-06-03,Cydia pomonella,25,10,2.5,,,,per trap-day\n")
 
 	p := decode[online.Forecast](r.get(api + "/forecast")).Forecasts[0]
-	r.get(api+"/forecast.csv").want(200, "median,mean,exceedance,lower_50,upper_50,lower_80,upper_80,lower_95,upper_95\n",
+	r.get(api+"/forecast.csv").want(200, "median,mean,exceedance,lower_50,upper_50,lower_80,upper_80,lower_95,upper_95,unit,in_season\n",
 		fmt.Sprintf("North Block,2024-06-03,Cydia pomonella,1,2024-06-10,%v,%v,%v,%v,%v,", p.Median, p.Mean, *p.Exceedance, p.Intervals[0].Lower, p.Intervals[0].Upper))
 
 	// Under its display name, this sheet would be published to another site.

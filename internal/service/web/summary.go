@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"math"
 	"strings"
 	"unique"
 
@@ -26,14 +25,19 @@ type summary struct {
 	// origin and horizon are the last period counted and the last one forecast.
 	origin, horizon shared
 
+	// trapped has a 1 for each lead at which any species is in season, and otherwise a 0.
+	trapped shared
+	// latest has every species, the leading one first.
+	latest []latestCount
+
 	species                          shared
 	counted, next, turning, riskiest shared
 	rate                             float64 // in the period counted
 	median                           float64 // in the period next
 	interval                         online.Interval
 	extreme                          float64 // the median farthest from rate, in the period turning
-	chance, threshold                float64 // in the period riskiest; chance is -1 with no threshold
-	speciesCount                     uint16
+	threshold                        *float64
+	chance                           float64 // in the period riskiest; chance is -1 with no threshold
 	// spark holds heights from 0 to 255: of rate, then of some of the medians.
 	spark       [9]uint8
 	sparkPoints uint8
@@ -73,11 +77,24 @@ func summarize(id string, payload []byte) (*summary, error) {
 		return nil, errors.New("it has no species")
 	}
 	var speciesNames strings.Builder
-	for _, observed := range f.Observed {
-		speciesNames.WriteString(strings.ToLower(observed.Species) + "\n")
+	latest := make([]latestCount, len(all))
+	for i, c := range all {
+		latest[i] = newLatestCount(&f, c)
+	}
+	trapped := bytes.Repeat([]byte("0"), len(all[0].Ahead))
+	for _, p := range f.Forecasts {
+		if p.Lead == 1 {
+			speciesNames.WriteString(strings.ToLower(p.Species) + "\n")
+		}
+		if !p.OutOfSeason() && p.Lead >= 1 && p.Lead <= len(trapped) {
+			trapped[p.Lead-1] = '1'
+		}
 	}
 	id = strings.Clone(id) // It may be part of a longer subject.
 	c := all[0]
+	if c.Start == "" { // With no last count to go by, the trend is from the next period.
+		c.Rate = c.Ahead[0].Median
+	}
 	turning := c.turning()
 	s := &summary{
 		id:            id,
@@ -87,7 +104,8 @@ func summarize(id string, payload []byte) (*summary, error) {
 		origin:        unique.Make(f.Origin),
 		horizon:       unique.Make(c.Ahead[len(c.Ahead)-1].Start),
 		species:       unique.Make(c.Species),
-		speciesCount:  uint16(min(len(all), math.MaxUint16)),
+		latest:        latest,
+		trapped:       unique.Make(string(trapped)),
 		counted:       unique.Make(c.Start),
 		rate:          c.Rate,
 		next:          unique.Make(c.Ahead[0].Start),
@@ -111,10 +129,15 @@ func (s *summary) drawSpark(c course) {
 	height := func(rate float64) uint8 { return uint8(255 * (rate / top)) }
 	n := min(len(c.Ahead), len(s.spark)-1)
 	s.spark[0] = height(c.Rate)
+	s.sparkPoints = 1
 	for i := 1; i <= n; i++ {
-		s.spark[i] = height(c.Ahead[i*len(c.Ahead)/n-1].Median)
+		p := c.Ahead[i*len(c.Ahead)/n-1]
+		if p.OutOfSeason() {
+			break
+		}
+		s.spark[i] = height(p.Median)
+		s.sparkPoints++
 	}
-	s.sparkPoints = uint8(n + 1)
 }
 
 // matches reports whether every word, in lower case, is in the site's name, its

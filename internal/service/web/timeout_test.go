@@ -12,7 +12,6 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/online"
 )
 
 // pipes is a listener in memory, on which the clock can be a test's own.
@@ -61,7 +60,7 @@ func TestNoClientHoldsAConnectionForEver(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				cfg, listener := config.Default(), make(pipes)
-				server := must(New(Options{Config: cfg, Model: must(online.NewModel(cfg)), Network: stalledNetwork{}, Logger: zerolog.Nop()}))
+				server := must(New(Options{Config: cfg, Now: time.Now, Network: stalledNetwork{}, Logger: zerolog.Nop()}))
 				go server.Serve(t.Context(), listener) //nolint:errcheck // The client's side is the test.
 				client, served := net.Pipe()
 				defer client.Close()

@@ -5,11 +5,15 @@ import (
 	"html/template"
 	"math"
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
@@ -19,18 +23,28 @@ func (s *Server) words() template.FuncMap {
 		"abs":       math.Abs,
 		"add":       func(a, b int) int { return a + b },
 		"capital":   capital,
+		"count":     wordCount,
+		"dates":     wordDates,
+		"fed":       func() bool { return s.opts.Config.OpenMeteo.Enabled },
+		"figure":    figure,
 		"level":     func(level float64) string { return levelName(level) + "%" },
+		"lines":     func(text string) []string { return strings.Split(capital(text), "\n") },
+		"list":      plain.List,
 		"moment":    s.moment,
 		"negative":  func(x float64) bool { return x < 0 },
 		"percent":   plain.Percent,
 		"plain":     plain.Terminal,
 		"plural":    plain.Plural,
 		"rate":      plain.Rate,
+		"same":      names.Same,
 		"segment":   url.PathEscape,
 		"shade":     shade,
+		"shortDate": s.shortDate,
 		"signed":    signed,
 		"step":      s.step,
 		"thousands": plain.Thousands,
+		"threshold": wordThreshold,
+		"visitTime": s.visitTime,
 		"when":      s.when,
 		"width":     func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) },
 	}
@@ -38,10 +52,30 @@ func (s *Server) words() template.FuncMap {
 
 // capital begins one of the page's own sentences with a capital letter.
 func capital(text string) string {
-	if text == "" {
-		return ""
+	_, size := utf8.DecodeRuneInString(text)
+	return strings.ToUpper(text[:size]) + text[size:]
+}
+
+var isoDate = regexp.MustCompile(`\b\d{4}-\d\d-\d\d\b`)
+
+// wordDates rewrites the dates in one of the commands' sentences as the page has them.
+func wordDates(text string) string {
+	return isoDate.ReplaceAllStringFunc(text, func(date string) string { return day(date).Format("2 Jan 2006") })
+}
+
+func wordCount(count float64) string {
+	if math.IsNaN(count) {
+		return "not counted"
 	}
-	return strings.ToUpper(text[:1]) + text[1:]
+	return figure(count)
+}
+
+// wordThreshold words a threshold, given as a rate, which a message cut to fit has lost.
+func wordThreshold(unit alerts.Unit, rate *float64) string {
+	if rate == nil {
+		return "the threshold"
+	}
+	return alerts.Unit{Name: unit.Name}.Level(plain.Round(unit.Convert(*rate), 4))
 }
 
 // levelName returns an interval's level as a percentage: "80", or "97.5".
@@ -89,6 +123,11 @@ func (s *Server) step() string {
 		return unit
 	}
 	return plain.Count(step.N, unit)
+}
+
+// visitTime gives a visit's day, and its time of day if it has one.
+func (s *Server) visitTime(t ingest.Time) string {
+	return strings.TrimSuffix(s.calendar.Resolve(t).Format("Mon 2 Jan 2006, 15:04"), ", 00:00")
 }
 
 // moment gives a time in the network's zone.

@@ -13,8 +13,14 @@ type Scale struct {
 	ticks []float64
 }
 
-// Unit returns the scale from 0 to 1.
-func Unit() Scale { return Scale{top: 1, ticks: []float64{0, 0.25, 0.5, 0.75, 1}} }
+// Quarters returns a scale from 0 with a tick at each quarter, which reaches the given value.
+func Quarters(highest float64) Scale {
+	s := Scale{top: math.Ceil(4*min(highest, 2)) / 4}
+	for quarter := 0.0; quarter <= 4*s.top; quarter++ {
+		s.ticks = append(s.ticks, quarter/4)
+	}
+	return s
+}
 
 // Rates returns a scale of ln(1 + rate), on which the models work, that
 // reaches a little above the given rate.

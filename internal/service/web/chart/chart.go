@@ -23,7 +23,9 @@ type Point struct {
 // Chart is what there is to draw, back to front within each list.
 type Chart struct {
 	// Label describes the chart to someone who cannot see it.
-	Label         string
+	Label string
+	// Unit names the unit of the values.
+	Unit          string
 	Days, Values  []Mark
 	Shapes        []Shape
 	Dots, Markers []Dot
@@ -77,11 +79,19 @@ func (c *Chart) Line(class string, points []Point) {
 	}
 }
 
-// Band fills the space between two lines that have no breaks.
+// Band fills the space between two lines that break on the same days.
 func (c *Chart) Band(class string, lower, upper []Point) {
-	outline := slices.Clone(lower)
-	slices.Reverse(outline)
-	c.Line(class, append(outline, upper...))
+	for len(lower) > 0 {
+		n := slices.IndexFunc(lower, func(p Point) bool { return math.IsNaN(p.Value) })
+		if n < 0 {
+			n = len(lower)
+		}
+		outline := slices.Clone(lower[:n])
+		slices.Reverse(outline)
+		c.Line(class, append(outline, upper[:n]...))
+		n = min(n+1, len(lower))
+		lower, upper = lower[n:], upper[n:]
+	}
 }
 
 // Dot marks a point, with a title that shows under the pointer.

@@ -13,7 +13,7 @@ func date(year int, month time.Month, day int) time.Time {
 }
 
 func TestLineBreaksAtGaps(t *testing.T) {
-	c := New("", date(2024, 1, 1), date(2024, 1, 11), Unit())
+	c := New("", date(2024, 1, 1), date(2024, 1, 11), Quarters(1))
 	c.Line("", []Point{{date(2024, 1, 1), 0}, {date(2024, 1, 2), 0.25}, {date(2024, 1, 3), math.NaN()}, {date(2024, 1, 11), 7}})
 	if got, want := c.Shapes[0].Path, "M0.0 1000h0L100.0 750M1000.0 0h0"; got != want {
 		t.Errorf("path %q, want %q", got, want)
@@ -26,7 +26,7 @@ func TestLongLineKeepsItsPeak(t *testing.T) {
 		points[i].Day = date(1700, 1, 1+i)
 	}
 	points[59_000].Value = 0.9
-	c := New("", date(1700, 1, 1), date(1700, 1, 1+len(points)), Unit())
+	c := New("", date(1700, 1, 1), date(1700, 1, 1+len(points)), Quarters(1))
 	c.Line("", points)
 	if path := c.Shapes[0].Path; len(path) > 30_000 || !strings.Contains(path, "L500.0 100L") {
 		t.Errorf("a path of %d bytes, or one without the peak halfway", len(path))

@@ -1,0 +1,125 @@
+package web_test
+
+import (
+	"encoding/json"
+	"net/url"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/forecastd/forecastd/config"
+)
+
+func TestAnUploadIsShownBeforeItIsStored(t *testing.T) {
+	v := visit(t)
+	v.await("/", "Upload a sheet")
+	const first = "date,site,species,count\n2024-06-03,North Field,moth,1\n2024-06-10,North Field,moth,2\n2024-06-17,North Field,moth,3\n"
+	preview := v.upload(url.Values{"kind": {"counts"}}, first).want(200, "3 new, 0 changed", "1 new site", "North Field", "1 new species")
+	if v.messages() != 0 {
+		t.Fatal("a preview stored something")
+	}
+	v.agree(preview).want(200, "These changes are stored")
+	v.await("/", "North Field")
+	v.agree(preview).want(200, "0 new, 0 changed, 3 unchanged", "stored already")
+
+	const second = "date,site,species,count\n2024-06-03,north field,Moth,1\n2024-06-17,north field,Moth,30\n2024-06-17,Nort Field,mth,1\n"
+	preview = v.upload(url.Values{"replace": {"on"}}, second).
+		want(200, "1 new, 1 changed, 1 unchanged, 1 withdrawn", "or is it <bdi>North", "or is it <bdi>moth", "withdrawn", "<b>30</b>")
+	v.do("POST", v.base+"/api/v1/counts/North-Field", `{"time": "2024-06-11", "counts": {"moth": 5}}`).want(200)
+	v.await("/api/v1/sites/North-Field/counts.csv", "2024-06-11")
+	again := v.agree(preview).want(200, "no longer what you saw", "2 withdrawn")
+	v.agree(again).want(200, "These changes are stored")
+	v.await("/api/v1/sites/North-Field/counts.csv", "moth,30")
+
+	v.upload(nil, "date,species,count\n01/02/2024,moth,1\n03/04/2024,moth,<b>\n").want(422, "Not stored", "Read it another way").lacks("Store these", "<b>\"")
+}
+
+func TestDescribingASite(t *testing.T) {
+	v := visit(t)
+	v.plantWeeks("north", "moth")
+	v.agree(v.upload(url.Values{"kind": {"sites"}}, "site,lat,lon,region\nNORTH,42.5,-76.5,Lakes\nNew Farm,43,-77,Lakes\n").
+		want(200, "Would describe 2 sites", "no counts yet: New-Farm", "42.5")).want(200, "stored")
+	v.await("/sites/New-Farm", "New Farm")
+
+	stale := v.do("GET", v.base+"/manage/sites/north", "").form("/manage/sites/north")
+	v.submit("/manage/sites/north", "/sites/north", url.Values{"threshold.0": {"5/fortnight"}, "name": {"Up <North>"}}).
+		want(422, "unknown unit", `value="Up &lt;North&gt;"`, `value="5/fortnight"`)
+	v.submit("/manage/sites/north", "/sites/north", url.Values{"threshold.0": {"5/week"}, "name": {"Up <North>"}}).want(200, "is stored")
+	stale.Set("station", "albany")
+	v.do("POST", v.base+"/manage/sites/north", stale.Encode()).want(200, `value="Up &lt;North&gt;"`, `value="42.5"`, `value="albany"`, `value="5/week"`)
+	v.await("/", "per trap-week")
+	v.do("GET", v.base+"/sites/north", "").want(200, "Up &lt;North&gt;", "Likely to be over the threshold of 5 per trap-week", "threshold 5 per trap-week")
+}
+
+func TestRenamingKeepsALink(t *testing.T) {
+	v := visit(t)
+	v.plantWeeks("north", "moth")
+	link := v.link("north", "")
+	v.submit("/manage", "/rename", url.Values{"from": {"mouth"}, "to": {"fly"}}).want(422, "the nearest is")
+	preview := v.submit("/manage/sites/north", "/rename", url.Values{"to": {"Top Field"}}).want(200, "Would rename")
+	v.do("POST", v.base+"/manage/rename", preview.form("/rename").Encode()).want(200, "Renamed the site")
+	v.await("/sites/north", "<bdi>Top Field</bdi>")
+	v.do("POST", link+"/counts", oneCountToday(77)).want(200)
+	v.do("GET", link, "").want(200, "Top Field", "<b>77</b>")
+
+	v.do("GET", v.base+"/manage", "").want(200, "Renames in force", "Top-Field", "Undo")
+	v.do("POST", v.base+"/manage/rename", "of=site&from=north&to=Top-Field&undo=yes&agreed=yes").want(200, "Undid")
+	v.await("/api/v1/sites/north/counts.csv", "moth,77")
+}
+
+func TestTheMapAndTheRegion(t *testing.T) {
+	dir := t.TempDir()
+	for name, text := range map[string]string{"1-2-3.png": "a tile", "lake.json": `{"type": "LineString", "coordinates": [[-76.6, 42.6], [-76.9, 42.9]]}`} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	v := visit(t, func(cfg *config.Config) {
+		cfg.Map = config.Map{Tiles: filepath.Join(dir, "{z}-{x}-{y}.png"), Outline: filepath.Join(dir, "lake.json")}
+	})
+	v.do("GET", v.base+"/map", "").want(200, "has coordinates yet")
+	v.agree(v.upload(url.Values{"kind": {"sites"}}, "site,lat,lon,region,moth threshold\na,42.5,-76.5,Lakes,7/week\nb,43,-77,lakes,\nc,42.7,-76.7,Hills,\n"))
+	v.agree(v.upload(nil, "date,site,species,count,effort\n"+
+		"2022-06-07,a,moth,7,7\n2023-06-06,a,moth,14,7\n2023-06-06,b,moth,28,7\n"+
+		"2024-06-04,a,moth,84,7\n2024-06-04,b,moth,0,7\n2024-06-11,a,moth,21,7\n2024-06-11,unplaced,moth,1,7\n"))
+	v.await("/api/v1/sites", `"total":3`)
+	v.await("/api/v1/sites?q=a", `"origin":"2024-06-10"`)
+
+	type properties struct {
+		Status, Unit     string
+		Rate, Exceedance *float64
+	}
+	survey := func(query string) (sites []properties) {
+		var collection struct {
+			Features []struct {
+				Geometry   struct{ Coordinates [2]float64 }
+				Properties properties
+			}
+		}
+		if err := json.Unmarshal([]byte(v.do("GET", v.base+"/api/v1/map.geojson?"+query, "").want(200).body), &collection); err != nil {
+			t.Fatal(err)
+		}
+		for _, f := range collection.Features {
+			sites = append(sites, f.Properties)
+		}
+		if got := collection.Features[0].Geometry.Coordinates; got != [2]float64{-76.5, 42.5} {
+			t.Errorf("the first site is at %v", got)
+		}
+		return sites
+	}
+	if now := survey(""); *now[0].Rate != 21 || now[0].Unit != "per trap-week" || now[0].Exceedance == nil || now[1].Status != "not trapped" || now[2].Status != "not trapped" {
+		t.Errorf("the last week: %+v", now)
+	}
+	if then := survey("period=2024-06-05&species=MOTH&region=lakes"); len(then) != 2 || *then[0].Rate != 84 || then[0].Exceedance != nil || then[1].Status != "not found" {
+		t.Errorf("the week before: %+v", then)
+	}
+	v.do("GET", v.base+"/map?period=2024-06-03", "").
+		want(200, "Found at 1 site, not found at 1, not trapped at 1", `<image href="/map/tiles/`, `class="outline" d="M`, "1 site with counts has no coordinates")
+	v.do("GET", v.base+"/map?view=0,0,99", "").want(400, "zoom")
+	v.do("GET", v.base+"/map/tiles/1/2/3", "").want(200, "a tile")
+	v.do("GET", v.base+"/map/tiles/1/2/..%2Flake.json", "").want(404)
+
+	// In the week of 3 June the mean is (84 + 0)/2 a week, against 7 and (14 + 28)/2 before.
+	v.do("GET", v.base+"/regions?region=Lakes", "").want(200, "2024 against", "3 times the usual", "3 Jun 2024", "1 of 2", "<b>", "7 to 21, 2 years")
+	v.do("GET", v.base+"/regions?region=nowhere", "").want(404)
+}

@@ -1,0 +1,203 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+
+	"github.com/klauspost/compress/gzhttp"
+
+	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/network/links"
+	"github.com/forecastd/forecastd/internal/network/visits"
+)
+
+// addPrivateRoutes adds all that the holder of a link can reach. Each address on a
+// private page is relative, so a proxy need pass on nothing but [links.Path].
+func (s *Server) addPrivateRoutes(mux *http.ServeMux) {
+	route := func(pattern string, h handler) { mux.Handle(pattern, s.answer(h)) }
+	route("GET "+links.Path+"{token}", s.admitLink(s.privatePage))
+	route("POST "+links.Path+"{token}", s.postVisit)
+	route("POST "+links.Path+"{token}/counts", s.admitLink(s.postThroughLink))
+	route("GET "+links.Path+"static/{file}", serveFile(files, "static/"))
+	route(links.Path, nothingHere)
+}
+
+// privateRoutes lists the addresses of the private_http listener.
+func (s *Server) privateRoutes() http.Handler {
+	mux := http.NewServeMux()
+	s.addPrivateRoutes(mux)
+	mux.Handle("POST /api/v1/counts/{site...}", s.answer(s.admitSensor(nil)))
+	mux.Handle("/", http.NotFoundHandler())
+	return gzhttp.GzipHandler(mux)
+}
+
+func nothingHere(w http.ResponseWriter, r *http.Request) error {
+	http.NotFound(w, r)
+	return nil
+}
+
+// privateView is the content of a site's private page. While a form is sent back
+// to be mended, it holds little else.
+type privateView struct {
+	Name string
+	// Self is the page's own address, relative to itself.
+	Self string
+	Form *visits.Form
+	// Unsent says that the form is one that was sent and is not stored.
+	Unsent bool
+	// Saved is the visit that has just been stored.
+	Saved          *visitRow
+	Traps, Species []string
+	Alerts         []alerts.Alert
+	Outlook        *outlookView
+	Visits         *visitList
+}
+
+// siteLog reads a site's visits, after those just sent have been taken in.
+func (s *Server) siteLog(ctx context.Context, id string) (log *visits.Log, name string, err error) {
+	f, err := s.forecastOf(ctx, id)
+	if err != nil && !errors.Is(err, ErrNoForecast) {
+		return nil, "", err
+	}
+	if f != nil {
+		name = f.Name
+	}
+	items, err := s.opts.Office.Items(ctx, id)
+	if err != nil {
+		return nil, "", err
+	}
+	network := s.network()
+	return visits.NewLog(network, id, items), cmp.Or(network.Registry.Site(id).Name, name, id), nil
+}
+
+// withLog runs use on a site's log, as one of the few replays that run at once.
+func (s *Server) withLog(ctx context.Context, id string, use func(log *visits.Log, name string) error) error {
+	if err := s.replays.Acquire(ctx, 1); err != nil {
+		return fmt.Errorf("wait to read the counts: %w", err)
+	}
+	defer s.replays.Release(1)
+	log, name, err := s.siteLog(ctx, id)
+	if err != nil {
+		return err
+	}
+	return use(log, name)
+}
+
+func (s *Server) privatePage(w http.ResponseWriter, r *http.Request, link links.Link) error {
+	p, err := readPaging(r, visitsPerPage)
+	if err != nil {
+		return err
+	}
+	id := s.network().Registry.SiteID(link.Site)
+	view := privateView{Self: link.Token}
+	err = s.withLog(r.Context(), id, func(log *visits.Log, name string) error {
+		view.Name = name
+		view.Traps, view.Species = log.Names()
+		if visit := p.query.Get("visit"); visit != "" {
+			return view.openCorrection(log, visit)
+		}
+		return s.fillPrivate(r.Context(), &view, id, log, p)
+	})
+	if err != nil {
+		return err
+	}
+	return s.render(w, r, http.StatusOK, "private/site", view.Name, view)
+}
+
+func (v *privateView) openCorrection(log *visits.Log, visit string) error {
+	if t, err := ingest.ParseTime(visit); err == nil {
+		v.Form = log.Correction(t)
+	}
+	if v.Form == nil {
+		return refuse(http.StatusNotFound, "there is no visit at that time; it may have been moved or withdrawn")
+	}
+	return nil
+}
+
+func (s *Server) fillPrivate(ctx context.Context, view *privateView, id string, log *visits.Log, p paging) error {
+	view.Form = log.Blank(s.today())
+	set, err := s.opts.Office.Links(ctx)
+	if err != nil {
+		return err
+	}
+	holders := s.holders(set, id)
+	if t, err := ingest.ParseTime(p.query.Get("saved")); err == nil {
+		saved := s.visitRow(log.At(t), holders)
+		view.Saved = &saved
+	}
+	p.query.Del("saved")
+	view.Visits = s.listVisits(log, holders, p)
+	view.Visits.Correctable = true
+	// The others are about the model, and ask nothing of a grower.
+	view.Alerts = slices.DeleteFunc(s.firingAt(id), func(a alerts.Alert) bool {
+		return a.Kind == alerts.Stability || a.Kind == alerts.Coherence
+	})
+	network := s.network()
+	folded, err := network.Fold(ctx, sheet.Site{ID: id, Records: log.Records()})
+	if err != nil {
+		return err
+	}
+	view.Outlook = s.outlookOf(network, folded)
+	return nil
+}
+
+// postVisit stores a form. Whatever goes wrong, the answer holds what was typed.
+func (s *Server) postVisit(w http.ResponseWriter, r *http.Request) error {
+	if s.origins.Check(r) != nil {
+		return errOtherOrigin
+	}
+	link, err := s.openLink(w, r, r.PathValue("token"))
+	if refused, ok := errors.AsType[*refusal](err); ok && refused.status == http.StatusNotFound {
+		return err
+	}
+	r.Body = http.MaxBytesReader(w, r.Body, limits.MessageBytes)
+	if r.ParseForm() != nil || !r.PostForm.Has("date") {
+		return cmp.Or(err, refuse(http.StatusBadRequest, "the form did not arrive whole; go back and send it again. A sensor posts to this address with /counts added"))
+	}
+	view := privateView{Name: "Your counts", Self: url.PathEscape(r.PathValue("token")), Form: readVisitForm(r.PostForm), Unsent: true}
+	if err == nil {
+		err = s.storeVisit(r.Context(), link, &view)
+	}
+	status := http.StatusOK
+	switch {
+	case err != nil:
+		status = s.refusalOf(r, err).status
+		view.Form.Fault = "The counts could not be saved just now. They are still here: send them again in a minute."
+	case view.Form.HasFaults():
+		status = http.StatusUnprocessableEntity
+	case !view.Form.HasQuestions():
+		// http.Redirect would make the address absolute.
+		w.Header().Set("Location", link.Token+"?saved="+url.QueryEscape(view.Form.Stores))
+		w.WriteHeader(http.StatusSeeOther)
+		return nil
+	}
+	return s.render(w, r, status, "private/site", view.Name, view)
+}
+
+// storeVisit sends what a form changes, unless there is a fault or a question.
+func (s *Server) storeVisit(ctx context.Context, link links.Link, view *privateView) error {
+	ctx, cancel := context.WithTimeout(ctx, workTimeout)
+	defer cancel()
+	var records []ingest.Record
+	err := s.withLog(ctx, s.network().Registry.SiteID(link.Site), func(log *visits.Log, name string) (err error) {
+		view.Name = name
+		view.Traps, view.Species = log.Names()
+		records, err = log.Review(ctx, view.Form, link.ID(), s.today())
+		return err
+	})
+	if err != nil || len(records) == 0 || view.Form.HasFaults() || view.Form.HasQuestions() {
+		return err
+	}
+	ctx, cancel = context.WithTimeout(ctx, storeTimeout)
+	defer cancel()
+	// Under the link's own id, these counts go back with it if a merge is undone.
+	return s.opts.Office.SendSites(ctx, []sheet.Site{{ID: link.Site, Records: records}})
+}
