@@ -16,3 +16,6 @@ func Between(rules *Rules, periods []*Period, first, last int) []ingest.Observat
 	}
 	return observations
 }
+
+// PeriodsStandAlone reports whether a period's catches depend on no other period.
+func (r *Rules) PeriodsStandAlone() bool { return !r.absentZero && !r.elapsed }

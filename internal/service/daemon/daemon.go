@@ -117,6 +117,9 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 		return nil, err
 	}
 	data := &pageData{broker: d.link.broker, rules: d.folder.rules, store: d.store.Load, progress: d.progress}
+	if err = data.servePeriods(ctx); err != nil {
+		return nil, err
+	}
 	return web.New(web.Options{
 		Config:   cfg,
 		Network:  data,

@@ -1,12 +1,10 @@
 package daemon
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
 
-	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/wait"
 	"github.com/forecastd/forecastd/internal/network/facts"
@@ -63,18 +61,6 @@ func (p *pageData) Items(ctx context.Context, site string) ([]ledger.Item, error
 		items = append(items, period.Items()...)
 	}
 	return items, err
-}
-
-func (p *pageData) Periods(ctx context.Context, sites []string, first, last int, visit func(string, []ingest.Observation)) error {
-	network := p.Replay()
-	for _, site := range sites {
-		periods, err := p.periods(ctx, site)
-		if err := cmp.Or(err, ctx.Err()); err != nil {
-			return err
-		}
-		visit(site, ledger.Between(network.Setup(site).Rules, periods, first, last))
-	}
-	return nil
 }
 
 func (p *pageData) SendSites(ctx context.Context, sites []sheet.Site) error {

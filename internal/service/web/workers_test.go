@@ -1,0 +1,44 @@
+package web_test
+
+import (
+	"fmt"
+	"net/url"
+	"strings"
+	"testing"
+
+	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/internal/testkit/rig"
+)
+
+func TestEveryWorkerServesEveryLinkAndTheWholeMap(t *testing.T) {
+	first := visit(t)
+	second := visit(t, func(cfg *config.Config) { cfg.NATS = first.daemon.NATSURL() })
+	second.await("/metrics", fmt.Sprint("forecastd_partitions_owned ", broker.Partitions/2))
+	table := "site,lat,lon\n"
+	for i := range 8 {
+		first.plantWeeks(fmt.Sprint("s", i), "moth")
+		table += fmt.Sprintf("s%d,40,%[1]d\n", i)
+	}
+	first.agree(first.upload(url.Values{"kind": {"sites"}}, table))
+	for _, v := range []visitor{first, second} {
+		rig.Eventually(t, func() error {
+			// Two weeks ago each site caught 12 in 7 days.
+			if got := v.ask("GET", "/api/v1/map.geojson?period="+daysAgo(14), ""); strings.Count(got, `"rate":1.71429`) != 8 {
+				return fmt.Errorf("the map is %s", got)
+			}
+			return nil
+		})
+	}
+
+	here := first.link("s0", "")
+	there := strings.Replace(here, first.base, second.base, 1)
+	for i, link := range []string{there, here} {
+		form := first.do("GET", link, "").form("")
+		form.Set("date", daysAgo(i))
+		form.Set("count.0.0", fmt.Sprint(5+i))
+		first.do("POST", link, form.Encode()).want(200, "Saved", fmt.Sprintf("<b>%d</b>", 5+i), "What to expect")
+	}
+	first.submit("/manage/sites/s0", "/revoke", nil).want(200)
+	second.do("GET", there, "").want(404)
+}
