@@ -15,6 +15,7 @@ import (
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
 	"github.com/forecastd/forecastd/ingest"
@@ -169,7 +170,7 @@ func TestFeedFillsInBehindAStationAndDelaysNothing(t *testing.T) {
 	t.Parallel()
 	service := &meteo.Service{Now: time.Now}
 	asked, release := make(chan struct{}, 1), make(chan struct{})
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	mock := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		select {
 		case asked <- struct{}{}:
 		default:
@@ -180,10 +181,10 @@ func TestFeedFillsInBehindAStationAndDelaysNothing(t *testing.T) {
 		case <-r.Context().Done():
 		}
 	}))
-	t.Cleanup(server.Close)
+	t.Cleanup(mock.Close)
 	cfg := testConfig(t)
 	cfg.OpenMeteo.Enabled, cfg.OpenMeteo.Years = true, 1
-	cfg.OpenMeteo.ForecastURL, cfg.OpenMeteo.ArchiveURL = server.URL+"/v1/forecast", server.URL+"/v1/archive"
+	cfg.OpenMeteo.ForecastURL, cfg.OpenMeteo.ArchiveURL = mock.URL+"/v1/forecast", mock.URL+"/v1/archive"
 	cfg.OpenMeteo.KeyFile = filepath.Join(t.TempDir(), "key")
 	rig.Must(t, os.WriteFile(cfg.OpenMeteo.KeyFile, []byte("the-key\n"), 0o600))
 	r := start(t, cfg)
@@ -204,4 +205,42 @@ func TestFeedFillsInBehindAStationAndDelaysNothing(t *testing.T) {
 	}
 	r.tell(t, "sites.north", `{"latitude": null, "longitude": null}`)
 	r.awaitWeather(t, "north", fmt.Sprintf("[{%s -40 40 NaN}]", today-3))
+}
+
+func TestWorkersShareWeatherAndOneFetches(t *testing.T) {
+	t.Parallel()
+	outside, err := server.NewServer(&server.Options{Host: "127.0.0.1", Port: -1, JetStream: true, StoreDir: t.TempDir(), NoSigs: true})
+	rig.Must(t, err)
+	outside.Start()
+	t.Cleanup(outside.Shutdown)
+	if !outside.ReadyForConnections(rig.Patience) {
+		t.Fatal("the server did not start")
+	}
+	service := &meteo.Service{Now: time.Now}
+	mock := httptest.NewServer(service)
+	t.Cleanup(mock.Close)
+	var workers [2]*running
+	for i := range workers {
+		cfg := testConfig(t)
+		cfg.NATS = outside.ClientURL()
+		cfg.OpenMeteo.Enabled, cfg.OpenMeteo.Years = true, 1
+		cfg.OpenMeteo.ForecastURL, cfg.OpenMeteo.ArchiveURL = mock.URL+"/v1/forecast", mock.URL+"/v1/archive"
+		workers[i] = start(t, cfg)
+	}
+	rig.Eventually(t, func() error {
+		statuses, err := workers[0].Broker.Workers(t.Context())
+		if len(statuses) != 2 || statuses[0].Partitions != 16 || statuses[1].Partitions != 16 {
+			return fmt.Errorf("the workers are %+v: %w", statuses, err)
+		}
+		return nil
+	})
+	workers[0].tell(t, "sites.north", `{"latitude": 45, "longitude": 7}`)
+	today := weather.DateOf(time.Now().UTC())
+	want, _ := mockWeather(t, weather.NewDate(today.Year()-1, 1, 1), today+15)
+	for _, worker := range workers {
+		worker.awaitWeather(t, "north", daysOf(want.Replay()))
+	}
+	if made := service.Requests(); len(made) != 2 {
+		t.Errorf("want one forecast and one history, got %+v", made)
+	}
 }
