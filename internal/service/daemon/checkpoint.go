@@ -16,6 +16,8 @@ type folded struct {
 	site *online.Site
 	// madeBy is the [siteFold.modelName] that it was folded under.
 	madeBy string
+	// weather is the digest of the weather that it was folded with.
+	weather uint64
 }
 
 // usualBytes is enough for the state or the forecast of a site with a few species.
@@ -28,6 +30,7 @@ func (f *folded) encode() ([]byte, error) {
 	}
 	return wire.Append(make([]byte, 0, len(state)+8), func(c *wire.Codec) {
 		f.seen.Code(c)
+		c.Uint64(&f.weather)
 		c.Bytes(&state)
 	}), nil
 }
@@ -37,6 +40,7 @@ func decodeFolded(model *online.Model, madeBy, id string, at store.Checkpoint, d
 	var state []byte
 	err := wire.Read(data, func(c *wire.Codec) {
 		f.seen.Code(c)
+		c.Uint64(&f.weather)
 		c.Bytes(&state)
 	})
 	if err == nil {

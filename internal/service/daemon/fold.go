@@ -7,6 +7,7 @@ import (
 
 	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/internal/network/setup"
+	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/service/store"
 	"github.com/forecastd/forecastd/online"
 )
@@ -17,6 +18,8 @@ type siteFold struct {
 	folder *folder
 	*holding
 	setup setup.Site
+	// station is the site's weather, or nil.
+	station *weather.Station
 	// modelName names what the site's checkpoints are made by: its model and its
 	// naming. It includes the kind of processor, since they differ in the last bit of a result.
 	modelName string
@@ -50,8 +53,9 @@ func (f *siteFold) load(tx *store.Tx, id string, stored, verify bool) (err error
 		}
 	}
 	f.setup = f.folder.network.Setup(id)
+	f.station = f.folder.network.Station(id)
 	f.modelName = f.setup.Model.Fingerprint() + " " + runtime.GOARCH + f.digest()
-	if f.closed != nil && (f.closed.madeBy != f.modelName || len(f.records) == 0) {
+	if f.closed != nil && (f.closed.madeBy != f.modelName || len(f.records) == 0 || !f.hasPresentWeather(f.closed)) {
 		f.closed = nil
 	}
 	var checkpoints []store.Checkpoint
@@ -79,17 +83,20 @@ func (f *siteFold) load(tx *store.Tx, id string, stored, verify bool) (err error
 	}
 }
 
-// restore returns the state at the last of some checkpoints, or a new site's.
+// restore returns the state at the last of some checkpoints whose weather still
+// stands, or a new site's.
 func (f *siteFold) restore(tx *store.Tx, checkpoints []store.Checkpoint) (*folded, error) {
-	if len(checkpoints) == 0 {
-		return &folded{at: store.Start, site: f.setup.Model.NewSite(f.site.ID), madeBy: f.modelName}, nil
+	for _, at := range slices.Backward(checkpoints) {
+		data, err := tx.State(f.site, at)
+		if err != nil {
+			return nil, err
+		}
+		state, err := decodeFolded(f.setup.Model, f.modelName, f.site.ID, at, data)
+		if err != nil || f.hasPresentWeather(state) {
+			return state, err
+		}
 	}
-	at := checkpoints[len(checkpoints)-1]
-	data, err := tx.State(f.site, at)
-	if err != nil {
-		return nil, err
-	}
-	return decodeFolded(f.setup.Model, f.modelName, f.site.ID, at, data)
+	return &folded{at: store.Start, site: f.setup.Model.NewSite(f.site.ID), madeBy: f.modelName}, nil
 }
 
 // advance closes every step but the last and any provisional ones before it, and
@@ -115,6 +122,7 @@ func (f *siteFold) advance() (*online.Site, error) {
 		f.closed.at = at
 		f.closed.seen = step.Seen
 		if due && !f.merged() && !step.Provisional && worthKeeping(at, open.Periods) {
+			f.closed.weather = f.weatherThrough(at)
 			data, err := f.closed.encode()
 			if err != nil {
 				return nil, fmt.Errorf("encode the state of %q: %w", f.site.ID, err)
@@ -122,6 +130,7 @@ func (f *siteFold) advance() (*online.Site, error) {
 			f.toSave = append(f.toSave, savedState{at, data})
 		}
 	}
+	f.closed.weather = f.weatherThrough(f.closed.at)
 	state := f.closed.site.Clone()
 	for _, step := range f.steps[closing:] {
 		state.Observe(step.Observation)

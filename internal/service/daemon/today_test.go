@@ -17,8 +17,8 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/testkit/rig"
 	"github.com/forecastd/forecastd/internal/service/natsd"
+	"github.com/forecastd/forecastd/internal/testkit/rig"
 )
 
 // withWebhook gives the settings a receiver of threshold alerts, and returns a

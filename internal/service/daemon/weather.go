@@ -100,6 +100,21 @@ func (f *folder) loadWeather(site string) error {
 	return err
 }
 
+// weatherThrough returns the digest of the days that a state at a checkpoint depends
+// on: those up to the end of its last period.
+func (f *siteFold) weatherThrough(at store.Checkpoint) uint64 {
+	if f.station == nil || at == store.Start {
+		return 0
+	}
+	return f.station.Digest(weather.DateOf(f.folder.rules.Calendar.Start(at.Through+1)) - 1)
+}
+
+// hasPresentWeather reports whether a state's days are still the site's. So a new day
+// refolds nothing, and a corrected one refolds from the checkpoint before it.
+func (f *siteFold) hasPresentWeather(state *folded) bool {
+	return state.weather == f.weatherThrough(state.at)
+}
+
 // shelvedStations take 11 MB if each has 20 years.
 const shelvedStations = 256
 
