@@ -13,7 +13,7 @@ type Sheet struct {
 	// Columns gives headers their roles, each as ROLE=HEADER.
 	Columns []string `toml:"columns"`
 	// Wide says what the columns of counts stand for: "species", "traps",
-	// "sites" or "dates".
+	// "sites" or "dates"; or, beside a year, "days", "weeks" or "months".
 	Wide string `toml:"wide"`
 	// Ignore lists the headers to leave out. A * stands for any text.
 	Ignore []string `toml:"ignore"`
@@ -37,10 +37,29 @@ type Sheet struct {
 	FillDown bool `toml:"fill_down"`
 	// SkipBad leaves bad rows out instead of failing.
 	SkipBad bool `toml:"skip_bad"`
+	// Empty lists further texts that mean "nothing was caught".
+	Empty []string `toml:"empty"`
+	// Where keeps the rows that match, each as HEADER=VALUE or HEADER!=VALUE.
+	Where []string `toml:"where"`
+	// Cumulative says that the counts are running totals.
+	Cumulative bool `toml:"cumulative"`
+	// RowPerInsect says that each row is one insect.
+	RowPerInsect bool `toml:"row_per_insect"`
+	// Replicates says that rows of one identity are separate samples, each with its effort.
+	Replicates bool `toml:"replicates"`
+	// AllWorksheets reads every visible worksheet of an xlsx file.
+	AllWorksheets bool `toml:"all_worksheets"`
+	// Trust lists the doubts that the sheet is right in spite of: "no-counts",
+	// "rising-counts", "brief-efforts", "stray-dates" or "mixed-dates".
+	Trust []string `toml:"trust"`
+
+	// AbsentSet says that [Config.Absent] was chosen and not left at its default.
+	// A sheet that seems to list only catches is then read as that says.
+	AbsentSet bool `toml:"-"`
 }
 
 var sheetRoles = []string{
-	"time", "start", "year", "month", "day", "week", "day-of-year", "site", "trap", "species", "count", "effort", "covariate",
+	"time", "start", "year", "month", "day", "week", "day-of-year", "site", "trap", "species", "count", "effort", "covariate", "sample",
 }
 
 func (s *Sheet) validate(r *report) {
@@ -49,12 +68,20 @@ func (s *Sheet) validate(r *report) {
 		r.require(found && slices.Contains(sheetRoles, strings.ToLower(strings.TrimSpace(role))), "sheet.columns",
 			"%q gives no role; use ROLE=HEADER with one of %s", column, strings.Join(sheetRoles, ", "))
 	}
+	for _, filter := range s.Where {
+		r.require(strings.Index(filter, "=") > 0, "sheet.where", "%q is no test; use HEADER=VALUE or HEADER!=VALUE", filter)
+	}
+	for _, doubt := range s.Trust {
+		r.oneOf("sheet.trust", doubt, "no-counts", "rising-counts", "brief-efforts", "stray-dates", "mixed-dates")
+	}
+	r.require(!s.Cumulative || !s.RowPerInsect, "sheet.cumulative", "a row for each insect has no running total; drop one of the two")
+	r.require(!s.AllWorksheets || s.Worksheet == "", "sheet.all_worksheets", "one worksheet is chosen as well; drop one of the two")
 	optional := func(key, value string, choices ...string) {
 		if value != "" {
 			r.oneOf(key, value, choices...)
 		}
 	}
-	optional("sheet.wide", s.Wide, "species", "traps", "sites", "dates")
+	optional("sheet.wide", s.Wide, "species", "traps", "sites", "dates", "days", "weeks", "months")
 	optional("sheet.dates", s.Dates, "dmy", "mdy", "ymd", "year-week")
 	optional("sheet.weeks", s.Weeks, "iso", "cdc")
 	optional("sheet.decimal", s.Decimal, "point", "comma")

@@ -78,7 +78,7 @@ func (k *numberedColumn) number(r *reader, row int) int32 {
 		cell := k.values[len(k.numbers)]
 		key := nameKey(unguard(r.present(cell)))
 		number, known := k.byKey[key]
-		if key == "" || isBareSummary(cell) || saysEmptyTrap(cell) {
+		if key == "" || isBareSummary(cell) || r.saysEmptyTrap(cell) {
 			number = noName
 		} else if !known {
 			number = int32(len(k.byKey))
@@ -91,7 +91,7 @@ func (k *numberedColumn) number(r *reader, row int) int32 {
 
 func (r *reader) newTableCensus(t *table) *tableCensus {
 	c := &tableCensus{reader: r, table: t}
-	if r.selects(t.has(roleSite), t.has(roleSpecies)) || t.wide == "sites" {
+	if r.selects(t.has(roleSite), t.has(roleSpecies)) || t.wide == "sites" || len(t.filters) > 0 || len(t.across) > 0 {
 		return c
 	}
 	for _, column := range t.roles[roleSite] {

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +15,13 @@ const maxIndexed = 1 << 16
 // many times, so each is kept, and later parsed, once.
 type column struct {
 	header string
-	place  int
+	// key is the header as usualHeaders would have it.
+	key   string
+	place int
+	// tiers is set if the header is made of two rows.
+	tiers tiers
+	// fixed is the cell in every row of a column that is supplied, and not in the sheet.
+	fixed string
 	meaning
 	// sample holds the cells of the first rows that are not missing.
 	sample []string
@@ -22,12 +29,32 @@ type column struct {
 	taken bool
 	// filled says whether any row has anything here.
 	filled bool
+	// filters is set if --where tests the column.
+	filters bool
+	// noCount says why the column's numbers are no catch, if its cells show that.
+	noCount string
 
 	// values[ids[row]] is a row's cell; values[0] is the empty one.
 	values []string
 	ids    []int32
 	// index finds a value's id. It is nil once the search for repeats is given up.
 	index map[string]int32
+}
+
+// noPlace is the place of a column that is not in the sheet.
+const noPlace = -1
+
+// suppliedColumn returns a column that has the same cell in every row.
+func suppliedColumn(header string, r role, cell string) *column {
+	return &column{header: header, place: noPlace, fixed: cell, meaning: meaning{role: r}, sample: []string{cell}}
+}
+
+// in returns the column's cell in a row of the sheet.
+func (c *column) in(r *row) string {
+	if c.place == noPlace {
+		return c.fixed
+	}
+	return r.cell(c.place)
 }
 
 // label names the column in a message.
@@ -83,6 +110,18 @@ func (c *column) idOf(cell string) int32 {
 		c.index[cell] = id
 	}
 	return id
+}
+
+// firstIDs returns, for each value, the id of the first that equals it. They differ
+// only once the search for repeats has been given up.
+func (c *column) firstIDs() []int32 {
+	first := make([]int32, len(c.values))
+	known := make(map[string]int32, len(c.values))
+	for id, value := range c.values {
+		first[id] = cmp.Or(known[value], int32(id))
+		known[value] = first[id]
+	}
+	return first
 }
 
 // where tests each of the column's distinct values.

@@ -5,33 +5,53 @@ import (
 	"slices"
 )
 
-// settleVisit returns one entry for each identity of a visit, by kind and name.
-func (m *merger) settleVisit(same []visit) []entry {
-	all := m.buffer[:0]
-	for i := range same {
-		all = m.log.entries(all, &same[i])
+// pooling says what entries with one identity are to each other. Their counts
+// always add up.
+type pooling int
+
+const (
+	// repeatedRows are parts of one catch, such as its sexes. Effort counts once.
+	repeatedRows pooling = iota
+	// partsOfADay are a trap's readings within a day. Effort counts once.
+	partsOfADay
+	// replicateRows are each a sample with its own effort.
+	replicateRows
+	// wholeSamples are each a sample too, and have had their zeros filled in.
+	wholeSamples
+)
+
+func (m *merger) compareEntries(a, b entry) int {
+	if a.kind != b.kind || a.kind == kindEmpty {
+		return int(a.kind - b.kind)
 	}
-	m.buffer = all
-	slices.SortStableFunc(all, func(a, b entry) int {
-		if a.kind != b.kind || a.kind == kindEmpty {
-			return int(a.kind - b.kind)
-		}
-		return int(m.ranks[a.kind][a.name] - m.ranks[b.kind][b.name])
-	})
+	return int(m.ranks[a.kind][a.name] - m.ranks[b.kind][b.name])
+}
+
+// settle leaves one entry for each identity of a visit, by kind and name.
+func (m *merger) settle(all []entry, how pooling) []entry {
+	slices.SortStableFunc(all, m.compareEntries)
 	settled := all[:0]
 	for repeats := range runs(all, func(a, b *entry) bool { return a.kind == b.kind && a.name == b.name }) {
-		// Beside a count, an empty visit says nothing more.
-		e := m.combine(repeats)
-		if e.kind != kindEmpty || len(settled) == 0 {
+		e := m.combine(repeats, how)
+		switch {
+		case e.kind != kindEmpty || len(settled) == 0:
 			settled = append(settled, e)
+		case how == replicateRows && e.value == 0:
+			// A sample that caught nothing is effort spent on each species.
+			for i := range settled {
+				settled[i].effort += e.effort
+			}
 		}
 	}
-	return m.selectSpecies(settled)
+	return settled
 }
 
 // selectSpecies drops the species not chosen. Where an unlisted species is a
 // zero, their visit stays, since it is a zero for the chosen one.
 func (m *merger) selectSpecies(entries []entry) []entry {
+	if entries[0].isPassedOver() && m.cfg.Absent != "zero" {
+		entries = entries[1:]
+	}
 	if m.log.species == nil {
 		return entries
 	}
@@ -50,10 +70,10 @@ func (m *merger) selectSpecies(entries []entry) []entry {
 	return entries
 }
 
-// combine makes one entry of those with one identity. Counts add up and their
-// effort counts once. A covariate repeated on each of a visit's rows is one
+// combine makes one entry of those with one identity. A
+// covariate repeated on each of a visit's rows is one
 // reading; readings that differ give their mean, or their sum for a control.
-func (m *merger) combine(repeats []entry) entry {
+func (m *merger) combine(repeats []entry, how pooling) entry {
 	if len(repeats) == 1 || m.log.corrects {
 		return repeats[len(repeats)-1]
 	}
@@ -71,10 +91,15 @@ func (m *merger) combine(repeats []entry) entry {
 			first, sum = e, e
 		default:
 			sum.value += e.value
-			sum.effort = max(sum.effort, e.effort)
 			differ = differ || e.value != first.value
-			if e.kind == kindCount && e.line != sum.line {
-				m.added.add(int(e.line))
+			sameRow := e.line == sum.line && e.tab == sum.tab
+			if how == wholeSamples || how == replicateRows && !sameRow {
+				sum.effort += e.effort
+			} else {
+				sum.effort = max(sum.effort, e.effort)
+			}
+			if e.kind == kindCount && how == repeatedRows && !sameRow && !m.cfg.Sheet.RowPerInsect {
+				m.noteRepeat(first, e)
 			}
 			sum.line = e.line
 		}
@@ -92,4 +117,13 @@ func (m *merger) combine(repeats []entry) entry {
 	}
 	m.averaged.add(int(sum.line))
 	return sum
+}
+
+// noteRepeat remembers that a count was added to an earlier row's.
+func (m *merger) noteRepeat(first, e entry) {
+	if e.tab == first.tab {
+		m.added.add(int(e.line))
+	} else if m.overlap[0].tab == m.overlap[1].tab {
+		m.overlap = [2]entry{first, e}
+	}
 }

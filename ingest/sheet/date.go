@@ -37,7 +37,7 @@ var (
 	errNotDate   = errors.New("is not a date")
 	errNoSuchDay = errors.New("is not a day of the calendar")
 	errNoYear    = errors.New("has no year; add a column for it")
-	errRange     = errors.New("is a range of days; give the day of collection alone")
+	errRange     = errors.New("is a range of days with no year; add a column for it")
 	// errOrder is for a date whose day and month are numbers, with no order given.
 	errOrder = errors.New("does not say whether the day or the month is first")
 	// errYearWeek is for a year and a number that no month has.

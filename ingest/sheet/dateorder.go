@@ -4,14 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"sync"
-	"time"
 )
 
-// findOrder decides between day first and month first from every date.
-func (r *reader) findOrder(t *table, columns []*column) (string, error) {
+// findOrder decides between day first and month first from every date, or else
+// from the other worksheets. It also says whether any date proved the order.
+func (r *reader) findOrder(t *table) (order string, proved bool, err error) {
 	// The first date seen that needs the day first, the month first, or fits either.
 	var dayFirst, monthFirst, either string
-	for _, c := range columns {
+	for _, c := range t.dates {
 		weekly := sync.OnceValue(c.mostlyYearAndNumber)
 		for id, text := range c.values {
 			keepFirst := func(example *string) {
@@ -26,7 +26,7 @@ func (r *reader) findOrder(t *table, columns []*column) (string, error) {
 			switch {
 			case errors.Is(err, errYearWeek) && weekly():
 				keepFirst(&either)
-				return "", fmt.Errorf("%s, %w", either, err)
+				return "", false, fmt.Errorf("%s, %w", either, err)
 			case !errors.Is(err, errOrder):
 				continue
 			}
@@ -44,16 +44,26 @@ func (r *reader) findOrder(t *table, columns []*column) (string, error) {
 	}
 	switch {
 	case dayFirst != "" && monthFirst != "":
-		return "", fmt.Errorf("%s has the day first, but %s has the month first; correct one, or choose with --dates dmy or --dates mdy", dayFirst, monthFirst)
+		return "", false, fmt.Errorf("%s has the day first, but %s has the month first; correct one, or choose with --dates dmy or --dates mdy", dayFirst, monthFirst)
 	case monthFirst != "":
-		r.noteSwapped(columns[0], either)
-		return "mdy", nil
+		return "mdy", true, nil
 	case dayFirst != "":
-		r.noteSwapped(columns[0], either)
+		return "dmy", true, nil
+	case r.dateOrder != "":
+		return r.dateOrder, false, nil
 	case either != "":
-		return "", fmt.Errorf("the dates fit both day first and month first, as %s does; say which with --dates dmy or --dates mdy", either)
+		return "", false, fmt.Errorf("the dates fit both day first and month first, as %s does; say which with --dates dmy or --dates mdy", either)
 	}
-	return "dmy", nil
+	return "dmy", false, nil
+}
+
+// shareDateOrder lets the order that one worksheet proves hold for those that prove none.
+func (r *reader) shareDateOrder(tables []*table) {
+	for _, t := range tables {
+		if order, proved, _ := r.findOrder(t); proved { // A fault is met again in parsing.
+			r.dateOrder = order
+		}
+	}
 }
 
 // locate returns one of a column's dates with its place, for a message.
@@ -74,26 +84,4 @@ func (c *column) mostlyYearAndNumber() bool {
 		}
 	}
 	return weeks > 1 || len(c.values) < 16
-}
-
-// noteSwapped warns of the mark that a spreadsheet in another locale leaves: it
-// converts the dates that it can, the wrong way round, and keeps the rest as text.
-func (r *reader) noteSwapped(c *column, undecided string) {
-	converted := 0
-	for _, text := range c.values {
-		if len(text) != len(time.DateOnly) {
-			continue
-		}
-		day, err := time.Parse(time.DateOnly, text)
-		if err != nil {
-			continue
-		}
-		if day.Day() > 12 {
-			return
-		}
-		converted++
-	}
-	if converted > 0 && undecided == "" {
-		r.notef("column %s has its dates up to the 12th in one form and the rest in another; check that a spreadsheet has not swapped their days and months", c.label())
-	}
 }

@@ -46,6 +46,8 @@ func (l *layout) named(header string) ([]*column, error) {
 		return nil, fmt.Errorf("%d columns have the header %s; give one by its number, such as #%d", len(found), quote(header), found[0].place+1)
 	case len(found) > 0:
 		return found, nil
+	case l.tabName != nil && nameKey(header) == l.tabName.header:
+		return []*column{l.tabName}, nil
 	case !strings.ContainsAny(header, "+,"):
 		return nil, fmt.Errorf("there is no column %s; %s", quote(header), l.headers())
 	}
@@ -64,10 +66,10 @@ func (l *layout) named(header string) ([]*column, error) {
 func (l *layout) matching(text string) []*column {
 	key := nameKey(text)
 	loose := strings.Join(words(text), "")
-	pattern, err := regexp.Compile("^" + strings.ReplaceAll(regexp.QuoteMeta(key), `\*`, ".*") + "$")
+	pattern := patternOf(text)
 	for _, test := range []func(*column) bool{
 		func(c *column) bool { return c.header == text },
-		func(c *column) bool { return err == nil && pattern.MatchString(nameKey(c.header)) },
+		func(c *column) bool { return pattern(nameKey(c.header)) },
 		func(c *column) bool { return key == "#"+strconv.Itoa(c.place+1) },
 		func(c *column) bool { return loose != "" && strings.Join(words(c.header), "") == loose },
 	} {
@@ -76,6 +78,17 @@ func (l *layout) matching(text string) []*column {
 		}
 	}
 	return nil
+}
+
+// patternOf returns a test of whether a name's key is any of some texts, in which *
+// stands for anything.
+func patternOf(texts ...string) func(key string) bool {
+	choices := make([]string, len(texts))
+	for i, text := range texts {
+		choices[i] = strings.ReplaceAll(regexp.QuoteMeta(nameKey(text)), `\*`, ".*")
+	}
+	pattern, err := regexp.Compile("^(" + strings.Join(choices, "|") + ")$")
+	return func(key string) bool { return err == nil && len(texts) > 0 && pattern.MatchString(key) }
 }
 
 // askedRoles indexes the roles that --column gives, by header.

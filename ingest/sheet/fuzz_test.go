@@ -37,7 +37,8 @@ func checkRoundTrip(t *testing.T, text string, settings config.Sheet) {
 		return
 	}
 	clean := written(s.Sites)
-	again, err := read(clean, config.Sheet{})
+	// With its strays gone, a sheet may have new ones.
+	again, err := read(clean, config.Sheet{Trust: []string{doubtStrayDates}})
 	if err != nil || written(again.Sites) != clean {
 		t.Fatalf("%q\nreads back as\n%q\n%v %q", clean, written(again.Sites), err, again.Bad)
 	}
@@ -63,12 +64,23 @@ func FuzzSheet(f *testing.F) {
 		"year\tweek\tTrap 1\tTrap 2\n2020\t53\t1\t#N/A\n",
 		"sep=|\nStart|End|Genus|Species|N|Days\n1 May 2015|\"May 19, 2015\"|A|b|2|\n",
 		"Species,4/5/2015,19/5/2015\nnone,0,\n\xe9,1,2\n",
+		"Year,Site,W19,W20\n2025,E,1,\n,Total,1,\n",
+		"Date,Aedes vexans,,Culex pipiens,\n,M,F,M,F\n2025-05-05/12,1,2,3,\n",
+		"State,County,Date,Species,Sex,Count,Days\nA,M,2025-05-05 01:00,a,F,3,\nB,M,2025-05-05 02:00,None,,0,2\nA,M,2025-05-12,b,M,1,0\n",
 	} {
 		f.Add(seed, uint8(0))
 		f.Add(seed, uint8(i+8))
 	}
 	f.Fuzz(func(t *testing.T, text string, n uint8) {
-		checkRoundTrip(t, text, config.Sheet{Wide: []string{"", "species", "traps", "sites", "dates"}[n%5], FillDown: n&8 != 0})
+		settings := config.Sheet{Wide: []string{"", "species", "traps", "sites", "dates", "weeks", "", ""}[n%8]}
+		settings.FillDown = n&8 != 0
+		settings.Cumulative = n&16 != 0
+		settings.Replicates = n&32 != 0
+		settings.RowPerInsect = n&64 != 0
+		if n&128 != 0 {
+			settings.Where = []string{"#5=F"}
+		}
+		checkRoundTrip(t, text, settings)
 	})
 }
 

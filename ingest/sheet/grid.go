@@ -47,6 +47,11 @@ type grid struct {
 	// sample holds the first rows below the header; source has the rest.
 	sample []row
 	titles lineSet
+	// title is the text above the header, and tab the worksheet's name.
+	title, tab string
+	// tiers and headerLines are set if the header is made of two rows.
+	tiers       []tiers
+	headerLines string
 	// score says how much the header looks like one.
 	score int
 	// separator is zero for a worksheet.
@@ -87,8 +92,9 @@ func (r *reader) newGrid(src source) (*grid, error) {
 	}
 	at, score := findHeader(head, r.askedRoles())
 	g := &grid{source: src, header: head[at], sample: head[at+1:], score: score}
-	for _, title := range head[:at] {
+	for _, title := range r.joinTiers(g, head[:at]) {
 		g.titles.add(title.line)
+		g.title += strings.Join(title.cells, " ") + " "
 	}
 	return g, nil
 }
@@ -164,5 +170,5 @@ func headerScore(candidate *row, asked map[string]role) (score int, isData bool)
 // and not one of a row of headers that all end so.
 func introduces(candidate *row, at int) bool {
 	next := candidate.cell(at + 1)
-	return strings.HasSuffix(candidate.cells[at], ":") && next != "" && !strings.HasSuffix(next, ":")
+	return strings.HasSuffix(candidate.cell(at), ":") && next != "" && !strings.HasSuffix(next, ":")
 }

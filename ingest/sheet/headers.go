@@ -26,6 +26,12 @@ const (
 	roleCount     role = "count"
 	roleEffort    role = "effort"
 	roleCovariate role = "covariate"
+	// roleSample tells apart the samples of one visit, each with its effort.
+	roleSample role = "sample"
+	// roleProblem marks the rows whose trap did not work.
+	roleProblem role = "problem"
+	// roleNone is for what is known to have no role.
+	roleNone role = "none"
 	// These two make a species together.
 	roleGenus   role = "genus"
 	roleEpithet role = "epithet"
@@ -111,7 +117,7 @@ func meaningOfWords(w []string) meaning {
 	aboutCounts := !slices.ContainsFunc(w, func(word string) bool { return !countWords[word] && !organisms[word] })
 	last := w[len(w)-1]
 	switch {
-	case len(w) > 4, anyIn(w, dateWords) && organisms[last+"s"]: // Date moth is a species.
+	case len(w) > 4, cumulativePhrase.MatchString(strings.Join(w, " ")), anyIn(w, dateWords) && organisms[last+"s"]: // Date moth is a species.
 	case anyIn(w, dateWords) && anyIn(w, startWords):
 		return meaning{roleStart, rankWords}
 	case anyIn(w, dateWords) && !anyIn(w, officeWords):
@@ -157,22 +163,11 @@ func isAside(w []string) bool {
 	return loose || isID || isMeasure || isTotal || anyIn(w, noteWords)
 }
 
-// isBinomial reports whether a header looks like a species' Latin name. Santa
-// Rosa, with its two capitals, does not.
-func isBinomial(header string) bool {
-	// A header all in one case says nothing by its capitals.
-	lower := strings.ToLower(header)
-	if header != "" && (header == lower || header == strings.ToUpper(header)) {
-		header = strings.ToUpper(lower[:1]) + lower[1:]
-	}
-	return binomial.MatchString(header)
-}
-
 var (
-	// binomial matches Aedes vexans, Ae. vexans, Aedes_vexans and Culex spp.
-	binomial = regexp.MustCompile(`^\p{Lu}\p{Ll}*(\.? |[._])(\p{Ll}{2,}(a|ae|i|is|us|um|ns|es|x|on|os|or|er|as)|spp?\.?)( group| complex| s\.l\.)?$`)
 	// degreeDays matches the words of DD50 and Degree-days (base 10).
 	degreeDays = regexp.MustCompile(`\bdegree days?\b|^g?dd ?(10|[45]\d)$`)
+	// cumulativePhrase matches the words of Cum. catch, Running total and Moths to date.
+	cumulativePhrase = regexp.MustCompile(`\b(a?c?cumul\w*|cummul\w*|kumul\w*|cum|cumsum|accum|ytd|(running|season|seasonal) (total|sum|count|catch)|to date|so far)\b`)
 	// numberedTrap matches Trap 1, trap_A2 and Piège 3.
 	numberedTrap = regexp.MustCompile(`^(?i)(trap|pi[eè]ge|trappola|trampa|falle)([ _.#-]+[a-z]?|[a-z]?\d)\d*$`)
 )

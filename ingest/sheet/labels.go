@@ -3,7 +3,6 @@ package sheet
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/forecastd/forecastd/internal/base/limits"
 )
@@ -31,6 +30,9 @@ func (l *labelled) id(row int) int32 {
 func (l *labelled) at(row int) int32 { return l.names[l.id(row)] }
 
 func (l *labelled) appendFault(faults []string, row int) []string {
+	if l.column != nil && l.cell(row) == unsaved {
+		return append(faults, l.fault(unsaved, unsavedAdvice))
+	}
 	if l.tooLong[l.id(row)] {
 		return append(faults, l.fault(l.cell(row), fmt.Sprintf("is past the limit of %d bytes a name", limits.NameBytes)))
 	}
@@ -66,9 +68,14 @@ func (r *reader) readLabels(t *table, role role, known *names) *labelled {
 			l.blank[id] = true
 			continue
 		}
+		if role == roleSpecies && !t.clean && r.saysEmptyTrap(text) {
+			l.names[id] = noName
+			named++
+			continue
+		}
 		l.names[id] = known.add(text, uses[id])
 		l.tooLong[id] = len(text) > limits.NameBytes
-		l.totals[id] = !t.clean && isBareSummary(text)
+		l.totals[id] = !t.clean && (isBareSummary(text) || (role == roleSite || role == roleTrap) && labelsTotals(text))
 		named++
 	}
 	switch named {
@@ -182,6 +189,3 @@ func (r *reader) readSpecies(t *table) *labelled {
 	}
 	return fixedLabel(r.species.add(name, 1))
 }
-
-// saysEmptyTrap reports whether a species' cell says that nothing was caught.
-func saysEmptyTrap(cell string) bool { return emptyTrap[strings.Join(words(cell), " ")] }

@@ -7,8 +7,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // layout says what each column of a sheet holds.
@@ -23,6 +21,19 @@ type layout struct {
 	clean bool
 	// weekly is set if the times are weeks, so that 2015-05 is not May.
 	weekly bool
+	// onlyCatches is set for a form that never lists a species that it did not catch.
+	onlyCatches bool
+
+	// sample holds the first rows.
+	sample []row
+	// across holds the columns that the headers of the counts will fill.
+	across []across
+	// tabName and tabYear supply what a worksheet's name or a title says. Either may be nil.
+	tabName, tabYear *column
+	// These are loaded though they have no role: the columns that --where tests,
+	// the areas that hold the sites, and notes.
+	filters          []*filter
+	parents, remarks []*column
 }
 
 func (l *layout) has(r role) bool { return len(l.roles[r]) > 0 }
@@ -32,6 +43,20 @@ func (l *layout) give(r role, columns ...*column) {
 		c.taken = true
 	}
 	l.roles[r] = append(l.roles[r], columns...)
+}
+
+// columnsOf returns the columns that have any of some roles.
+func (l *layout) columnsOf(roles ...role) []*column {
+	var columns []*column
+	for _, r := range roles {
+		columns = append(columns, l.roles[r]...)
+	}
+	return columns
+}
+
+// labelColumns returns the columns that say when, where and what was counted.
+func (l *layout) labelColumns() []*column {
+	return append(l.columnsOf(timeRoles...), l.columnsOf(roleSite, roleTrap, roleSpecies, roleSample)...)
 }
 
 // move hands one role's columns to another.
@@ -64,31 +89,56 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 	if g.score < scoreOfRole && isDatedCount(g.header) {
 		return nil, fmt.Errorf("line %d holds data; add a header above it, such as Date, Site, Species, Count", g.header.line)
 	}
-	l := &layout{columns: r.newColumns(g), roles: map[role][]*column{}, asked: map[role]bool{}, wide: r.cfg.Sheet.Wide}
-	if err := r.obeyFlags(l); err != nil {
+	l := &layout{roles: map[role][]*column{}, asked: map[role]bool{}, wide: r.cfg.Sheet.Wide}
+	// In a short sheet, a row of totals could outvote the dates.
+	isTotals := func(r row) bool { return isBareSummary(r.cell(0)) && !slices.ContainsFunc(r.cells, isDate) }
+	l.sample = slices.DeleteFunc(slices.Clone(g.sample), isTotals)
+	l.columns = r.newColumns(g, l.sample)
+	l.supplyNames(g)
+	if err := cmp.Or(r.findFilters(l), r.obeyFlags(l)); err != nil {
 		return nil, err
 	}
 	l.findCleanForm()
 	l.findControls(r.cfg.Controls)
-	for _, step := range []func(*layout) error{r.findTime, findLabels, findCounts} {
+	for _, form := range forms {
+		if !l.clean {
+			form(r, l)
+		}
+	}
+	for _, step := range []func(*layout) error{r.findTime, findLabels, r.findCounts, r.checkCumulative} {
 		if err := step(l); err != nil {
 			return nil, err
 		}
 	}
 	if l.clean {
-		l.give(roleCovariate, l.free(func(c *column) bool { return c.header != "" })...)
+		l.give(roleCovariate, l.free(func(c *column) bool { return c.header != "" && !c.filters })...)
 	}
+	l.findParents()
+	l.remarks = l.free(holdsRemarks)
 	return l, nil
 }
 
-func (r *reader) newColumns(g *grid) []*column {
+// supplyNames makes columns of what the worksheet's name and the title say.
+func (l *layout) supplyNames(g *grid) {
+	if g.tab != "" {
+		l.tabName = suppliedColumn("worksheet", roleNone, ownName(g.tab))
+	}
+	if year, _ := cutYear(g.tab); year != "" {
+		l.tabYear = suppliedColumn("worksheet", roleYear, year)
+	} else if year, _ := cutYear(g.title); year != "" {
+		l.tabYear = suppliedColumn("title", roleYear, year)
+	}
+}
+
+func (r *reader) newColumns(g *grid, sample []row) []*column {
 	columns := make([]*column, len(g.header.cells))
-	// In a short sheet, a row of totals could outvote the dates.
-	isTotals := func(r row) bool { return isBareSummary(r.cell(0)) && !slices.ContainsFunc(r.cells, isDate) }
-	sample := slices.DeleteFunc(slices.Clone(g.sample), isTotals)
 	for at, header := range g.header.cells {
 		c := &column{header: unguard(cleanName(header)), place: at}
+		c.key = strings.Join(words(c.header), "")
 		c.meaning = meaningOf(c.header)
+		if g.tiers != nil {
+			c.tiers = g.tiers[at]
+		}
 		for i := range sample {
 			if cell := sample[i].cell(at); cell != "" && !r.missing.has(cell) {
 				c.sample = append(c.sample, cell)
@@ -160,25 +210,4 @@ func (l *layout) pick(r role, fits func(*column) bool) error {
 	}
 	l.give(r, found[0])
 	return nil
-}
-
-// describe tells which column has which role, and which have none.
-func (r *reader) describe(l *layout) {
-	var parts []string
-	for _, role := range slices.Concat([]role{roleTime, roleStart}, dateParts, []role{roleSite, roleTrap, roleSpecies, roleEffort, roleCount}) {
-		columns := l.roles[role]
-		switch {
-		case len(columns) == 0:
-		case role == roleCount && l.wide != "":
-			parts = append(parts, fmt.Sprintf("the counts of %s from %s", l.wide, labels(columns)))
-		case !l.asked[role] && (len(columns) > 1 || role == roleStart || !strings.EqualFold(columns[0].header, string(role))):
-			parts = append(parts, fmt.Sprintf("%s from %s", role, strings.ReplaceAll(labels(columns), `", "`, `" + "`)))
-		}
-	}
-	if len(parts) > 0 {
-		r.notef("read %s", strings.Join(parts, ", "))
-	}
-	if unused := l.free(func(c *column) bool { return c.filled }); len(unused) > 0 {
-		r.notef("ignored %s with no role: %s; --column ROLE=HEADER gives one", plain.Count(len(unused), "column"), labels(unused))
-	}
 }

@@ -40,8 +40,6 @@ type roster struct {
 	traps map[int32]bool
 	// names holds the names seen, by kind.
 	names [kinds]map[int32]bool
-	// visits counts those with counts, and listed their species.
-	visits, listed int
 }
 
 func newRoster() *roster {
@@ -53,12 +51,6 @@ func (r *roster) admit(trap int32, entries []entry, leads int) error {
 	r.traps[trap] = true
 	for _, e := range entries {
 		r.names[e.kind][e.name] = true
-		if e.kind == kindCount {
-			r.listed++
-		}
-	}
-	if entries[0].kind != kindCovariate {
-		r.visits++
 	}
 	species := len(r.names[kindCount])
 	switch {

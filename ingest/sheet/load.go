@@ -16,6 +16,10 @@ type loader struct {
 	// kept holds the columns with a role, and others those that are only watched
 	// for whether they hold anything.
 	kept, others []*column
+	// supplied holds the columns with a role that are not in the sheet.
+	supplied []*column
+	// lastNeeded is the place of the last column with a role.
+	lastNeeded int
 	// repeats counts the rows that repeat the header, and short those that end early.
 	repeats, short lineSet
 	// beyond counts a worksheet's rows with cells to the right of its header.
@@ -26,13 +30,27 @@ type loader struct {
 
 // load reads the rest of a grid into the columns that have a role.
 func (r *reader) load(g *grid, l *layout) (*table, error) {
-	t := &table{layout: l, separator: g.separator, from1904: g.from1904, first: &column{}, broken: map[int]string{}}
+	t := &table{layout: l, separator: g.separator, from1904: g.from1904, first: &column{}, broken: map[int]string{}, tab: r.tab}
 	t.first.keep()
 	in := loader{table: t, header: g.header}
 	for _, columns := range l.roles {
 		for _, c := range columns {
+			isAcross := slices.ContainsFunc(l.across, func(a across) bool { return a.column == c })
+			if c.place == noPlace && c.values == nil && !isAcross {
+				in.supplied = append(in.supplied, c)
+			}
+			in.lastNeeded = max(in.lastNeeded, c.place)
 			c.keep()
 		}
+	}
+	for _, c := range slices.Concat(l.parents, l.remarks) {
+		c.keep()
+	}
+	for _, f := range l.filters {
+		if f.place == noPlace && f.values == nil {
+			in.supplied = append(in.supplied, f.column)
+		}
+		f.keep()
 	}
 	for _, c := range l.columns {
 		if c.values != nil {
@@ -41,6 +59,7 @@ func (r *reader) load(g *grid, l *layout) (*table, error) {
 			in.others = append(in.others, c)
 		}
 	}
+	t.loaded = slices.Concat(in.kept, in.supplied)
 	for i := range g.sample {
 		in.add(&g.sample[i])
 	}
@@ -53,6 +72,9 @@ func (r *reader) load(g *grid, l *layout) (*table, error) {
 			r.noteLines(in.repeats, "skipped %s repeating the header")
 			r.noteLines(in.short, "took the cells lacking at the end of %s as empty")
 			r.noteLines(in.beyond, "ignored the cells to the right of the header in %s")
+			for _, c := range in.kept {
+				c.filled = len(c.values) > 1
+			}
 			return t, nil
 		}
 		if err != nil {
@@ -87,6 +109,9 @@ func (in *loader) add(next *row) {
 			in.lacking++
 		}
 	}
+	for _, c := range in.supplied {
+		c.add(c.fixed)
+	}
 	for _, c := range in.others {
 		if c.place >= len(next.cells) {
 			break
@@ -99,7 +124,7 @@ func (in *loader) add(next *row) {
 	}
 	in.first.add(first)
 	in.lines = append(in.lines, int32(next.line))
-	in.lone = append(in.lone, filled == 1)
+	in.facts = append(in.facts, rowFacts{filled: uint16(filled)})
 }
 
 // anyNumber stands for a row's first cell where that is a number or a date.
@@ -115,7 +140,7 @@ func looksNumeric(cell string) bool {
 
 func (in *loader) repeatsHeader(next *row) bool {
 	for _, c := range in.kept {
-		if !strings.EqualFold(strings.TrimPrefix(next.cell(c.place), "\ufeff"), in.header.cells[c.place]) {
+		if c.taken && !strings.EqualFold(strings.TrimPrefix(next.cell(c.place), "\ufeff"), in.header.cells[c.place]) {
 			return false
 		}
 	}
@@ -141,7 +166,7 @@ func (in *loader) shapeFault(next *row, filled int) string {
 	if in.separator == 0 {
 		return "" // A worksheet's cells cannot slip.
 	}
-	if len(next.cells) <= in.kept[len(in.kept)-1].place && filled > 1 {
+	if len(next.cells) <= in.lastNeeded && filled > 1 {
 		in.short.add(next.line)
 	}
 	for at, cell := range next.cells[:min(width, len(next.cells))] {

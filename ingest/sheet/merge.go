@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // merger turns a logbook into records.
@@ -20,15 +21,36 @@ type merger struct {
 	// traps holds the traps' names in sorted order.
 	traps []string
 
-	// buffer is reused for the entries of each visit.
-	buffer []entry
+	// buffer and readings are reused for each site.
+	buffer   []entry
+	readings []reading
+	// readWithinADay is set if any of the site's times has a time of day.
+	readWithinADay bool
 
+	findings
+	read summary
+}
+
+// findings is what the stages did and saw, for the notices and the checks.
+type findings struct {
 	// added holds the rows whose counts were added to an earlier one's, and averaged
 	// those whose covariates differed from it.
 	added, averaged lineSet
-	counts, zeros   int
-	// unlisted counts the species that a site has but a visit to it leaves out.
-	unlisted int
+	// overlap holds two counts of one identity from different worksheets, if there are any.
+	overlap [2]entry
+	// restarts and recounts hold the running totals that fell.
+	restarts, recounts lineSet
+	// trends is indexed by species.
+	trends []trend
+	// apart counts the counts made a day or more after their trap's last, and brief
+	// those of them with under an hour's effort.
+	apart, brief int
+	// busy counts the traps whose readings were added up by day, and busyAsWritten
+	// those that would have been, outside the clean form.
+	busy, busyAsWritten int
+	// filled counts the zeros filled in, and inferred those of them on visits that
+	// caught something. unlisted counts the species left out that got none.
+	filled, inferred, unlisted int
 }
 
 // merge sorts the visits by site, time and trap, and makes records of them.
@@ -40,6 +62,8 @@ func (r *reader) merge(log *logbook) ([]Site, error) {
 	m.texts[kindCovariate] = r.chooseSpellings("covariate", &r.covariates)
 	m.ranks[kindCount] = ranks(m.texts[kindCount])
 	m.ranks[kindCovariate] = ranks(m.texts[kindCovariate])
+	m.trends = make([]trend, len(m.texts[kindCount]))
+	m.read.species = map[int32]bool{}
 	// Traps are renumbered in the order of their names, so that visits sort by number.
 	trapRanks := ranks(m.traps)
 	slices.Sort(m.traps)
@@ -71,6 +95,10 @@ func (r *reader) merge(log *logbook) ([]Site, error) {
 	}
 	slices.SortFunc(merged, func(a, b Site) int { return cmp.Compare(a.ID, b.ID) })
 	m.report()
+	if err := m.check(); err != nil {
+		return nil, err
+	}
+	r.summary = m.summarize(len(merged))
 	return merged, checkIDs(merged)
 }
 
@@ -112,20 +140,19 @@ func sameVisit(a, b *visit) bool { return compareVisits(a, b) == 0 }
 // site makes the records of one site's sorted visits.
 func (m *merger) site(name string, visits []visit) (Site, error) {
 	site := Site{ID: ingest.SiteID(name), Name: name}
-	distinct := 0
-	for range runs(visits, sameVisit) {
-		distinct++
-	}
-	site.Records = make([]ingest.Record, 0, distinct)
+	readings := m.readingsOf(visits)
+	site.Records = make([]ingest.Record, 0, len(readings))
 	seen := newRoster()
-	for same := range runs(visits, sameVisit) {
-		entries := m.settleVisit(same)
+	for _, r := range readings {
+		entries := m.selectSpecies(r.entries)
 		if len(entries) == 0 {
 			continue
 		}
+		r.entries = entries
+		m.read.add(&r)
 		from := len(site.Records)
-		site.Records = m.appendRecords(site.Records, ingest.Record{Site: name, Time: same[0].time, Trap: m.traps[same[0].trap]}, entries)
-		err := seen.admit(same[0].trap, entries, m.cfg.Leads)
+		site.Records = m.appendRecords(site.Records, ingest.Record{Site: name, Time: r.time, Trap: m.traps[r.trap]}, entries)
+		err := seen.admit(r.trap, entries, m.cfg.Leads)
 		for i := from; i < len(site.Records) && err == nil; i++ {
 			err = site.Records[i].Check(m.cal, m.Now)
 		}
@@ -133,7 +160,6 @@ func (m *merger) site(name string, visits []visit) (Site, error) {
 			return site, fmt.Errorf("line %d: %w", entries[0].line, err)
 		}
 	}
-	m.unlisted += seen.visits*len(seen.names[kindCount]) - seen.listed
 	return site, nil
 }
 
@@ -167,41 +193,26 @@ func (m *merger) appendRecords(records []ingest.Record, r ingest.Record, entries
 	return records
 }
 
-// valuesOf names the entries, and counts their zeros for [merger.report].
+// valuesOf names the entries.
 func (m *merger) valuesOf(entries []entry) []ingest.Value {
 	values := make([]ingest.Value, len(entries))
 	for i, e := range entries {
 		values[i] = ingest.Value{Name: m.texts[e.kind][e.name], Value: e.value}
-		if e.kind == kindCount && e.value >= 0 {
-			m.counts++
-			if e.value == 0 {
-				m.zeros++
-			}
-		}
 	}
 	return values
 }
 
-// report gives the notices of rows that were merged, and of zeros that seem to be left out.
+// report gives the notices of what the stages did.
 func (m *merger) report() {
-	var hint string
-	if len(m.tellApart) > 0 {
-		role := roleTrap
-		if m.cfg.Sheet.Wide == "traps" {
-			role = roleSite
-		}
-		hint = fmt.Sprintf("; they differ in %[1]s, so if they are different %[2]ss, use --column %[2]s=HEADER", labels(m.tellApart), role)
-	}
-	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once%s", hint)
+	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once; %s", m.repeatAdvice)
 	m.noteLines(m.averaged, "a covariate differs from an earlier row of the same visit in %s; took the mean, or the sum for a control")
-	const advice = `if a species left out of a visit was not caught, set absent = "zero" (FORECASTD_ABSENT=zero), or it is taken as not counted`
-	switch {
-	case !m.log.long || m.cfg.Absent == "zero" || m.counts == 0:
-	case m.zeros == 0 && m.unlisted == 0:
-		m.notef(`the sheet has no zeros; if empty traps were left out, add their rows, as absent = "zero" fills in only the visits that are listed`)
-	case m.zeros == 0:
-		m.notef("the sheet has no zeros; %s", advice)
-	case 50*m.zeros < m.counts && m.unlisted > m.counts:
-		m.notef("only %d of %d counts are zeros; %s", m.zeros, m.counts, advice)
+	m.noteLines(m.restarts, "took the running total to start again in %s")
+	m.noteLines(m.recounts, "took a running total that falls a little for a recount, with nothing caught, in %s")
+	if m.busy > 0 && !m.cfg.Sheet.RowPerInsect {
+		m.notef("added up each day's readings of %s, as one visit a day; if each is a sample of its own, use --replicates", plain.Count(m.busy, "trap"))
 	}
+	if m.busyAsWritten > 0 {
+		m.notef("each of a day's readings of %s has an effort of 1, so rates are for a reading and not for a day", plain.Count(m.busyAsWritten, "trap"))
+	}
+	m.reportZeros()
 }

@@ -75,7 +75,7 @@ func (r *reader) readMessages(text string) (*logbook, error) {
 	return &logbook{
 		visits:  slices.DeleteFunc(log.visits, func(v visit) bool { return !sites.has(v.site) }),
 		entries: func(dst []entry, v *visit) []entry { return append(dst, entries[v.row:v.row+v.part]...) },
-		species: species, corrects: true,
+		species: species, corrects: true, literal: true, hasEffort: slices.ContainsFunc(entries, func(e entry) bool { return e.effort != 1 }),
 	}, err
 }
 

@@ -23,17 +23,25 @@ const badRowsListed = 100
 func (r *reader) reject(line int, faults ...string) {
 	r.badRows++
 	if r.badRows <= badRowsListed || r.cfg.Sheet.SkipBad {
-		r.bad = append(r.bad, fmt.Sprintf("%s:%d: %s", r.File, line, strings.Join(faults, "; ")))
+		file := r.File
+		if r.tab != "" {
+			file += "[" + r.tab + "]"
+		}
+		r.bad = append(r.bad, fmt.Sprintf("%s:%d: %s", file, line, strings.Join(faults, "; ")))
 	}
 }
 
 // lineSet counts rows of one kind for a notice, and remembers the first few.
 type lineSet struct {
-	n     int
-	first []int
+	n, last int
+	first   []int
 }
 
 func (s *lineSet) add(line int) {
+	if line == s.last {
+		return // Another cell of the same row.
+	}
+	s.last = line
 	s.n++
 	if len(s.first) < 3 && !slices.Contains(s.first, line) {
 		s.first = append(s.first, line)
@@ -54,6 +62,9 @@ func (r *reader) noteLines(s lineSet, format string, args ...any) {
 	where := plain.Plural(len(lines), "line")
 	if s.n > len(lines) && len(lines) > 1 {
 		lines = append(lines, "...")
+	}
+	if r.tab != "" {
+		where = "worksheet " + quote(r.tab) + ", " + where
 	}
 	rows := fmt.Sprintf("%s (%s %s)", plain.Count(s.n, "row"), where, strings.Join(lines, ", "))
 	r.notef(format, append([]any{rows}, args...)...)

@@ -52,6 +52,7 @@ func (r *reader) readNumbers(t *table) (map[role][]*numbers, error) {
 	)
 	for _, role := range roles {
 		for _, c := range t.roles[role] {
+			r.rewordNumbers(c, role)
 			n := r.parseNumbers(c)
 			sheet = marks{sheet.point || n.marks.point, sheet.comma || n.marks.comma}
 			all[role] = append(all[role], n)
@@ -69,6 +70,20 @@ func (r *reader) readNumbers(t *table) (map[role][]*numbers, error) {
 		r.notef("read the comma in numbers such as 2,5 as a decimal mark; --decimal point refuses them")
 	}
 	return all, nil
+}
+
+// rewordNumbers writes as numbers the counts that say "no catch", and the efforts with a unit.
+func (r *reader) rewordNumbers(c *column, role role) {
+	for id, cell := range c.values {
+		switch {
+		case cell != "" && isDigit(cell[len(cell)-1]) && len(r.empty) == 0:
+		case role == roleEffort:
+			c.values[id] = inDays(cell)
+		case role == roleCount && r.saysEmptyTrap(cell):
+			c.values[id] = "0"
+			r.notef("read the count %s as 0", quote(cell))
+		}
+	}
 }
 
 // parseNumbers reads the cells that can have only one value, and sets aside those
@@ -95,8 +110,10 @@ func (r *reader) parseNumbers(c *column) *numbers {
 			point = math.NaN()
 		}
 		switch {
+		case text == unsaved:
+			n.faults[int32(id)] = unsavedAdvice
 		case math.IsNaN(point) && math.IsNaN(comma):
-			n.faults[int32(id)] = "is not a number; if it means not counted, say so with --missing"
+			n.faults[int32(id)] = "is not a number; if it means not counted, say so with --missing, or if nothing was caught, with --empty"
 		case point == comma:
 			n.parsed[id] = point
 			n.hasWhole = n.hasWhole || allDigits(text)

@@ -17,15 +17,20 @@ import (
 // reader holds one reading of one file.
 type reader struct {
 	Options
-	cfg     config.Config
-	cal     ingest.Calendar
-	missing markers
+	cfg config.Config
+	cal ingest.Calendar
+	// missing and empty hold the further texts for "not counted" and "nothing caught".
+	missing, empty markers
 
 	sites, traps, species, covariates names
 
-	// tellApart holds the ignored columns in which rows of one identity differ.
-	tellApart []*column
+	// repeatAdvice says what to do if rows of one identity are not parts of one catch.
+	repeatAdvice string
+	// tab names the worksheet being read, if there are several, and dateOrder is
+	// the order of day and month that any of them has proved.
+	tab, dateOrder string
 
+	summary string
 	notices []string
 	bad     []string
 	badRows int
@@ -36,6 +41,10 @@ func (r *reader) read(in io.Reader) ([]Site, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(r.species.byKey) == 1 {
+		log.soleSpecies = []int32{0}
+	}
+	r.rejectStrays(log)
 	switch {
 	case r.badRows == 0:
 	case !r.cfg.Sheet.SkipBad:
@@ -63,10 +72,14 @@ func (r *reader) open(in io.Reader) (*logbook, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.cfg.Sheet.Worksheet != "" {
+	settings := &r.cfg.Sheet
+	if settings.Worksheet != "" {
 		r.notef("--worksheet has no effect, as this is not an xlsx file")
 	}
 	if looksLikeJSON(text) {
+		if len(settings.Where) > 0 || settings.RowPerInsect || settings.Replicates {
+			return nil, errors.New("--where, --row-per-insect and --replicates are for sheets with a header, and this is JSON")
+		}
 		return r.readMessages(text)
 	}
 	return r.readDelimited(text)

@@ -3,8 +3,6 @@ package sheet
 import (
 	"cmp"
 	"fmt"
-	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 )
@@ -31,6 +29,10 @@ func findLabels(l *layout) error {
 	if l.wide != "species" && !l.asked[roleSpecies] {
 		err = cmp.Or(err, l.findSpecies())
 	}
+	l.findUnits()
+	if !l.clean {
+		err = cmp.Or(err, l.pick(roleProblem, nil))
+	}
 	return cmp.Or(err, l.pick(roleEffort, fits))
 }
 
@@ -56,81 +58,23 @@ func (l *layout) findSpecies() error {
 	return nil
 }
 
-// couldCount reports whether a column could be one of a wide sheet's counts.
-// Culex species may be, and so may Orchard.
-func couldCount(c *column) bool {
-	vagueCount := c.role == roleCount && !isPlainCount(c)
-	guessedSpecies := c.role == roleSpecies && c.rank >= rankWords
-	noSureRole := c.role == "" || vagueCount || guessedSpecies || isPlace(c)
-	return c.header != "" && noSureRole && !isAside(words(c.header)) && !numbersRows(c)
-}
-
-// isPlainCount reports whether a header, such as Count or Catch, can mean nothing
-// but the row's count. N may be a trap, and Number a row's.
-func isPlainCount(c *column) bool { return c.role == roleCount && c.rank < meanings["number"].rank }
-
-// numbersRows reports whether a column runs 1, 2, 3 for longer than counts would.
-func numbersRows(c *column) bool {
-	for i, cell := range c.sample {
-		if cell != strconv.Itoa(i+1) {
-			return false
+// findUnits takes a column such as Tree number or Sensor for the trap, if the sheet
+// has none and it parts the rows of a site's day.
+func (l *layout) findUnits() {
+	if l.has(roleTrap) || l.wide == "traps" || l.clean {
+		return
+	}
+	siteAndDay := func(r *row) string {
+		when := cellsOf(r, l.columnsOf(timeRoles...))
+		if at := strings.IndexByte(when, ':'); at >= 0 {
+			when = when[:max(at-2, 0)]
+		}
+		return when + cellsOf(r, l.roles[roleSite])
+	}
+	for _, c := range l.differing(siteAndDay) {
+		w := words(c.header)
+		if c.role == "" && len(w) > 0 && unitsOfTrapping[w[0]] && (len(w) == 1 || len(w) == 2 && numberingWords[w[1]]) {
+			l.give(roleTrap, c)
 		}
 	}
-	return len(c.sample) >= 20 && !isPlainCount(c)
-}
-
-// isPlace reports whether a column of numbers is headed by a kind of place,
-// which may be a trap's name as well as the word for a site.
-func isPlace(c *column) bool {
-	return c.role == roleSite && c.rank >= meanings["orchard"].rank && c.mostly(isNumber)
-}
-
-// findCounts looks for the one column of counts of a long sheet, or the many of a wide one.
-func findCounts(l *layout) error {
-	if l.has(roleCount) {
-		return nil
-	}
-	numeric := l.free(func(c *column) bool {
-		return couldCount(c) && !isPlace(c) && (c.mostly(isNumber) || len(c.sample) == 0 && isBinomial(c.header))
-	})
-	if l.wide == "" {
-		l.wide = l.evidentlyWide(numeric)
-	}
-	switch l.wide {
-	case "":
-		// Moths is the count only if nothing else could be.
-		fits := func(c *column) bool { return (c.rank < rankOrganism || len(numeric) == 1) && !numbersRows(c) }
-		if err := l.pick(roleCount, fits); err != nil {
-			return fmt.Errorf("%w; repeat the flag to add columns up, or use --wide species", err)
-		}
-	case "dates":
-		l.give(roleCount, l.free(func(c *column) bool { return couldBeDate(c.header) })...)
-	default:
-		l.give(roleCount, l.free(func(c *column) bool { return couldCount(c) && (l.wide != "species" || !isPlace(c)) })...)
-	}
-	switch {
-	case l.has(roleCount):
-		return nil
-	case l.wide != "":
-		return fmt.Errorf("no column is left to hold the counts of %s; %s", l.wide, l.headers())
-	default:
-		return fmt.Errorf("no column is known to hold the counts; name one with --column count=HEADER, "+
-			"or use --wide species, --wide traps or --wide sites if each has its own column; %s", l.headers())
-	}
-}
-
-// evidentlyWide returns what the columns of numbers stand for, if all their
-// headers show it.
-func (l *layout) evidentlyWide(numeric []*column) string {
-	all := func(test func(string) bool) bool {
-		return len(numeric) > 0 && !slices.ContainsFunc(numeric, func(c *column) bool { return c.role != "" || !test(c.header) })
-	}
-	headedAsCounts := l.free(func(c *column) bool { return c.role == roleCount })
-	switch {
-	case !l.has(roleTrap) && all(numberedTrap.MatchString):
-		return "traps"
-	case !l.has(roleSpecies) && all(isBinomial) && (len(numeric) > 1 || len(headedAsCounts) == 0):
-		return "species"
-	}
-	return ""
 }

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -23,6 +24,12 @@ type rows struct {
 	emptyTrap     []bool
 	parts         []part
 	chosenSpecies choice
+	// problem marks the values that say a trap did not work, if a column does.
+	problem []bool
+	// uncounted marks the rows whose counts do not stand, once there are any.
+	uncounted []bool
+	// assumed holds an effort for each row that lacks one.
+	assumed map[int32]float64
 }
 
 // part is the cells of a row that belong to one visit. A long sheet has one
@@ -37,11 +44,47 @@ type part struct {
 	measures bool
 }
 
-// readRows parses a table's columns and returns the visits of its usable rows.
-func (r *reader) readRows(t *table) (*logbook, error) {
-	if !t.has(roleCount) {
-		return nil, fmt.Errorf("no column holds numbers; %s", t.headers())
+// readRows returns the visits of the usable rows of one table, or of several worksheets'.
+func (r *reader) readRows(tables ...*table) (*logbook, error) {
+	defer func() { r.tab = "" }()
+	if len(tables) > 1 {
+		r.shareDateOrder(tables)
 	}
+	// Every name must be known before any is selected.
+	parsed := make([]*rows, len(tables))
+	for i, t := range tables {
+		r.tab = t.tab
+		var err error
+		parsed[i], err = r.parseTable(t)
+		if err != nil {
+			return nil, r.inWorksheet(err)
+		}
+	}
+	species, err := r.chooseSpecies()
+	if err != nil {
+		return nil, err
+	}
+	sites, err := r.chooseSites()
+	if err != nil {
+		return nil, err
+	}
+	logs := make([]*logbook, len(tables))
+	for i, rs := range parsed {
+		r.tab = rs.table.tab
+		rs.chosenSpecies = species
+		logs[i] = rs.logbook(sites)
+	}
+	if len(logs) == 1 {
+		return logs[0], nil
+	}
+	if slices.ContainsFunc(logs, func(log *logbook) bool { return log.hasEffort != logs[0].hasEffort }) {
+		r.notef("only some worksheets give an effort, and the others' counts have an effort of 1; to compare like with like, add it to them")
+	}
+	return joinLogbooks(logs, tables), nil
+}
+
+// parseTable parses a table's columns.
+func (r *reader) parseTable(t *table) (*rows, error) {
 	rs := &rows{reader: r, table: t}
 	var err error
 	rs.stops, rs.starts, err = r.readTimes(t)
@@ -60,33 +103,69 @@ func (r *reader) readRows(t *table) (*logbook, error) {
 	rs.taxon = r.readSpecies(t)
 	rs.emptyTrap = make([]bool, len(rs.taxon.names))
 	if rs.taxon.column != nil && !t.clean {
-		rs.emptyTrap = rs.taxon.where(saysEmptyTrap)
+		rs.emptyTrap = rs.taxon.where(r.saysEmptyTrap)
+	}
+	if t.has(roleProblem) {
+		rs.problem = t.roles[roleProblem][0].where(func(cell string) bool { return !r.missing.has(cell) && !negatives[phrase(cell)] })
 	}
 	rs.measureNames, err = nameColumns(rs.measures, &r.covariates)
 	if err != nil {
 		return nil, err
 	}
-	if err := rs.divide(); err != nil {
-		return nil, err
+	return rs, rs.divide()
+}
+
+// logbook returns the visits of the usable rows at the chosen sites.
+func (rs *rows) logbook(sites choice) *logbook {
+	t := rs.table
+	log := &logbook{entries: rs.entries, species: rs.chosenSpecies, literal: t.clean, onlyCatches: t.onlyCatches}
+	log.long = t.wide == "" && t.melted == nil
+	if log.long {
+		log.cellCounts = rs.countCells()
 	}
-	rs.chosenSpecies, err = r.chooseSpecies()
-	if err != nil {
-		return nil, err
+	log.visits, log.hasEffort = rs.screen(sites)
+	if t.has(roleStart) && !t.has(roleEffort) && !t.asked[roleStart] {
+		log.start = t.roles[roleStart][0].label()
 	}
-	sites, err := r.chooseSites()
-	if err != nil {
-		return nil, err
+	if t.has(roleSample) {
+		samples := joined(t.roles[roleSample], " ", cleanName)
+		first := samples.firstIDs()
+		log.sample = func(v *visit) int32 { return first[samples.ids[v.row]] }
 	}
-	visits := rs.screen(sites)
 	// Records are about to be made, and no message needs the cells' text any more.
 	for _, c := range t.columns {
 		c.values = nil
 		c.index = nil
 	}
+	t.dates = nil
 	if rs.starts == nil {
 		rs.stops = nil
 	}
-	return &logbook{visits: visits, entries: rs.entries, species: rs.chosenSpecies, long: t.wide == ""}, nil
+	return log
+}
+
+// countCells counts a long sheet's counts, zeros and empty visits.
+func (rs *rows) countCells() cellCounts {
+	var w cellCounts
+	for row := range rs.table.lines {
+		sum, counted := 0.0, false
+		for _, n := range rs.counts {
+			if x := n.at(row); !math.IsNaN(x) {
+				sum += x
+				counted = true
+			}
+		}
+		switch {
+		case sum == 0 && rs.taxon.at(row) == noName && (counted || rs.emptyTrap[rs.taxon.id(row)]):
+			w.empties++
+		case counted && sum == 0:
+			w.zeros++
+			w.counts++
+		case counted:
+			w.counts++
+		}
+	}
+	return w
 }
 
 // nameColumns numbers the names that headers give.
@@ -163,54 +242,39 @@ func (rs *rows) divideByColumn() error {
 	return nil
 }
 
-// effort returns a row's effort, and whether the row gives one. Several columns
-// multiply, as traps and nights do.
-func (rs *rows) effort(row int) (effort float64, given bool) {
-	if len(rs.efforts) > 0 {
-		effort = 1
-		for _, n := range rs.efforts {
-			effort *= n.at(row)
-		}
-		if effort > 0 && !math.IsInf(effort, 0) {
-			return effort, true
-		}
-	}
-	if days, ok := rs.days(row); ok && days > 0 {
-		return days, true
-	}
-	return 1, false
-}
-
-// days returns the days from a row's start to its time, if it has both.
-func (rs *rows) days(row int) (float64, bool) {
-	if rs.starts == nil || rs.table.wide == "dates" {
-		return 0, false
-	}
-	start, stop := rs.starts.ids[row], rs.stops.ids[row]
-	if rs.starts.faults[start] != "" || rs.stops.faults[stop] != "" {
-		return 0, false
-	}
-	return rs.cal.DaysBetween(rs.starts.parsed[start].time, rs.stops.parsed[stop].time), true
-}
-
 // entries appends what one part of a row holds. An empty cell is a null, which
 // withdraws what an earlier sending of the sheet had there.
 func (rs *rows) entries(dst []entry, v *visit) []entry {
 	row := int(v.row)
 	p := &rs.parts[v.part]
 	e := entry{line: rs.table.lines[row]}
-	e.effort, _ = rs.effort(row)
+	effort, given := rs.effort(row)
+	if !given {
+		effort = cmp.Or(rs.assumed[v.row], effort)
+	}
+	e.effort = effort
+	uncounted := rs.uncounted != nil && rs.uncounted[row]
+	saysEmpty := rs.emptyTrap[rs.taxon.id(row)]
 	for i, n := range p.counts {
 		e.kind = kindCount
 		e.name = rs.taxon.at(row)
 		e.value = n.at(row)
-		switch {
-		case p.species != nil:
+		if p.species != nil {
 			e.name = p.species[i]
-		case e.name == noName && e.value == 0, rs.emptyTrap[rs.taxon.id(row)] && !(e.value > 0):
+		}
+		switch {
+		case uncounted && (e.name == noName || rs.table.facts[row].passedOver):
+			continue
+		case uncounted:
+			e.value = math.NaN()
+		case e.name == noName && (e.value == 0 || saysEmpty):
+			e.kind = kindEmpty
+			e.value = 0
+		case rs.table.facts[row].passedOver && !math.IsNaN(e.value):
 			e.kind = kindEmpty
 			e.name = noName
-		case e.name == noName:
+			e.value = math.NaN()
+		case e.name == noName || rs.table.facts[row].passedOver:
 			continue
 		}
 		dst = append(dst, e)

@@ -14,41 +14,79 @@ type screening struct {
 	// lastDated is the last row with a date; below it are only totals and notes.
 	lastDated int
 
-	totals, notes, undated, siteless, effortless, emptyTraps lineSet
+	totals, notes, undated, siteless, effortless, emptyTraps, nameless, unset, problems lineSet
+	// namelessCell is what one of the nameless rows has for a species.
+	namelessCell string
+	// lacking holds the rows with a count and no effort, if a column gives efforts.
+	lacking []int32
 	// Of the rows with a count: how many, how many give an effort, and how many
 	// have a count that is not whole.
 	counted, withEffort, fractional int
 }
 
-// screen returns the visits of the usable rows, and rejects the bad ones.
-func (rs *rows) screen(sites choice) []visit {
+// screen returns the visits of the usable rows, and whether any gives an effort. It
+// rejects the bad ones.
+func (rs *rows) screen(sites choice) (visits []visit, hasEffort bool) {
 	t := rs.table
 	s := screening{rows: rs, totalsLabel: t.first.where(isSummary), lastDated: len(t.lines) - 1}
 	for s.lastDated >= 0 && s.timeFault(s.lastDated) != "" {
 		s.lastDated--
 	}
-	var (
-		visits = make([]visit, 0, len(t.lines)*len(rs.parts))
-		faults []string
-	)
+	visits = make([]visit, 0, len(t.lines)*len(rs.parts))
+	var faults []string
 	for row, line := range t.lines {
 		if t.wide != "sites" && !sites.has(rs.site.at(row)) {
+			continue
+		}
+		// Not every year has a week 53, and this year's December is still to come.
+		if t.melted != nil && s.timeFault(row) != "" && !s.hasValues(row) {
 			continue
 		}
 		if kind := s.notData(row); kind != nil {
 			kind.add(int(line))
 			continue
 		}
+		s.markUncounted(row)
 		faults = s.appendFaults(faults[:0], row)
 		if len(faults) > 0 {
-			rs.reject(int(line), faults...)
+			if !t.facts[row].passedOver {
+				rs.reject(int(line), faults...)
+			}
 			continue
 		}
 		s.noteAssumptions(row)
 		visits = rs.appendVisits(visits, row, sites)
 	}
+	// Where hardly any row gives an effort, those that do are the exceptions.
+	if !t.clean && len(s.lacking) > 0 && 10*s.withEffort >= len(s.lacking) {
+		rs.assumeEfforts(s.lacking, visits)
+	}
 	s.report()
-	return visits
+	return visits, s.withEffort > 0
+}
+
+// markUncounted takes its counts from a row whose trap had a problem, or did not run
+// and caught nothing.
+func (s *screening) markUncounted(row int) {
+	t := s.table
+	caught := func(n *numbers) bool { return n.at(row) > 0 }
+	switch {
+	case s.problem != nil && s.problem[t.roles[roleProblem][0].ids[row]]:
+		s.problems.add(int(t.lines[row]))
+	case s.hasNoEffort(row) && s.wasCounted(row) && (t.onlyCatches || !slices.ContainsFunc(s.counts, caught)):
+		s.unset.add(int(t.lines[row]))
+	default:
+		return
+	}
+	if s.uncounted == nil {
+		s.uncounted = make([]bool, len(t.lines))
+	}
+	s.uncounted[row] = true
+}
+
+// wasCounted reports whether a row has a count that stands, or says that nothing was caught.
+func (s *screening) wasCounted(row int) bool {
+	return (s.hasCount(row) || s.emptyTrap[s.taxon.id(row)]) && (s.uncounted == nil || !s.uncounted[row])
 }
 
 func (s *screening) timeFault(row int) string {
@@ -65,9 +103,7 @@ func (s *screening) notData(row int) *lineSet {
 	switch {
 	case s.site.totals[s.site.id(row)], s.trap.totals[s.trap.id(row)], s.taxon.totals[s.taxon.id(row)]:
 		return &s.totals
-	case t.wide == "dates" && saysTotal && isBareSummary(t.first.cell(row)):
-		return &s.totals
-	case t.wide == "dates" && t.lone[row] && row == len(t.lines)-1 && !s.hasValues(row):
+	case t.wide == "dates" && t.lone(row) && row == len(t.lines)-1 && !s.hasValues(row):
 		return &s.notes
 	case s.timeFault(row) == "":
 		return nil
@@ -84,9 +120,9 @@ func (s *screening) notData(row int) *lineSet {
 		if blank && row == s.lastDated+1 && s.sumsTheRest(row) {
 			return &s.totals
 		}
-	case blank && t.broken[row] == "" && (!t.lone[row] || s.missing.has(first) || first == anyNumber):
+	case blank && t.broken[row] == "" && (!t.lone(row) || s.missing.has(first) || first == anyNumber):
 		return &s.undated
-	case row > s.lastDated && s.lastDated >= 0 && !couldBeDate(s.stops.cell(row)) && (t.lone[row] || t.broken[row] != ""):
+	case row > s.lastDated && s.lastDated >= 0 && !couldBeDate(s.stops.cell(row)) && (t.lone(row) || t.broken[row] != ""):
 		// A footnote, below the last dated row.
 		return &s.notes
 	}
@@ -140,21 +176,30 @@ func (s *screening) appendFaults(faults []string, row int) []string {
 		if species != nil {
 			name = species[i]
 		}
-		if name == noName && n.at(row) > 0 {
+		// With a row for each insect, a row that says "none" has its count of 1 too.
+		if name == noName && n.at(row) > 0 && !(s.cfg.Sheet.RowPerInsect && s.emptyTrap[s.taxon.id(row)]) {
 			return append(faults, s.taxon.fault(s.taxon.cell(row), "names no species for the count "+quote(n.cell(row))))
 		}
 		if name == noName || s.chosenSpecies.has(name) {
-			faults = n.appendFault(faults, row)
+			faults = s.namedAsInSheet(n, row).appendFault(faults, row)
 		}
 	}
 	for _, n := range s.measures {
 		faults = n.appendFault(faults, row)
 	}
 	// A trap that was not run has no count, and its effort does not matter.
-	if s.hasCount(row) {
+	if s.hasCount(row) && s.wasCounted(row) {
 		faults = s.appendEffortFaults(faults, row)
 	}
 	return faults
+}
+
+// namedAsInSheet gives melted counts the header of the column that a row's came from.
+func (s *screening) namedAsInSheet(n *numbers, row int) *numbers {
+	if melted := s.table.melted; melted != nil {
+		n.header = melted[row%len(melted)].header
+	}
+	return n
 }
 
 func (s *screening) appendEffortFaults(faults []string, row int) []string {
@@ -183,17 +228,23 @@ func (s *screening) noteAssumptions(row int) {
 	if s.site.blank[s.site.id(row)] {
 		s.siteless.add(line)
 	}
-	if s.emptyTrap[s.taxon.id(row)] && !(s.counts[0].at(row) > 0) {
+	saysEmpty := s.emptyTrap[s.taxon.id(row)]
+	if saysEmpty && s.wasCounted(row) {
 		s.emptyTraps.add(line)
 	}
-	if !s.hasCount(row) {
+	if s.table.wide != "species" && s.taxon.at(row) == noName && !saysEmpty && !s.hasValues(row) && !s.table.clean {
+		s.nameless.add(line)
+		s.namelessCell = s.taxon.cell(row)
+	}
+	if !s.wasCounted(row) {
 		return
 	}
 	s.counted++
 	if _, given := s.effort(row); given {
 		s.withEffort++
-	} else {
+	} else if len(s.efforts) > 0 || s.starts != nil {
 		s.effortless.add(line)
+		s.lacking = append(s.lacking, int32(row))
 	}
 	if x := s.counts[0].at(row); x > math.Floor(x) {
 		s.fractional++
@@ -206,13 +257,22 @@ func (s *screening) report() {
 	s.noteLines(s.notes, "skipped %s of notes")
 	s.noteLines(s.undated, "skipped %s with no date and no count")
 	s.noteLines(s.emptyTraps, "read %s as visits on which nothing was caught")
+	s.noteLines(s.nameless, "left out %s with a date but no species and no count; if those visits caught nothing, use --empty %s", quote(s.namelessCell))
+	s.noteLines(s.unset, "took %s with an effort of zero as not counted")
+	if s.problems.n > 0 {
+		s.noteLines(s.problems, "took %s marked in column %s as not counted; --ignore %[2]s counts them", s.table.roles[roleProblem][0].label())
+	}
 	if s.siteless.n > 0 {
 		s.noteLines(s.siteless, "put %s with no site under %s; if empty cells repeat the one above, use --fill-down", quote(s.fileSite()))
 	}
 	if s.withEffort == 0 {
 		return
 	}
-	s.noteLines(s.effortless, "gave an effort of 1 to %s with none")
+	if s.assumed != nil {
+		s.noteLines(s.effortless, "gave the trap's usual effort to %s with none; the first gets %s", formatNumber(s.assumed[s.lacking[0]]))
+	} else {
+		s.noteLines(s.effortless, "gave an effort of 1 to %s with none")
+	}
 	t := s.table
 	oftenFractional := 5*s.fractional > s.counted
 	if oftenFractional && !t.clean && !t.asked[roleEffort] && !t.asked[roleStart] {

@@ -126,6 +126,7 @@ func (r *reader) readSeries(s *Series, g *grid, chosen SeriesColumns) error {
 	if err != nil {
 		return err
 	}
+	r.gatherDates(t)
 	times, _, err := r.readTimes(t)
 	if err != nil {
 		return err
@@ -137,7 +138,7 @@ func (r *reader) readSeries(s *Series, g *grid, chosen SeriesColumns) error {
 	var notes lineSet
 	for i, line := range t.lines {
 		id := times.ids[i]
-		if t.lone[i] && times.faults[id] != "" {
+		if t.lone(i) && times.faults[id] != "" {
 			notes.add(int(line))
 			continue
 		}
@@ -192,6 +193,7 @@ func (r *reader) loadSeries(g *grid, chosen SeriesColumns) (*table, error) {
 		if c.taken {
 			c.keep()
 			in.kept = append(in.kept, c)
+			in.lastNeeded = c.place
 		}
 	}
 	for len(t.lines)*len(in.kept) <= maxValues {

@@ -8,12 +8,16 @@
 // A sheet is read in stages, each with its files:
 //
 //  1. The bytes become rows of text (text.go, csv.go, workbook.go, worksheet.go).
-//  2. The header is found among the first rows (grid.go).
-//  3. Each column gets its role (layout.go, headers.go, roles.go, timeroles.go).
-//  4. The columns with a role are loaded (table.go, load.go, column.go).
+//  2. The header is found among the first rows (grid.go, tiers.go).
+//  3. Each column gets its role (layout.go, forms.go, timeroles.go, roles.go,
+//     counts.go), and guesses are checked against its cells (plausible.go).
+//  4. The columns with a role are loaded (load.go), and the table is brought to
+//     a plain shape (table.go, where.go, melt.go, intervals.go, parents.go).
 //  5. Each distinct cell is parsed once (times.go, numbers.go, labels.go).
-//  6. Totals, notes and bad rows are set aside (screen.go).
-//  7. The rest become visits (rows.go), and these records (merge.go).
+//  6. Totals, notes and bad rows are set aside (screen.go, strays.go).
+//  7. The rest become visits (rows.go), then each trap's readings (readings.go,
+//     running.go, zeros.go), and these records (merge.go).
+//  8. The result is searched for what no trap record has (checks.go).
 //
 // JSON Lines need no header, and go from messages.go straight to merge.go.
 package sheet
@@ -48,6 +52,9 @@ type Sheet struct {
 	// Bad tells of the rows that cannot be used, each with its file, line,
 	// column and value. Without the setting sheet.skip_bad it stops at 100.
 	Bad []string
+	// Summary is one line to check against the file: the number of counts, their
+	// total, the sites, the species, and the first and last dates.
+	Summary string
 }
 
 // Options says what [Read] needs beyond the settings.
@@ -67,10 +74,10 @@ func Read(in io.Reader, cfg config.Config, opt Options) (*Sheet, error) {
 	if err != nil {
 		return &Sheet{}, err
 	}
-	r := &reader{Options: opt, cfg: cfg, cal: cal, missing: newMarkers(cfg.Sheet.Missing)}
+	r := &reader{Options: opt, cfg: cfg, cal: cal, missing: newMarkers(cfg.Sheet.Missing), empty: newMarkers(cfg.Sheet.Empty)}
 	sites, err := r.read(in)
 	if err != nil {
 		return &Sheet{Notices: r.notices, Bad: r.bad}, fmt.Errorf("%s: %w", opt.File, err)
 	}
-	return &Sheet{Sites: sites, Notices: r.notices, Bad: r.bad}, nil
+	return &Sheet{Sites: sites, Notices: r.notices, Bad: r.bad, Summary: r.summary}, nil
 }

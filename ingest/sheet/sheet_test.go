@@ -168,9 +168,9 @@ func TestLayouts(t *testing.T) {
 			"2020-01-06,farm,,Date moth,2,1\n", `"All species", "No. species"`,
 		},
 		{
-			"a missing count's code is a trap's name", "Year,DOY,Trap,Count\n2021,99,99,99\n",
+			"a missing count's code is a trap's name", "Year,DOY,Trap,Count\n2021,99,99,99\n2021,100,99,0\n",
 			config.Sheet{Missing: []string{"99"}, Species: "a"},
-			"2021-04-09,farm,99,a,,1\n", "",
+			"2021-04-09,farm,99,a,,1\n2021-04-10,farm,99,a,0,1\n", "",
 		},
 		{
 			"a name for all the areas", "Date,County,Trap,Count\n2020-01-06,Kent,1,2\n2020-01-06,Essex,1,0\n",
@@ -200,12 +200,12 @@ func TestLayouts(t *testing.T) {
 		{
 			"efforts that differ", header + "2020-01-06,s,,a,1,7\n2020-01-06,s,,b,2,3\n",
 			config.Sheet{},
-			"2020-01-06,s,,b,2,3\n2020-01-06,s,,a,1,7\n", `absent = "zero"`,
+			"2020-01-06,s,,b,2,3\n2020-01-06,s,,a,1,7\n", "no zeros",
 		},
 		{
 			"empty traps", "Date,Species,Count\n2020-01-06,No Captures,0\n2020-01-13,a,-1.0\n,,NA\n",
 			config.Sheet{Missing: []string{"-1"}},
-			"2020-01-06,farm,,,0,1\n2020-01-13,farm,,a,,1\n", "1 row (line 4) with no date",
+			"2020-01-06,farm,,a,0,1\n2020-01-13,farm,,a,,1\n", "1 row (line 4) with no date",
 		},
 		{
 			"fill down", "Date,Site,Species,Count\n2020-01-06,s,a,1\n,,b,0\nTotal,,,1\n",
@@ -235,7 +235,7 @@ func TestLayouts(t *testing.T) {
 		{
 			"dates swapped by a spreadsheet", "Date,Species,Count\n2015-04-05,a,0\n19/5/2015,a,0\n",
 			config.Sheet{},
-			"2015-04-05,farm,,a,0,1\n2015-05-19,farm,,a,0,1\n", "swapped",
+			"2015-05-04,farm,,a,0,1\n2015-05-19,farm,,a,0,1\n", "swapped",
 		},
 		{
 			"messages correct each other", `{"site":"N","time":"2020-01-06","counts":{"a":1,"b":2}}` + "\n\n" +

@@ -10,9 +10,15 @@ import (
 // dateParts are the roles from which a date can be put together, the year first.
 var dateParts = []role{roleYear, roleMonth, roleDay, roleWeek, roleDayOfYear}
 
+// timeRoles are all those that say when.
+var timeRoles = append([]role{roleTime, roleStart}, dateParts...)
+
 // findTime looks for a column of dates, or else for a year and what goes with it.
 func (r *reader) findTime(l *layout) error {
 	l.reconcileDates()
+	if found, err := l.findAcross(); found || err != nil {
+		return err
+	}
 	partsAsked := slices.ContainsFunc(dateParts, l.has)
 	if !l.has(roleTime) && !partsAsked && (l.wide == "" || l.wide == "dates") {
 		dated := l.free(func(c *column) bool { return isDate(c.header) })
@@ -23,15 +29,15 @@ func (r *reader) findTime(l *layout) error {
 	}
 	if !partsAsked {
 		// A column that holds dates comes before one that is only headed so.
-		holdsDates := func(c *column) bool { return c.mostly(couldBeDate) }
+		holdsDates := func(c *column) bool { return c.mostly(couldBeDate) || c.mostly(isInterval) }
 		headedAsDates := func(c *column) bool { return c.rank < rankWords && !c.mostly(isClock) && len(c.sample) > 0 }
 		if err := cmp.Or(l.pick(roleTime, holdsDates), l.pick(roleTime, headedAsDates)); err != nil {
 			return err
 		}
 	}
 	if l.has(roleTime) {
-		if l.roles[roleTime][0].mostly(lacksYear) {
-			return l.pick(roleYear, nil)
+		if l.roles[roleTime][0].mostly(needsYear) {
+			return l.pickYear()
 		}
 		return l.pick(roleStart, func(c *column) bool { return c.mostly(couldBeDate) })
 	}
@@ -76,7 +82,7 @@ func (l *layout) findDateParts() (found bool, err error) {
 		c.meaning = meaning{roleDayOfYear, rankWords}
 	}
 	available := func(r role) bool {
-		return l.has(r) || len(l.free(func(c *column) bool { return c.role == r && !c.mostly(isDate) })) > 0
+		return l.has(r) || r == roleYear && l.tabYear != nil || len(l.free(func(c *column) bool { return c.role == r && !c.mostly(isDate) })) > 0
 	}
 	for _, parts := range [][]role{{roleMonth, roleDay}, {roleDayOfYear}, {roleWeek}, {roleMonth}} {
 		parts = append(parts, roleYear)
@@ -87,7 +93,7 @@ func (l *layout) findDateParts() (found bool, err error) {
 		for _, part := range parts {
 			err = cmp.Or(err, l.pick(part, nil))
 		}
-		return true, cmp.Or(err, l.checkWeeks())
+		return true, cmp.Or(err, l.pickYear(), l.checkWeeks())
 	}
 	if slices.ContainsFunc(dateParts[1:], l.has) {
 		if len(l.roles[roleWeek]) == 1 && !available(roleYear) && l.roles[roleWeek][0].mostly(couldBeDate) {
@@ -118,9 +124,11 @@ func (l *layout) checkWeeks() error {
 // findTimeByContent is the last resort: the one column whose cells are dates,
 // whatever its header, or else a year alone.
 func (r *reader) findTimeByContent(l *layout) error {
+	hasYear := l.tabYear != nil || len(l.free(func(c *column) bool { return c.role == roleYear })) > 0
 	dated := l.free(func(c *column) bool {
 		weeks := (c.role == roleWeek || r.cfg.Sheet.Dates == "year-week") && c.mostly(isYearAndWeek)
-		return !anyIn(words(c.header), officeWords) && (weeks || c.mostly(isDate))
+		yearless := hasYear && c.mostly(func(cell string) bool { return needsYear(cell) && !isNumber(cell) })
+		return !anyIn(words(c.header), officeWords) && (weeks || yearless || c.mostly(isDate) || c.mostly(isInterval))
 	})
 	if len(dated) > 1 {
 		return fmt.Errorf("columns %s all hold dates; choose the day of collection with --column time=HEADER", labels(dated))
@@ -130,10 +138,17 @@ func (r *reader) findTimeByContent(l *layout) error {
 			r.notef("the only dates are in %s, so each count is dated by its start", dated[0].label())
 		}
 		l.give(roleTime, dated[0])
+		if dated[0].mostly(needsYear) {
+			return l.pickYear()
+		}
 		return nil
 	}
-	if err := l.pick(roleYear, nil); err != nil || l.has(roleYear) {
+	if err := l.pick(roleYear, nil); err != nil {
 		return err
+	}
+	if l.has(roleYear) {
+		r.notef("found no date but the year, so each count is dated 1 January; --column time=HEADER or week=HEADER names a finer one")
+		return nil
 	}
 	if err := l.pick(roleTime, func(c *column) bool { return len(c.sample) == 0 }); err != nil || l.has(roleTime) {
 		return err

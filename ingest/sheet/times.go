@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"time"
 
 	"github.com/forecastd/forecastd/ingest"
 )
@@ -17,6 +18,10 @@ type moment struct {
 }
 
 func (r *reader) moment(t ingest.Time) moment { return moment{t, r.cal.Resolve(t).Unix()} }
+
+// day and year go by UTC for an instant, which is near enough to tell seasons apart.
+func (m moment) day() int  { return int(m.time.Seconds / secondsPerDay) }
+func (m moment) year() int { return time.Unix(m.time.Seconds, 0).UTC().Year() }
 
 // times is a column read as times.
 type times struct {
@@ -51,24 +56,15 @@ func (r *reader) readTimes(t *table) (stops, starts *times, err error) {
 			style.order = "year-week"
 		}
 	}
-	var columns []*column
-	switch {
-	case t.wide == "dates":
-		headers := &column{header: "header"}
-		headers.keep()
-		for _, c := range t.roles[roleCount] {
-			headers.add(c.header)
-		}
-		columns = append(columns, headers)
-	case t.has(roleTime):
-		columns = append(columns, r.dateColumn(t, roleTime))
-	}
-	if t.has(roleStart) {
-		columns = append(columns, r.dateColumn(t, roleStart))
-	}
+	columns := t.dates
 	if style.order == "" {
-		style.order, err = r.findOrder(t, columns)
+		style.order, _, err = r.findOrder(t)
 		if err != nil {
+			return nil, nil, err
+		}
+	}
+	for _, c := range columns {
+		if err := r.mendSwapped(c, style); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -77,16 +73,42 @@ func (r *reader) readTimes(t *table) (stops, starts *times, err error) {
 	} else {
 		stops = r.assembleTimes(t, style)
 	}
-	if t.has(roleStart) {
+	if t.has(roleStart) || t.intervals {
 		starts = r.parseTimes(columns[len(columns)-1], style)
 	}
+	if t.intervals {
+		r.includeLastDays(stops, starts)
+	}
 	return stops, starts, nil
+}
+
+// gatherDates finds the texts of a table's times and starts.
+func (r *reader) gatherDates(t *table) {
+	switch {
+	case t.wide == "dates":
+		headers := &column{header: "header"}
+		headers.keep()
+		for _, c := range t.roles[roleCount] {
+			headers.add(c.header)
+		}
+		t.dates = []*column{headers}
+	case t.has(roleTime):
+		stops, starts := r.splitIntervals(r.dateColumn(t, roleTime))
+		t.dates = []*column{stops}
+		t.intervals = starts != nil && !t.has(roleStart)
+		if t.intervals {
+			t.dates = append(t.dates, starts)
+		}
+	}
+	if t.has(roleStart) {
+		t.dates = append(t.dates, r.dateColumn(t, roleStart))
+	}
 }
 
 // dateColumn joins a date with its time of day, or with the year that it lacks.
 func (r *reader) dateColumn(t *table, role role) *column {
 	columns := t.roles[role]
-	if t.has(roleYear) && columns[0].mostly(lacksYear) {
+	if t.has(roleYear) && columns[0].mostly(needsYear) {
 		columns = slices.Insert(slices.Clone(columns), 1, t.roles[roleYear][0])
 	}
 	if len(columns) == 1 {

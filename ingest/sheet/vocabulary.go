@@ -22,9 +22,9 @@ var usualHeaders = map[role]string{
 		orchard vineyard farm field fieldname ranch grove verger parcelle parcela finca azienda estacion stazione place
 		trapregion community town village city municipality commune comune municipio gemeinde district county region provincia province`,
 	roleTrap: `trap trapid trapname trapcode trapno trapnum trapnumber trapnr ovitrap piege trappola ovitrappola trampa ovitrampa
-		armadilha falle plot plotid traptype`,
+		armadilha falle plot plotid traptype trapacronym`,
 	roleSpecies: `species scientificname speciesname taxon taxonname taxa latinname sciname espece specie especie especies art soort
-		commonname vernacularname pest pestname insect insectname organism speciescode taxonid sp spp`,
+		commonname vernacularname pest pestname insect insectname organism speciescode taxonid sp spp speciesdisplayname`,
 	roleGenus:   `genus genre genere genero gattung`,
 	roleEpithet: `specificepithet epithet speciesepithet`,
 	roleCount: `count counts totalcount individualcount trapcount catch trapcatch totalcatch caught numbercaught captures
@@ -32,19 +32,24 @@ var usualHeaders = map[role]string{
 		conteggio contagem totale density number num n value`,
 	roleEffort: `effort trapnights trapdays trapnight trapday samplingeffort nights days daysout daysdeployed daysexposed daysinfield
 		exposuredays exposure numberofnights numberofdays numnights numdays nnights ndays nbjours jours nuits giorni dias noches tage
-		fallentage esfuerzo sforzo`,
+		fallentage esfuerzo sforzo numtrapnights numberoftrapnights totaltrapnights ntrapnights numtrapdays numberoftrapdays totaltrapdays`,
+	roleProblem: `trapproblem trapproblembit trapmalfunction trapfailure trapfailed`,
 }
+
+// parentHeaders lists the headers of areas that may hold a site, the widest first.
+const parentHeaders = `country pais pays state stateprovince estado province provincia region regione department departement county district
+	agency municipality municipio commune comune city town village grower farm ranch orchard vineyard`
 
 var (
 	dateWords  = set("date, fecha, datum")
 	startWords = set("start, set, setup, begin, from, deployed, deployment, placed, installed, installation, pose, debut, inicio")
 	// officeWords mark the dates of paperwork, not of the visit.
-	officeWords = set("entered, entry, created, updated, modified, tested, test, identified, received, submitted, exported, printed, planting, sowing, spray, lure")
+	officeWords = set("entered, entry, created, updated, modified, tested, test, identified, received, submitted, submission, add, added, exported, printed, planting, sowing, spray, lure")
 	// notCaught holds the words before "species" that make it no name of the catch.
 	notCaught  = set("other, all, host, plant, tree, crop, bait, prey")
 	trapWords  = set("trap, ovitrap, piege, trappola, ovitrappola, trampa, ovitrampa, armadilha, falle")
 	labelWords = set("id, code, cod, codice, codigo, name, nom, nome, label")
-	countWords = set("count, counts, counted, caught, catch, captured, collected, trapped, total, number, numero, nombre, num, no, nr, nb, n, of, de, di, anzahl")
+	countWords = set("count, counts, counted, caught, catch, captured, collected, trapped, total, number, numero, nombre, num, no, nr, nb, n, of, de, di, anzahl, adult, female, male")
 	organisms  = set(`individuals, specimens, insects, adults, females, males, eggs, larvae, nymphs, pupae, moths, mosquitoes, mosquitos, aphids,
 		beetles, flies, ticks, midges, thrips, weevils, individus, adultes, larves, oeufs, uova, adulti, larve, huevos, adultos, larvas, ovos, eier`)  //nolint:misspell // French.
 	// summaryWords mark a column or row worked out from the others.
@@ -61,8 +66,30 @@ var (
 	unitWords       = set("min, max, air, soil, water, daily, speed, days, code, c, f, deg, mm, in, m, s, km, h, mph, no, n, number, of, dd, trap, phase, changed")
 	noteWords       = set(`note, notes, comment, comments, remark, remarks, observation, observations, observer, collector, initials,
 		commentaire, commentaires, remarques, observaciones, bemerkung, bemerkungen`)
-	// emptyTrap holds what people write for the species when nothing was caught.
-	emptyTrap = set("none, nothing, nil, empty, negative, no capture, no captures, no catch, no catches, no mosquitoes, no specimens, no insects")
+	statusWords = set("status, result, condition, outcome")
+	// measureWords mark a column of numbers that is no species.
+	measureWords = set(`cover, area, height, width, length, depth, distance, diameter, dbh, weight, mass, biomass, size, age, volume, ph, salinity,
+		pressure, moisture, ndvi, slope, aspect, damage, yield, score, speed, direction, duration`)
+	weatherWords = set("dd, gdd, add, degree, rain, rainfall, precip, precipitation, temp, temperature, heat, chill")
+	catchWords   = set("total, totals, count, counts, catch, catches, caught, captures, captured, collected, trapped")
+	rateWords    = set("per, mean, average, avg, rate, percent, proportion, ratio, log")
+	effortWords  = set("nights, days, effort, traps, trapnights, trapdays")
+	// unitsOfTrapping are what a trap may be known by. They, and thingWords, are numbered with numberingWords.
+	unitsOfTrapping = set("tree, card, plant, vine, sensor, device, camera, pot, cup, pan, bucket, stake, pole, arbre, arbol, baum")
+	thingWords      = set("sample, vial, tube, bottle, jar, bag, pool, batch, record, visit, round, run, row, line, block, plot, transect, quadrat, house, unit, serial, tag, lure")
+	numberingWords  = set("number, no, nr, num, id, code, name")
+	sexHeaderWords  = set("sex, sexe, sexo, sesso, geschlecht, gender, stage, lifestage, stade, instar, caste")
+	sexWords        = set(`m, f, u, male, males, female, females, femelle, femelles, macho, machos, hembra, hembras, maschi, femmine, unsexed, unknown,
+		adult, adults, nymph, nymphs, larva, larvae, pupa, pupae, juvenile, juveniles, gravid, fed, unfed, bloodfed, mixed, alate, apterous`)
+	conditionWords = set("good, bad, fine, broken, damaged, lost, wet, dry, full, empty, alive, dead, active, inactive, open, closed, fed, unfed, gravid, adult")
+	postalHeaders  = set("city, town, village, cityname, townname")
+	// placesToo are the summaryWords that end the names of places.
+	placesToo       = set("somme, suma, sum, median")
+	statisticWords  = set("n, no, num, number, count, max, maximum, min, minimum, sd, se, sem, std, stdev, standard, variance, percent, proportion, cumulative, cum, traps, sites, positive")
+	summaryTabWords = set("summary, summaries, pivot, chart, charts, graph, graphs")
+	idleTabWords    = set("sheet, feuil, feuille, hoja, foglio, tabelle, blad, planilha, data, raw, counts, count, catches, catch, season, year, week, part, table")
+	// negatives are what says that a trap had no problem.
+	negatives = set("false, f, no, n, 0, none, ok")
 )
 
 // set returns the items of a list separated by commas.

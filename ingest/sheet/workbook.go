@@ -20,6 +20,8 @@ type workbook struct {
 	// dated says which cell styles show a number as a date.
 	dated    []bool
 	from1904 bool
+	// uncalculated is set if the workbook asks to be calculated when it is opened.
+	uncalculated bool
 }
 
 // tab is a worksheet's entry in its workbook.
@@ -47,10 +49,46 @@ func openWorkbook(data string) (*workbook, error) {
 		}
 		b.parts[partName(file.Name)] = file
 	}
-	if b.parts["xl/workbook.xml"] == nil {
+	index := b.findIndex()
+	if b.parts[index] == nil || !strings.HasSuffix(index, ".xml") {
 		return nil, errors.New("this is a zip archive but not an xlsx file; unpack it, or save an ods, xlsb or Numbers file as xlsx or CSV")
 	}
-	return b, b.readIndex()
+	return b, b.readIndex(index)
+}
+
+// link is one of a part's relationships: ECMA-376 part 2, 9.3.
+type link struct {
+	ID     string `xml:"Id,attr"`
+	Type   string `xml:"Type,attr"`
+	Target string `xml:"Target,attr"`
+}
+
+// linksOf returns the links of a part, or with no name those of the package, each
+// with the name of its part for a target.
+func (b *workbook) linksOf(name string) ([]link, error) {
+	var file struct {
+		Links []link `xml:"Relationship"`
+	}
+	folder, base := path.Split(name)
+	err := decodePart(b, folder+"_rels/"+base+".rels", &file)
+	for i, l := range file.Links {
+		if !path.IsAbs(l.Target) {
+			l.Target = path.Join(folder, l.Target)
+		}
+		file.Links[i].Target = partName(l.Target)
+	}
+	return file.Links, err
+}
+
+// findIndex returns the name of the part that lists the worksheets.
+func (b *workbook) findIndex() string {
+	links, _ := b.linksOf("") // Without them, the part may still be in its usual place.
+	for _, l := range links {
+		if path.Base(l.Type) == "officeDocument" && b.parts[l.Target] != nil {
+			return l.Target
+		}
+	}
+	return "xl/workbook.xml"
 }
 
 // partName evens out the slashes and capitals with which writers spell a part's path.
@@ -87,34 +125,29 @@ func decodePart[T any](b *workbook, name string, into *T) error {
 }
 
 // readIndex finds the worksheets, and reads the styles and texts that they share.
-func (b *workbook) readIndex() error {
+func (b *workbook) readIndex(name string) error {
 	var index struct {
 		Properties struct {
 			From1904 string `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad string `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Tabs []tab `xml:"sheets>sheet"`
 	}
-	var links struct {
-		Links []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
-	}
-	if err := cmp.Or(decodePart(b, "xl/workbook.xml", &index), decodePart(b, "xl/_rels/workbook.xml.rels", &links)); err != nil {
+	links, err := b.linksOf(name)
+	if err := cmp.Or(decodePart(b, name, &index), err); err != nil {
 		return err
 	}
 	b.from1904 = index.Properties.From1904 == "1" || index.Properties.From1904 == "true"
+	b.uncalculated = index.Calculation.OnLoad == "1" || index.Calculation.OnLoad == "true"
 	worksheets := map[string]string{} // parts by the id of their link
 	others := map[string]string{}     // parts by kind
-	for _, link := range links.Links {
-		if !path.IsAbs(link.Target) {
-			link.Target = path.Join("xl", link.Target)
-		}
+	for _, link := range links {
 		if kind := path.Base(link.Type); kind == "worksheet" {
-			worksheets[link.ID] = partName(link.Target)
+			worksheets[link.ID] = link.Target
 		} else {
-			others[kind] = partName(link.Target)
+			others[kind] = link.Target
 		}
 	}
 	// No part is read twice, or the limit on the unzipped size would bound nothing.
@@ -129,10 +162,10 @@ func (b *workbook) readIndex() error {
 	if len(b.tabs) == 0 {
 		return errors.New("the workbook has no worksheet")
 	}
-	if err := b.readStyles(cmp.Or(others["styles"], "xl/styles.xml")); err != nil {
+	if err := b.readStyles(cmp.Or(others["styles"], path.Join(path.Dir(name), "styles.xml"))); err != nil {
 		return err
 	}
-	return b.readShared(cmp.Or(others["sharedStrings"], "xl/sharedstrings.xml"))
+	return b.readShared(cmp.Or(others["sharedStrings"], path.Join(path.Dir(name), "sharedstrings.xml")))
 }
 
 func (b *workbook) readShared(name string) error {

@@ -21,6 +21,8 @@ type worksheet struct {
 	line int
 	// merges are known only after the last row, which is where xlsx keeps them.
 	merges []merge
+	// calculated is set once a formula has a result other than 0.
+	calculated bool
 
 	cells []string
 	// padding counts the empty cells that stand before others in their rows.
@@ -35,6 +37,11 @@ type merge struct{ column, firstLine, lastLine int }
 // unsaved stands for a formula whose result the file does not hold. It must not
 // pass for an empty cell.
 const unsaved = "=(a formula with no saved result)"
+
+const unsavedAdvice = "has not been calculated; open the file in a spreadsheet, recalculate it and save it"
+
+// zeroResult is a formula's result of 0, which may only stand in for one.
+const zeroResult = "0" + storedNumber
 
 // storedNumber follows a fraction that the cell holds as a number. Its point is
 // a decimal mark, while that of the text 1.500 may not be.
@@ -114,6 +121,10 @@ func (w *worksheet) cell() (column int, value string, err error) {
 		}
 		return column, "", nil
 	}
+	if formula && w.book.uncalculated && string(content) == "0" {
+		return column, zeroResult, nil
+	}
+	w.calculated = w.calculated || formula
 	value, err = w.book.cellText(content, format)
 	return column, value, err
 }

@@ -46,6 +46,9 @@ func (s Source) Read(cfg config.Config, opt sheet.Options) (*sheet.Sheet, error)
 	return read, err
 }
 
+// Summarize ends a reading with the line that a person can check against the sheet.
+func (s Source) Summarize(read *sheet.Sheet) { plain.Tell(s.Notices, "notice: %s", read.Summary) }
+
 // InferStep returns the step that suits the sheet, or else that of cfg, and says which.
 func (s Source) InferStep(cfg config.Config, read *sheet.Sheet) config.Step {
 	step, found := read.Step(cfg)

@@ -1,0 +1,142 @@
+package sheet
+
+import (
+	"math"
+	"slices"
+	"strings"
+)
+
+// notCounts are the signs that a column of numbers is no catch, whatever its header
+// suggests. Each is worded to follow the column's name.
+var notCounts = []struct {
+	reason string
+	shows  func(l *layout, c *column, values []float64) bool
+}{
+	{"numbers things", namesThings},
+	{"counts upward", countsUpward},
+	{"holds coordinates", liesInABand},
+	{"never changes for a trap", isConstantForATrap},
+}
+
+// whyNoCount returns the first of notCounts that a column's first rows show, if any.
+// A header such as Count is taken at its word.
+func (l *layout) whyNoCount(c *column) string {
+	if isPlainCount(c) || !c.mostly(isNumber) {
+		return ""
+	}
+	var values []float64
+	for _, cell := range c.sample {
+		if x := numberIn(cell); !math.IsNaN(x) {
+			values = append(values, x)
+		}
+	}
+	for _, rule := range notCounts {
+		if rule.shows(l, c, values) {
+			return rule.reason
+		}
+	}
+	return ""
+}
+
+// numberIn returns a cell's value before the sheet's decimal mark is known, or NaN.
+func numberIn(cell string) float64 {
+	point, comma := bothWays(cell)
+	if math.IsNaN(point) {
+		return comma
+	}
+	return point
+}
+
+// namesThings knows Tree number and Card no. by their headers.
+func namesThings(_ *layout, c *column, _ []float64) bool {
+	w := words(c.header)
+	return len(w) == 2 && (thingWords[w[0]] || unitsOfTrapping[w[0]]) && numberingWords[w[1]]
+}
+
+// countsUpward knows 1, 2, 3 and 1, 1, 2, 2, 3, 3, 1, where they go on for longer
+// than catches would.
+func countsUpward(_ *layout, _ *column, values []float64) bool {
+	least, most := slices.Min(values), slices.Max(values)
+	rises := 0
+	for i, x := range values[1:] {
+		switch before := values[i]; {
+		case x == before+1:
+			rises++
+		case x != before && (x != least || before != most):
+			return false
+		}
+	}
+	return least > 0 && (most-least >= 2 && rises >= 4 && len(values) >= 6 || rises >= 8)
+}
+
+// liesInABand knows degrees by their many decimals, and eastings by their size.
+func liesInABand(_ *layout, c *column, values []float64) bool {
+	least, most := slices.Min(values), slices.Max(values)
+	if least >= 1e5 {
+		return most < 1.2*least && len(values) > 1
+	}
+	precise := func(cell string) bool {
+		at := strings.LastIndexAny(cell, ".,")
+		return at >= 0 && len(cell)-at > 3
+	}
+	farFromZero := most < 0 || least > 2*(most-least)
+	return most-least < 10 && farFromZero && most <= 180 && c.mostly(precise) && (len(values) > 2 || most < 0)
+}
+
+// isConstantForATrap knows a trap's height or a site's altitude, which is the same
+// on every date, and seldom zero.
+func isConstantForATrap(l *layout, c *column, _ []float64) bool {
+	type visit struct{ cell, when string }
+	last := map[string]visit{}
+	repeats := 0
+	for i := range l.sample {
+		row := &l.sample[i]
+		v := visit{row.cell(c.place), cellsOf(row, l.columnsOf(timeRoles...))}
+		if !isNumber(v.cell) {
+			continue
+		}
+		where := cellsOf(row, l.columnsOf(roleSite, roleTrap))
+		before, seen := last[where]
+		if seen && before.cell != v.cell {
+			return false
+		}
+		if seen && before.when != v.when && numberIn(v.cell) != 0 {
+			repeats++
+		}
+		last[where] = v
+	}
+	// A Latin name, or a word for the catch, needs more to overturn it. A list of
+	// catches may well be all ones.
+	if c.role == roleCount || isBinomial(c.header) {
+		return repeats >= 12 && slices.ContainsFunc(c.sample, func(cell string) bool { return numberIn(cell) > 1 })
+	}
+	return repeats >= 4
+}
+
+// cellsOf returns a key for what a row has in some columns.
+func cellsOf(r *row, columns []*column) string {
+	var key strings.Builder
+	for _, c := range columns {
+		key.WriteString(c.in(r) + "\x00")
+	}
+	return key.String()
+}
+
+// compareWithSum returns in how many of the first rows a column is below the sum
+// of others, and in how many above it.
+func (l *layout) compareWithSum(total *column, parts []*column) (below, above int) {
+	for i := range l.sample {
+		rest := numberIn(total.in(&l.sample[i]))
+		for _, c := range parts {
+			if x := numberIn(c.in(&l.sample[i])); !math.IsNaN(x) {
+				rest -= x
+			}
+		}
+		if rest < -1e-6 {
+			below++
+		} else if rest > 1e-6 {
+			above++
+		}
+	}
+	return below, above
+}
