@@ -38,7 +38,7 @@ func partIf(fits bool, part string) string {
 }
 
 func numberAfter(prefixes string) func(string) string {
-	return firstGroup(regexp.MustCompile(`^(?i)(?:` + prefixes + `)[ ._-]*(\d{1,3})$`))
+	return firstGroup(regexp.MustCompile(`^(?i)(?:` + prefixes + `)[ ._-]*0*([1-9]\d{0,2})$`))
 }
 
 func firstGroup(pattern *regexp.Regexp) func(string) string {
@@ -127,6 +127,22 @@ func (l *layout) spread(r role, part func(string) string) bool {
 	return true
 }
 
+// noteNewYear warns if weeks, months or days across the top run past New Year, as a
+// southern season's do. A row's year then fits only some of them.
+func (r *reader) noteNewYear(l *layout) {
+	for _, a := range l.across {
+		before := 0
+		for _, cell := range a.sample {
+			n, ok := datePart(a.role, cell)
+			if ok && 2*n < before && slices.Contains(dateParts[1:], a.role) {
+				r.notef("the headers go back to %s, which is read as earlier in the row's year; if it is in the next, give it a row of its own", quote(cell))
+				return
+			}
+			before = n
+		}
+	}
+}
+
 // findYearOfColumns gives a year to the weeks, months or days across the top.
 func (l *layout) findYearOfColumns() error {
 	if l.has(roleTime) && l.roles[roleTime][0].mostly(isInterval) {
@@ -135,7 +151,7 @@ func (l *layout) findYearOfColumns() error {
 	if err := l.pickYear(); err != nil || l.has(roleYear) {
 		return err
 	}
-	return errors.New("the dates across the top have no year; add a column for it, name one with --column year=HEADER, or put it in the title")
+	return errors.New("the dates across the top have no year; add a column for it, name one with --column year=HEADER, or put it in the title or the file's name")
 }
 
 // findWithinYear looks for what goes with the years across the top.

@@ -20,6 +20,8 @@ func (r *reader) describe(l *layout) {
 			parts = append(parts, "counts from "+labels(columns))
 		case role == roleCount && l.wide != "":
 			parts = append(parts, fmt.Sprintf("the counts of %s from %s", l.wide, labels(columns)))
+		case len(columns) == 1 && columns[0].fixed != "":
+			parts = append(parts, fmt.Sprintf("%s from the %s", role, columns[0].header))
 		case columns[0].header == "header" && columns[0].place == noPlace:
 			parts = append(parts, fmt.Sprintf("%s from the headers, as %s", role, quote(columns[0].sample[0])))
 		case !l.asked[role] && (len(columns) > 1 || role == roleStart || !strings.EqualFold(columns[0].header, string(role))):

@@ -121,9 +121,12 @@ func (m *merger) combine(repeats []entry, how pooling) entry {
 
 // noteRepeat remembers that a count was added to an earlier row's.
 func (m *merger) noteRepeat(first, e entry) {
-	if e.tab == first.tab {
+	row := entry{line: e.line, tab: e.tab}
+	switch {
+	case e.tab == first.tab && !m.addedRows[row]:
+		m.addedRows[row] = true
 		m.added.add(int(e.line))
-	} else if m.overlap[0].tab == m.overlap[1].tab {
+	case e.tab != first.tab && m.overlap[0].tab == m.overlap[1].tab:
 		m.overlap = [2]entry{first, e}
 	}
 }

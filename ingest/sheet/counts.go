@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,7 +14,7 @@ func (r *reader) findCounts(l *layout) error {
 	settings := &r.cfg.Sheet
 	if settings.RowPerInsect {
 		if l.asked[roleCount] || l.wide != "" {
-			return fmt.Errorf("with --row-per-insect no column holds counts; drop it, or drop --wide and --column count")
+			return errors.New("with --row-per-insect no column holds counts; drop it, or drop --wide and --column count")
 		}
 		l.roles[roleCount] = nil
 		l.give(roleCount, suppliedColumn("Count", roleCount, "1"))
@@ -22,7 +23,7 @@ func (r *reader) findCounts(l *layout) error {
 	if l.has(roleCount) {
 		return nil
 	}
-	for _, c := range l.free(func(c *column) bool { return couldCount(c) }) {
+	for _, c := range l.free(couldCount) {
 		c.noCount = l.whyNoCount(c)
 	}
 	numeric := l.free(func(c *column) bool {
@@ -181,13 +182,15 @@ func (l *layout) checkRivals(numeric []*column) error {
 // whyNotCounts returns, to end a message, why columns were not taken for counts.
 func (l *layout) whyNotCounts() string {
 	var reasons []string
-	for _, c := range l.free(func(c *column) bool { return c.noCount != "" }) {
+	// Beside a long sheet's count, only a column headed as one was in question.
+	settled := l.has(roleCount) && l.wide == ""
+	for _, c := range l.free(func(c *column) bool { return c.noCount != "" && (!settled || c.role == roleCount) }) {
 		reasons = append(reasons, c.label()+" "+c.noCount)
 	}
 	if len(reasons) == 0 {
 		return ""
 	}
-	return "; as no count does, " + plain.List(reasons, 6)
+	return " (" + plain.List(reasons, 6) + ")"
 }
 
 func headersOf(columns []*column) []string {

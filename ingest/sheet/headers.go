@@ -124,6 +124,8 @@ func meaningOfWords(w []string) meaning {
 		return meaning{roleTime, rankWords}
 	case anyIn(w, trapWords) && anyIn(w, labelWords):
 		return meaning{roleTrap, rankWords}
+	case len(w) == 2 && labelWords[w[0]] && siteWords[last]:
+		return meaning{roleSite, rankWords}
 	case len(w) == 2 && last == "species" && !countWords[w[0]] && !notCaught[w[0]]:
 		return meaning{roleSpecies, rankWords}
 	case aboutCounts && len(w) > 1, len(w) == 2 && last == "count":

@@ -102,7 +102,7 @@ func (l *labelled) nameBlanks(name int32) {
 func (r *reader) uniteAreas(l *layout) {
 	want := nameKey(r.cfg.Sheet.Site)
 	// In usualHeaders, the words for an area are those from trapregion on.
-	guessedFromArea := l.has(roleSite) && !l.asked[roleSite] && l.roles[roleSite][0].rank >= meanings["trapregion"].rank
+	guessedFromArea := l.has(roleSite) && !l.asked[roleSite] && l.roles[roleSite][0].rank >= meanings["trapregion"].rank && l.roles[roleSite][0].rank < rankWords
 	if want == "" || l.wide == "traps" || !guessedFromArea {
 		return
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -94,7 +95,7 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 	isTotals := func(r row) bool { return isBareSummary(r.cell(0)) && !slices.ContainsFunc(r.cells, isDate) }
 	l.sample = slices.DeleteFunc(slices.Clone(g.sample), isTotals)
 	l.columns = r.newColumns(g, l.sample)
-	l.supplyNames(g)
+	l.supplyNames(g, r.File)
 	if err := cmp.Or(r.findFilters(l), r.obeyFlags(l)); err != nil {
 		return nil, err
 	}
@@ -105,7 +106,7 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 			form(r, l)
 		}
 	}
-	for _, step := range []func(*layout) error{r.findTime, findLabels, r.findCounts, r.checkCumulative} {
+	for _, step := range []func(*layout) error{r.findTime, findLabels, r.findByRepeats, r.findCounts, r.checkCumulative} {
 		if err := step(l); err != nil {
 			return nil, err
 		}
@@ -118,15 +119,20 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 	return l, nil
 }
 
-// supplyNames makes columns of what the worksheet's name and the title say.
-func (l *layout) supplyNames(g *grid) {
+// supplyNames makes columns of what the worksheet's name, the title and the file's name say.
+func (l *layout) supplyNames(g *grid, file string) {
 	if g.tab != "" {
 		l.tabName = suppliedColumn("worksheet", roleNone, ownName(g.tab))
 	}
-	if year, _ := cutYear(g.tab); year != "" {
-		l.tabYear = suppliedColumn("worksheet", roleYear, year)
-	} else if year, _ := cutYear(g.title); year != "" {
-		l.tabYear = suppliedColumn("title", roleYear, year)
+	// Whole dates need no year, and are surer than weeks with one.
+	if slices.ContainsFunc(l.columns, func(c *column) bool { return c.mostly(isDate) && !anyIn(words(c.header), officeWords) }) {
+		return
+	}
+	for _, source := range [][2]string{{"worksheet", g.tab}, {"title", g.title}, {"file name", filepath.Base(file)}} {
+		if year, _ := cutYear(source[1]); year != "" {
+			l.tabYear = suppliedColumn(source[0], roleYear, year)
+			return
+		}
 	}
 }
 

@@ -24,6 +24,8 @@ type merger struct {
 	// buffer and readings are reused for each site.
 	buffer   []entry
 	readings []reading
+	// addedRows holds the rows of the visit being settled that are in added already.
+	addedRows map[entry]bool
 	// readWithinADay is set if any of the site's times has a time of day.
 	readWithinADay bool
 
@@ -55,7 +57,7 @@ type findings struct {
 
 // merge sorts the visits by site, time and trap, and makes records of them.
 func (r *reader) merge(log *logbook) ([]Site, error) {
-	m := merger{reader: r, log: log}
+	m := merger{reader: r, log: log, addedRows: map[entry]bool{}}
 	sites := r.chooseSpellings("site", &r.sites)
 	m.traps = r.chooseSpellings("trap", &r.traps)
 	m.texts[kindCount] = r.chooseSpellings("species", &r.species)

@@ -52,7 +52,7 @@ func (r *reader) readNumbers(t *table) (map[role][]*numbers, error) {
 	)
 	for _, role := range roles {
 		for _, c := range t.roles[role] {
-			r.rewordNumbers(c, role)
+			r.rewordNumbers(t, c, role)
 			n := r.parseNumbers(c)
 			sheet = marks{sheet.point || n.marks.point, sheet.comma || n.marks.comma}
 			all[role] = append(all[role], n)
@@ -73,13 +73,19 @@ func (r *reader) readNumbers(t *table) (map[role][]*numbers, error) {
 }
 
 // rewordNumbers writes as numbers the counts that say "no catch", and the efforts with a unit.
-func (r *reader) rewordNumbers(c *column, role role) {
+func (r *reader) rewordNumbers(t *table, c *column, role role) {
+	// If NA for a species means an empty trap, NA for a named species' count is still missing.
+	ofSpecies := func(cell string) bool {
+		return r.missing.has(cell) && slices.ContainsFunc(t.roles[roleSpecies], func(s *column) bool {
+			return slices.ContainsFunc(s.ids, func(id int32) bool { return s.values[id] == cell })
+		})
+	}
 	for id, cell := range c.values {
 		switch {
 		case cell != "" && isDigit(cell[len(cell)-1]) && len(r.empty) == 0:
 		case role == roleEffort:
 			c.values[id] = inDays(cell)
-		case role == roleCount && r.saysEmptyTrap(cell):
+		case role == roleCount && r.saysEmptyTrap(cell) && !ofSpecies(cell):
 			c.values[id] = "0"
 			r.notef("read the count %s as 0", quote(cell))
 		}

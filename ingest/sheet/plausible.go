@@ -14,6 +14,7 @@ var notCounts = []struct {
 }{
 	{"numbers things", namesThings},
 	{"counts upward", countsUpward},
+	{"never repeats a number", neverRepeats},
 	{"holds coordinates", liesInABand},
 	{"never changes for a trap", isConstantForATrap},
 }
@@ -57,16 +58,31 @@ func namesThings(_ *layout, c *column, _ []float64) bool {
 // than catches would.
 func countsUpward(_ *layout, _ *column, values []float64) bool {
 	least, most := slices.Min(values), slices.Max(values)
-	rises := 0
+	// early counts the runs that start again before the greatest number.
+	rises, early := 0, 0
 	for i, x := range values[1:] {
 		switch before := values[i]; {
 		case x == before+1:
 			rises++
-		case x != before && (x != least || before != most):
+		case x == before:
+		case x != least:
 			return false
+		case before != most:
+			early++
 		}
 	}
-	return least > 0 && (most-least >= 2 && rises >= 4 && len(values) >= 6 || rises >= 8)
+	longRuns := most-least >= 2 && rises >= 4 && 2*early < rises && len(values) >= 6
+	return least > 0 && (longRuns || early == 0 && rises >= 8 && len(values) < 3*rises)
+}
+
+// neverRepeats knows the numbers of records in any order. Among n catches within
+// a range r, about n²/2r pairs would be equal by chance.
+func neverRepeats(_ *layout, _ *column, values []float64) bool {
+	sorted := slices.Sorted(slices.Values(values))
+	n := float64(len(sorted))
+	expectedPairs := n * n / (2 * (sorted[len(sorted)-1] - sorted[0] + 1))
+	isWhole := func(x float64) bool { return x == math.Floor(x) }
+	return expectedPairs >= 7 && every(sorted, isWhole) && len(slices.Compact(sorted)) == len(values)
 }
 
 // liesInABand knows degrees by their many decimals, and eastings by their size.
@@ -79,7 +95,7 @@ func liesInABand(_ *layout, c *column, values []float64) bool {
 		at := strings.LastIndexAny(cell, ".,")
 		return at >= 0 && len(cell)-at > 3
 	}
-	farFromZero := most < 0 || least > 2*(most-least)
+	farFromZero := most < 0 || least > max(3, 5*(most-least))
 	return most-least < 10 && farFromZero && most <= 180 && c.mostly(precise) && (len(values) > 2 || most < 0)
 }
 

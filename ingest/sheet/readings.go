@@ -56,6 +56,9 @@ func (m *merger) addReading(same []visit) {
 	for i := range same {
 		m.buffer = m.log.entries(m.buffer, &same[i])
 	}
+	if len(m.addedRows) > 0 {
+		m.addedRows = map[entry]bool{}
+	}
 	how := repeatedRows
 	if m.cfg.Sheet.Replicates && m.log.sample == nil {
 		how = replicateRows

@@ -29,7 +29,6 @@ func findLabels(l *layout) error {
 	if l.wide != "species" && !l.asked[roleSpecies] {
 		err = cmp.Or(err, l.findSpecies())
 	}
-	l.findUnits()
 	if !l.clean {
 		err = cmp.Or(err, l.pick(roleProblem, nil))
 	}
@@ -56,25 +55,4 @@ func (l *layout) findSpecies() error {
 	l.roles[roleSpecies] = nil
 	l.give(roleSpecies, append(genus, epithet[:min(1, len(epithet))]...)...)
 	return nil
-}
-
-// findUnits takes a column such as Tree number or Sensor for the trap, if the sheet
-// has none and it parts the rows of a site's day.
-func (l *layout) findUnits() {
-	if l.has(roleTrap) || l.wide == "traps" || l.clean {
-		return
-	}
-	siteAndDay := func(r *row) string {
-		when := cellsOf(r, l.columnsOf(timeRoles...))
-		if at := strings.IndexByte(when, ':'); at >= 0 {
-			when = when[:max(at-2, 0)]
-		}
-		return when + cellsOf(r, l.roles[roleSite])
-	}
-	for _, c := range l.differing(siteAndDay) {
-		w := words(c.header)
-		if c.role == "" && len(w) > 0 && unitsOfTrapping[w[0]] && (len(w) == 1 || len(w) == 2 && numberingWords[w[1]]) {
-			l.give(roleTrap, c)
-		}
-	}
 }

@@ -10,9 +10,9 @@ import (
 
 // summary adds up what was read, for a person to check against the sheet.
 type summary struct {
-	counts, emptyVisits, covariates int
-	total                           float64
-	species                         map[int32]bool
+	counts, zeros, nulls, emptyVisits, covariates int
+	total                                         float64
+	species                                       map[int32]bool
 	// first and last are the times of the counts, once there are any.
 	first, last moment
 }
@@ -25,6 +25,11 @@ func (s *summary) add(r *reading) {
 			s.counts++
 			s.total += e.value
 			s.species[e.name] = true
+			if e.value == 0 {
+				s.zeros++
+			}
+		case e.kind == kindCount:
+			s.nulls++
 		case e.kind == kindEmpty:
 			s.emptyVisits++
 		case e.kind == kindCovariate:

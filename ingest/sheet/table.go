@@ -85,6 +85,7 @@ func (r *reader) loadTable(g *grid, l *layout) (*table, error) {
 	r.partNamesakes(t)
 	r.uniteAreas(l)
 	r.describe(l)
+	r.noteNewYear(l)
 	t.melt()
 	r.gatherDates(t)
 	return t, nil

@@ -14,7 +14,7 @@ var usualHeaders = map[role]string{
 	roleYear:  `year yr yyyy isoyear epiyear mmwryear seasonyear sampleyear samplingyear collectionyear surveyyear annee anno ano jahr jaar`,
 	roleMonth: `month mon mo monthname samplemonth collectionmonth mois mese mes monat maand`,
 	roleDay:   `day dayofmonth jour giorno dia tag dag`,
-	roleWeek: `week wk isoweek weeknumber weekno weeknum weekofyear calendarweek epiweek mmwrweek cdcweek diseaseweek
+	roleWeek: `week wk isoweek weeknumber weekno weeknum weekofyear woy calendarweek epiweek mmwrweek cdcweek diseaseweek
 		sampleweek collectionweek trapweek semaine settimana semana woche kw kalenderwoche`,
 	roleDayOfYear: `dayofyear doy yday julianday julian juliandate jday ordinalday ordinaldate`,
 	roleSite: `site sitename siteid sitecode siteno sitenumber trapsite studysite samplingsite collectionsite sitio sito standort
@@ -48,6 +48,7 @@ var (
 	// notCaught holds the words before "species" that make it no name of the catch.
 	notCaught  = set("other, all, host, plant, tree, crop, bait, prey")
 	trapWords  = set("trap, ovitrap, piege, trappola, ovitrappola, trampa, ovitrampa, armadilha, falle")
+	siteWords  = set("site, sitio, sito, station, estacion, location")
 	labelWords = set("id, code, cod, codice, codigo, name, nom, nome, label")
 	countWords = set("count, counts, counted, caught, catch, captured, collected, trapped, total, number, numero, nombre, num, no, nr, nb, n, of, de, di, anzahl, adult, female, male")
 	organisms  = set(`individuals, specimens, insects, adults, females, males, eggs, larvae, nymphs, pupae, moths, mosquitoes, mosquitos, aphids,
@@ -69,17 +70,20 @@ var (
 	statusWords = set("status, result, condition, outcome")
 	// measureWords mark a column of numbers that is no species.
 	measureWords = set(`cover, area, height, width, length, depth, distance, diameter, dbh, weight, mass, biomass, size, age, volume, ph, salinity,
-		pressure, moisture, ndvi, slope, aspect, damage, yield, score, speed, direction, duration`)
+		pressure, moisture, ndvi, slope, aspect, damage, yield, score, speed, direction, duration, week, month, year, doy, julian`)
 	weatherWords = set("dd, gdd, add, degree, rain, rainfall, precip, precipitation, temp, temperature, heat, chill")
 	catchWords   = set("total, totals, count, counts, catch, catches, caught, captures, captured, collected, trapped")
 	rateWords    = set("per, mean, average, avg, rate, percent, proportion, ratio, log")
 	effortWords  = set("nights, days, effort, traps, trapnights, trapdays")
 	// unitsOfTrapping are what a trap may be known by. They, and thingWords, are numbered with numberingWords.
-	unitsOfTrapping = set("tree, card, plant, vine, sensor, device, camera, pot, cup, pan, bucket, stake, pole, arbre, arbol, baum")
-	thingWords      = set("sample, vial, tube, bottle, jar, bag, pool, batch, record, visit, round, run, row, line, block, plot, transect, quadrat, house, unit, serial, tag, lure")
-	numberingWords  = set("number, no, nr, num, id, code, name")
-	sexHeaderWords  = set("sex, sexe, sexo, sesso, geschlecht, gender, stage, lifestage, stade, instar, caste")
-	sexWords        = set(`m, f, u, male, males, female, females, femelle, femelles, macho, machos, hembra, hembras, maschi, femmine, unsexed, unknown,
+	unitsOfTrapping = set(`tree, card, plant, vine, sensor, device, camera, pot, cup, pan, bucket, stake, pole, arbre, arbol, baum,
+		station, plot, subplot, block, bloc, transect, quadrat, rep, replicate, treatment, treat, trt`)
+	thingWords     = set("sample, vial, tube, bottle, jar, bag, pool, batch, record, visit, check, round, run, row, line, house, unit, serial, tag, lure")
+	numberingWords = set("number, no, nr, num, id, code, name, desc")
+	// taxonHeaders may head the species, if their cells agree.
+	taxonHeaders   = set("id, identification, determination, morphospecies, morphotype, genus, family, order, group, name, moth, mosquito")
+	sexHeaderWords = set("sex, sexe, sexo, sesso, geschlecht, gender, stage, lifestage, stade, instar, caste")
+	sexWords       = set(`m, f, u, male, males, female, females, femelle, femelles, macho, machos, hembra, hembras, maschi, femmine, unsexed, unknown,
 		adult, adults, nymph, nymphs, larva, larvae, pupa, pupae, juvenile, juveniles, gravid, fed, unfed, bloodfed, mixed, alate, apterous`)
 	conditionWords = set("good, bad, fine, broken, damaged, lost, wet, dry, full, empty, alive, dead, active, inactive, open, closed, fed, unfed, gravid, adult")
 	postalHeaders  = set("city, town, village, cityname, townname")

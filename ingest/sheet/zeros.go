@@ -148,6 +148,8 @@ func (m *merger) reportZeros() {
 	case m.inferred > 0:
 		m.notef(`the sheet lists only catches, so a species left out of a visit to a trap that has held it is a zero: filled in %s; `+
 			`if it was not counted, set absent = "missing" (FORECASTD_ABSENT=missing)`, plain.Count(m.inferred, "zero"))
+	case !log.long && !log.literal && m.read.zeros == 0 && m.read.nulls > m.read.counts:
+		m.notef(`the sheet has no zeros, and its empty cells are taken as not counted; if nothing was caught, use --empty ""`)
 	case !log.long || log.counts == 0 || m.cfg.Absent == "zero" || m.cfg.Sheet.AbsentSet:
 	case log.literal && log.empties > 0:
 		m.notef("in the clean form, a visit with no species counts none of them; to make it a zero for its trap's species, %s", ifNotCaught)
