@@ -69,7 +69,10 @@ func (r *reader) findOneCount(l *layout, numeric []*column) error {
 		func(c *column) bool { return named(c) && len(c.sample) > 0 },
 		func(c *column) bool { return len(numeric) == 0 && soundsLikeCount(c) && !running(c) },
 		running,
-		named,
+		// One that is empty so far may yet be filled, unless it would only stand in for a doubtful one.
+		func(c *column) bool {
+			return named(c) && len(l.free(func(c *column) bool { return c.role == roleCount && c.noCount != "" })) == 0
+		},
 	}
 	for _, kind := range kinds {
 		for _, c := range l.free(func(c *column) bool { return c.role != roleCount && kind(c) }) {

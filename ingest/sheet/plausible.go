@@ -20,9 +20,11 @@ var notCounts = []struct {
 }
 
 // whyNoCount returns the first of notCounts that a column's first rows show, if any.
-// A header such as Count is taken at its word.
+// A header such as Count, Moths, Trap 1 or a Latin name is taken at its word.
 func (l *layout) whyNoCount(c *column) string {
-	if isPlainCount(c) || !c.mostly(isNumber) {
+	w := words(c.header)
+	namesCatch := isPlainCount(c) || anyIn(w, organisms) || anyIn(w, catchWords) || isBinomial(c.header) || numberedTrap.MatchString(c.header)
+	if namesCatch || !c.mostly(isNumber) {
 		return ""
 	}
 	var values []float64
@@ -121,9 +123,8 @@ func isConstantForATrap(l *layout, c *column, _ []float64) bool {
 		}
 		last[where] = v
 	}
-	// A Latin name, or a word for the catch, needs more to overturn it. A list of
-	// catches may well be all ones.
-	if c.role == roleCount || isBinomial(c.header) {
+	// A header such as N needs more to overturn it. A list of catches may well be all ones.
+	if c.role == roleCount {
 		return repeats >= 12 && slices.ContainsFunc(c.sample, func(cell string) bool { return numberIn(cell) > 1 })
 	}
 	return repeats >= 4
