@@ -18,13 +18,21 @@ func addReadFlags(cmd *cobra.Command) {
 	// The lists are not settingFlags, which split at commas: headers hold commas.
 	flags := cmd.Flags()
 	flags.StringArray("column", nil, "give a column its role, as `ROLE=HEADER`; may be repeated. The roles are\n"+
-		"time, start, year, month, day, week, day-of-year, site, trap, species, count, effort, covariate")
+		"time, start, year, month, day, week, day-of-year, site, trap, species, count, effort, covariate, sample")
 	flags.StringArray("ignore", nil, "leave out the column with this `HEADER`, in which * stands for any text; may be repeated")
 	flags.StringArray("missing", nil, "a further `TEXT` that means not counted; may be repeated")
 	flags.String("site-table", "", "a `FILE` that describes the sites: site,latitude,longitude,region,station")
+	flags.StringArray("empty", nil, "a further `TEXT` that means nothing was caught; may be repeated")
+	flags.StringArray("where", nil, "keep the rows that match `HEADER=VALUE` or HEADER!=VALUE; may be repeated")
+	flags.StringArray("trust", nil, "the sheet is right in spite of a `DOUBT` that a refusal names; may be repeated")
+	flags.Bool("cumulative", false, "the counts are running totals")
+	flags.Bool("row-per-insect", false, "each row is one insect")
+	flags.Bool("replicates", false, "rows with the same time, site, trap and species are separate samples, each with its effort")
+	flags.Bool("all-worksheets", false, "read every visible worksheet of an xlsx file")
 	flags.Bool("skip-bad", false, "list bad rows and go on without them")
 	flags.Bool("fill-down", false, "an empty date, site, trap or species repeats the one above it")
-	addSetting(cmd, "wide", "sheet.wide", "", "the sheet has a column of counts for each of its `KIND`: species, traps, sites or dates")
+	addSetting(cmd, "wide", "sheet.wide", "", "the sheet has a column of counts for each of its `KIND`: species, traps, sites or dates,\n"+
+		"or with a year in each row, days, weeks or months")
 	addSetting(cmd, "dates", "sheet.dates", "", "the `ORDER` of a date's parts: dmy, mdy, ymd or year-week")
 	addSetting(cmd, "weeks", "sheet.weeks", "", "the numbering of weeks, `iso|cdc` (default iso)")
 	addSetting(cmd, "decimal", "sheet.decimal", "", "the decimal mark, `point|comma`")
@@ -38,21 +46,30 @@ func addReadFlags(cmd *cobra.Command) {
 // applyReadFlags lays over s those of the flags above that are not settingFlags.
 func applyReadFlags(cmd *cobra.Command, s *settings) error {
 	flags := cmd.Flags()
-	lists := map[string]*[]string{"column": &s.Sheet.Columns, "ignore": &s.Sheet.Ignore, "missing": &s.Sheet.Missing}
+	lists := map[string]*[]string{
+		"column": &s.Sheet.Columns, "ignore": &s.Sheet.Ignore, "missing": &s.Sheet.Missing,
+		"empty": &s.Sheet.Empty, "where": &s.Sheet.Where, "trust": &s.Sheet.Trust,
+	}
 	for name, list := range lists {
 		if flags.Changed(name) {
 			// GetStringArray would lose a lone empty text.
 			*list = flags.Lookup(name).Value.(pflag.SliceValue).GetSlice()
 		}
 	}
-	switches := map[string]*bool{"skip-bad": &s.Sheet.SkipBad, "fill-down": &s.Sheet.FillDown}
+	switches := map[string]*bool{
+		"skip-bad": &s.Sheet.SkipBad, "fill-down": &s.Sheet.FillDown, "cumulative": &s.Sheet.Cumulative,
+		"row-per-insect": &s.Sheet.RowPerInsect, "replicates": &s.Sheet.Replicates, "all-worksheets": &s.Sheet.AllWorksheets,
+	}
 	for name, on := range switches {
 		if flags.Changed(name) {
 			*on, _ = flags.GetBool(name) // addReadFlags made it a bool.
 		}
 	}
+	s.Sheet.AbsentSet = s.given["absent"]
 	if err := s.ValidateForecasting(); err != nil {
-		return usage.Errorf("%s", strings.ReplaceAll(err.Error(), "sheet.columns", "--column"))
+		asFlags := strings.NewReplacer("sheet.columns", "--column", "sheet.where", "--where", "sheet.trust", "--trust",
+			"sheet.cumulative", "--cumulative", "sheet.all_worksheets", "--all-worksheets")
+		return usage.Errorf("%s", asFlags.Replace(err.Error()))
 	}
 	return nil
 }
@@ -78,6 +95,7 @@ func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options
 	if err != nil {
 		return nil, nil, err
 	}
+	defer source.Summarize(read)
 	if !s.given["step"] {
 		s.Step = source.InferStep(s.Config, read)
 	}

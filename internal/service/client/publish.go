@@ -84,6 +84,7 @@ func readForDaemon(cfg config.Config, source input.Source) ([]sheet.Site, error)
 		return nil, err
 	}
 	source.WarnOfDaemonStep(cfg, read)
+	source.Summarize(read)
 	for _, site := range read.Sites {
 		if _, err := online.Observations(cfg, site.Records); err != nil {
 			return nil, fmt.Errorf("%s: site %s: %w", source.Path, site.Name, err)
