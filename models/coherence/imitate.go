@@ -34,10 +34,11 @@ const (
 	valuesPerLag = 20
 )
 
-func newOriginal(x, timeOfYear []float64, absent []bool) *original {
+func newOriginal(x, timeOfYear []float64, known Season) *original {
 	rest := slices.Clone(x)
-	for t := range absent {
-		if absent[t] {
+	floats.Add(rest[:len(known.Removed)], known.Removed)
+	for t, absent := range known.Absent {
+		if absent {
 			rest[t] = math.NaN()
 		}
 	}

@@ -16,9 +16,18 @@ const (
 type Seasons struct {
 	// TimeOfYear holds each period's, from 0 to 1.
 	TimeOfYear []float64
-	// Absent marks, for each series, the periods in which it cannot vary, as a
-	// count cannot in a winter of zeros.
-	Absent [][]bool
+	// Of is empty, or has an element for each series.
+	Of []Season
+}
+
+// Season is what is known of one series' season. Its slices may end early.
+type Season struct {
+	// Removed is a seasonal mean that was taken from the series. A smooth one leaves
+	// the same ripples in every series that starts or stops abruptly.
+	Removed []float64
+	// Absent marks the periods in which it cannot vary, as a count cannot in a
+	// winter of zeros.
+	Absent []bool
 }
 
 // Null says what coherence the series would show if they were unrelated. It
@@ -36,11 +45,11 @@ type Null struct{ whole, news *ensemble }
 func (a *Analysis) Null(seasons Seasons, rng *rand.Rand) *Null {
 	originals := make([]*original, len(a.x))
 	for i, x := range a.x {
-		var absent []bool
-		if seasons.Absent != nil {
-			absent = seasons.Absent[i]
+		var season Season
+		if len(seasons.Of) > 0 {
+			season = seasons.Of[i]
 		}
-		originals[i] = newOriginal(x, seasons.TimeOfYear, absent)
+		originals[i] = newOriginal(x, seasons.TimeOfYear, season)
 	}
 	return &Null{
 		whole: newEnsemble(originals, (*original).whole, a.maxDelay, rng),

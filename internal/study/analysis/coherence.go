@@ -99,6 +99,11 @@ type pool struct {
 	variables []*variable
 }
 
+func (s *study) newPool(variables []*variable) pool {
+	of := coherence.New(seriesOf(variables), s.opt.MaxDelay)
+	return pool{Analysis: of, null: of.Null(s.seasons(variables), s.random()), variables: variables}
+}
+
 // coherence sets s.Coherence and its detail. Only if detailed does it make the
 // tests and search the subsets, which is most of the work.
 func (s *study) coherence(detailed bool) {
@@ -108,17 +113,16 @@ func (s *study) coherence(detailed bool) {
 	if len(species) == 1 {
 		s.note("coherence", "Coherence between species needs two that can be modelled together.")
 	}
-	var p pool
+	var variables []*variable
 	for _, v := range slices.Concat(members...) {
-		if !slices.Contains(p.variables, v) {
-			p.variables = append(p.variables, v)
+		if !slices.Contains(variables, v) {
+			variables = append(variables, v)
 		}
 	}
-	if len(p.variables) == 0 {
+	if len(variables) == 0 {
 		return
 	}
-	p.Analysis = coherence.New(seriesOf(p.variables), s.opt.MaxDelay)
-	p.null = p.Null(s.seasons(p.variables), s.random())
+	p := s.newPool(variables)
 	detail := &CoherenceDetail{MaxDelay: s.opt.MaxDelay, Pairs: p.pairs()}
 	if unknown := len(p.variables)*(len(p.variables)-1)/2 - len(detail.Pairs); unknown > 0 {
 		s.note("coherence", "A correlation needs %d periods in which both series vary; pairs that lack them, %d here, count as unrelated.", coherence.MinPairs, unknown)

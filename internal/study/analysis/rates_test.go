@@ -4,6 +4,7 @@ import (
 	"flag"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -94,12 +95,11 @@ func TestCoherenceRates(t *testing.T) {
 			var together, driver, noise tally
 			for run := range *runs {
 				s := f.study(t, *firstSeed+run)
-				s.coherence(true)
-				together.count(s.Coherence.Significant())
-				for _, c := range s.CoherenceDetail.Sets[0].Changes {
-					driver.count(c.Series == "driver" && c.P <= 0.05)
-					noise.count(c.Series == "noise" && c.P <= 0.05)
-				}
+				// The species come first, and then the covariates by name.
+				p, species := s.newPool(slices.Concat(s.joint, s.covariates)), []int{0, 1, 2}
+				together.count(Coherence{P: p.null.Together(species)}.Significant())
+				driver.count(p.difference(species, []int{0, 1, 2, 3}).P <= 0.05)
+				noise.count(p.difference(species, []int{0, 1, 2, 4}).P <= 0.05)
 			}
 			together.judge(t, "together", f.shared > 0)
 			driver.judge(t, "the driver belongs", f.shared > 0)

@@ -10,13 +10,19 @@ import (
 func (s *study) seasons(variables []*variable) coherence.Seasons {
 	seasons := coherence.Seasons{TimeOfYear: s.timesOfYear(s.first, s.length)}
 	for _, v := range variables {
-		var absent []bool
-		if v.caught > 0 { // A dry month or a week with no spray is no absence.
-			absent = absences(v.values)
-		}
-		seasons.Absent = append(seasons.Absent, absent)
+		seasons.Of = append(seasons.Of, s.seasonOf(v))
 	}
 	return seasons
+}
+
+func (a *Analyzer) seasonOf(v *variable) (season coherence.Season) {
+	if len(a.differences()) == 0 {
+		season.Removed = minus(v.baseline[:len(v.x)], v.line)
+	}
+	if v.caught > 0 { // A dry month or a week with no spray is no absence.
+		season.Absent = absences(v.values)
+	}
+	return season
 }
 
 // timesOfYear returns that of each of some periods, from 0 to 1, or nil at a step

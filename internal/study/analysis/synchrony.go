@@ -88,7 +88,7 @@ type placed struct {
 	site   string
 	first  int
 	x      []float64
-	absent []bool
+	season coherence.Season
 }
 
 // overlap returns the number of periods in which both have a value.
@@ -108,7 +108,7 @@ func (a *Analyzer) synchrony(species string, candidates []*Site) *Synchrony {
 	for _, site := range candidates[:min(len(candidates), 4*mostSites)] {
 		t := a.tabulate(site, []string{species})
 		v := t.species[0]
-		p := placed{site.ID, t.first, v.x, absences(v.values)}
+		p := placed{site.ID, t.first, v.x, a.seasonOf(v)}
 		usable := v.lack == "" || v.scattered
 		if !usable || slices.ContainsFunc(chosen, func(q placed) bool { return p.overlap(q) < leastValues }) {
 			continue
@@ -145,7 +145,10 @@ func (a *Analyzer) synchrony(species string, candidates []*Site) *Synchrony {
 	}
 	seasons := coherence.Seasons{TimeOfYear: a.timesOfYear(first, len(x[0]))}
 	for _, p := range chosen {
-		seasons.Absent = append(seasons.Absent, append(make([]bool, p.first-first), p.absent...))
+		seasons.Of = append(seasons.Of, coherence.Season{
+			Removed: append(make([]float64, p.first-first), p.season.Removed...),
+			Absent:  append(make([]bool, p.first-first), p.season.Absent...),
+		})
 	}
 	null := of.Null(seasons, a.random())
 	s.Coherence = withChance(of.Measure(set), null.Chance(set))

@@ -32,10 +32,10 @@ var stabilityMeasures = []struct {
 
 func (s *site) stability() {
 	if r := s.Recovery; r != nil && r.Persistent {
-		s.say("The best estimate of the spectral radius is %s (95%% interval: %s to %s), by %s. Of the joint and the state-space model, that fits better for its size.",
+		s.say("The best estimate of the spectral radius is %s (95%% interval: %s to %s), by %s. That is the better of the joint and state-space models, by AIC.",
 			plain.Fixed(r.SpectralRadius), plain.Fixed(r.Interval.Lower), plain.Fixed(r.Interval.Upper), s.recoveryModel())
 	}
-	s.say("The radius that forecast gives will differ. That one is always of order 1, favours recent years, has a season of its own, " +
+	s.say("The forecast command gives a different radius. It is always of order 1, favours recent years, has a season of its own, " +
 		"takes out only the chance in whole counts, and drops weak effects between species.")
 	s.say("The table is from the order-1 model, x(t) = B x(t−1) + noise. Observation error pulls the plain fit toward looking stable, and the state-space fit allows for it.")
 	var noisy *analysis.Stability
@@ -136,7 +136,7 @@ func (s *site) setTests(tests []analysis.SetTest) {
 	s.table(2, []string{"r of", "less r of", "difference", "p"}, others)
 	if nested != nil {
 		s.say("Where one set holds another, a small p says that its further series raise r above what unrelated ones would leave.")
-		s.table(2, []string{"set", "and set", "larger's r if unrelated", "p"}, nested)
+		s.table(2, []string{"set", "and set", "r if those were unrelated", "p"}, nested)
 	}
 }
 
@@ -183,7 +183,7 @@ func (s *site) structural() {
 		}
 		s.say("%s: given earlier weather and density, the indices add χ² = %s on %d degrees of freedom (p %s).", verdict, plain.Fixed(b.ChiSquared), b.DegreesOfFreedom, plain.PValue(b.P))
 	}
-	s.say("The usual χ² of the fit is %s on %d degrees of freedom (p %s). It ignores the past, so indices that persist make it large whatever they do.",
+	s.say("The usual χ² of the fit is %s on %d degrees of freedom (p %s). It ignores the past, so it can be large merely because the indices persist.",
 		plain.Fixed(m.ChiSquared), m.DegreesOfFreedom, plain.PValue(m.FitP))
 	s.say("Observation variances: %s for density (%s) and %s for weather.", plain.Significant(m.DensityError),
 		map[string]string{"given": "as given", "traps": "from replicate traps", "none": "unknown"}[m.DensityErrorFrom], plain.Significant(m.WeatherError))
