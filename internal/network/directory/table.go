@@ -41,6 +41,10 @@ func (d *Directory) PlanTable(ctx context.Context, listings []registry.Listing, 
 	plan := &TablePlan{}
 	for i, l := range listings {
 		id, change := sites[i].ID, l.Change
+		// An empty cell leaves a site the name that its row begins with.
+		if change.Name.Value == nil && names.Same(d.Registry.Site(id).Name, l.Site.Name) {
+			change.Name.Given = false
+		}
 		switch sheetID := inSheet[names.Key(id)]; {
 		case d.Has(id):
 		case sheetID != "":

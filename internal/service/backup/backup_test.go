@@ -207,3 +207,20 @@ func TestFailuresAtEitherEndAreReturned(t *testing.T) {
 		t.Errorf("restore: %v", err)
 	}
 }
+
+func TestFactsComeBackWithTheirStamps(t *testing.T) {
+	sent := facts.Message{Kind: "sites", Key: "north", Stamp: 1719792000123456789, Payload: []byte("{\n \"name\": \"<North>\"}")}
+	var file bytes.Buffer
+	written, err := backup.Write(t.Context(), &file, &memory{facts: []facts.Message{sent}}, "traps", calendar(t))
+	if err != nil || written.Facts != 1 {
+		t.Fatal(written, err)
+	}
+	to := &memory{}
+	if _, err := backup.Restore(t.Context(), &file, to, calendar(t)); err != nil {
+		t.Fatal(err)
+	}
+	sent.Restored, sent.Payload = true, []byte(`{"name":"<North>"}`)
+	if !reflect.DeepEqual(to.facts, []facts.Message{sent}) {
+		t.Errorf("got %+v, want %+v", to.facts, sent)
+	}
+}

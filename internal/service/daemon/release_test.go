@@ -22,7 +22,7 @@ import (
 )
 
 // Each file in testdata/releases holds what one release left behind: its config,
-// a data directory, a backup, the count messages sent, the clean counts that they
+// a data directory, a backup, the facts and counts sent, the clean counts that they
 // come to, and the messages published. The files never change. A release that
 // changes a format adds one:
 //
@@ -56,11 +56,17 @@ func TestRecordRelease(t *testing.T) {
 	write := func(name string, data []byte) { rig.Must(t, os.WriteFile(filepath.Join(dir, name), data, 0o600)) }
 	write("forecastd.toml", []byte(releaseConfig))
 	write("counts.csv", scenario.CSV(t))
-	messages, err := json.Marshal(append(scenario.Messy, rig.Message{Site: retiredSite, Payload: []byte("{")}))
+	cfg := releaseSettings(t, dir)
+	cal, err := ingest.NewCalendar(cfg)
+	rig.Must(t, err)
+	misnamed, sent := misnamedWithFacts(t, scenario, cal)
+	messages, err := json.Marshal(append(misnamed, rig.Message{Site: retiredSite, Payload: []byte("{")}))
 	rig.Must(t, err)
 	write("counts.json", messages)
+	messages, err = json.Marshal(sent)
+	rig.Must(t, err)
+	write(factsFile, messages)
 
-	cfg := releaseSettings(t, dir)
 	r := start(t, cfg)
 	r.replay(t, dir)
 	for _, stream := range outputStreams {
@@ -70,8 +76,6 @@ func TestRecordRelease(t *testing.T) {
 		}
 		write(stream+".jsonl", lines)
 	}
-	cal, err := ingest.NewCalendar(cfg)
-	rig.Must(t, err)
 	var saved, zipped bytes.Buffer
 	_, err = backup.Write(t.Context(), &saved, r.Broker, "traps", cal)
 	rig.Must(t, err)
@@ -84,8 +88,11 @@ func TestRecordRelease(t *testing.T) {
 	rig.Must(t, os.WriteFile(filepath.Join("testdata", "releases", *recordRelease+".zip"), zipped.Bytes(), 0o644))
 }
 
-// replay sends a release's count messages, and retires its retired site.
+// replay sends a release's facts and count messages, and retires its retired site.
 func (r *running) replay(t *testing.T, dir string) {
+	for _, m := range releasedFacts(t, dir) {
+		r.sendFact(t, m.Kind, m.Key, string(m.Payload))
+	}
 	var messages []rig.Message
 	rig.Must(t, json.Unmarshal(readFile(t, dir, "counts.json"), &messages))
 	r.Send(messages...)
@@ -134,6 +141,7 @@ func TestEveryReleaseStillOpens(t *testing.T) {
 				want := rig.Scenario{Clean: clean.Sites}.Forecasts(t, cfg)
 				want[retiredSite] = `{"error":"no forecast for the site \"Cedar-Flat\": it has no counts, or is retired"}`
 				r.Expect(want)
+				r.expectFacts(t, dir)
 				if aside, _ := filepath.Glob(filepath.Join(cfg.Data, "*.damaged-*")); aside != nil {
 					t.Errorf("the store was set aside: %v", aside)
 				}

@@ -46,7 +46,7 @@ func TestSensorIsRefusedAllButCounts(t *testing.T) {
 		t.Helper()
 		wantError(t, receive(t, refusals), "Permissions Violation", subject)
 	}
-	for _, subject := range []string{"traps.forecast.north", "traps.latest.north", "traps._.0.north", "other.counts.north", "$JS.API.STREAM.INFO.COUNTS", "_INBOX.x"} {
+	for _, subject := range []string{"traps.forecast.north", "traps.latest.north", "traps.sites.north", "traps._.facts.renames.site", "traps._.0.north", "other.counts.north", "$JS.API.STREAM.INFO.COUNTS", "_INBOX.x"} {
 		if err := sensor.Publish(subject, nil); err != nil {
 			t.Fatal(err)
 		}
