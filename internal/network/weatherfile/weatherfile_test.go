@@ -1,6 +1,7 @@
 package weatherfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -115,4 +116,19 @@ func TestWorkbook(t *testing.T) {
 	if days, told := outcome(content.String(), config.Default(), Options{}); days != "My-hill[{2026-06-01 10.5 25 NaN}]" {
 		t.Errorf("got %s and %s", days, told)
 	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add("time,station,tmin,tmax,rain\n2026-06-01,a,9.5,24,T\n")
+	f.Add("Station Name;x\nYEAR;DOY;Min (°F);Max (°F);TMAX_ATTRIBUTES\n2026;3;1,5;-999;,I,\n")
+	f.Fuzz(func(t *testing.T, content string) {
+		file, _ := Read([]byte(content), config.Default(), Options{File: "f"})
+		for _, log := range file.Logs {
+			for day := range log.Replay().Days() {
+				if err := cmp.Or(day.Check(), weather.CheckID(log.Station)); err != nil {
+					t.Errorf("%v was admitted: %v", day, err)
+				}
+			}
+		}
+	})
 }
