@@ -20,13 +20,15 @@ func Expiry(f *online.Forecast, cal ingest.Calendar, now time.Time) string {
 	leads := f.Forecasts[len(f.Forecasts)-1].Lead
 	lastDay := cal.Start(originPeriod+leads+1).AddDate(0, 0, -1).Format(time.DateOnly)
 	over := outOfSeason(f, min(present, leads))
+	// A young site's unseen months are out of season too, so this is never certain.
+	const ended = "The season is over, or counting has stopped"
 	switch {
 	case present > leads && over:
-		return fmt.Sprintf("That season is over, and its forecast has run out: it ended on %s, and the last count was in the period of %s.", lastDay, f.Origin)
+		return fmt.Sprintf("%s, and the forecast has run out: it ended on %s, and the last count was in the period of %s.", ended, lastDay, f.Origin)
 	case present > leads:
 		return fmt.Sprintf("The forecast has run out: it ended on %s, and the last count was in the period of %s.", lastDay, f.Origin)
 	case over:
-		return fmt.Sprintf("The season is over: the last count was in the period of %s, and none has been made at this time of year.", f.Origin)
+		return fmt.Sprintf("%s: the last count was in the period of %s, and none was ever made at this time of year.", ended, f.Origin)
 	}
 	return ""
 }

@@ -26,7 +26,7 @@ func TestExpiry(t *testing.T) {
 		{summer, "2024-10-21", "The forecast has run out: it ended on 2024-10-20"},
 		{autumn, "2024-10-13", ""},
 		{autumn, "2024-10-14", "The season is over"},
-		{autumn, "2026-06-01", "That season is over, and its forecast has run out"},
+		{autumn, "2026-06-01", "The season is over, or counting has stopped, and the forecast has run out"},
 	} {
 		now, _ := time.Parse(time.DateOnly, c.today)
 		if got := Expiry(c.f, cal, now); !strings.HasPrefix(got, c.want) || (got == "") != (c.want == "") {

@@ -20,10 +20,11 @@ func Forecast(w io.Writer, f *online.Forecast) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	site := plain.Terminal(cmp.Or(f.Name, f.Site))
 	shared := sharedUnit(f)
+	fmt.Fprintf(table, "%s, from the period of %s (step %s; %s)", site, f.Origin, f.Step, describeFit(f.Model))
 	if shared != "" {
-		site += ", " + plain.Terminal(shared)
+		fmt.Fprint(table, ", ", plain.Terminal(shared))
 	}
-	fmt.Fprintf(table, "%s, from the period of %s (step %s; %s)\n", site, f.Origin, f.Step, describeFit(f.Model))
+	fmt.Fprintln(table)
 	writePredictions(table, f, shared != "")
 	for _, note := range slices.Concat([]string{describeMark(f)}, ThresholdReadings(f), []string{describeRecord(f), describeMeasures(f)}) {
 		if note != "" {
