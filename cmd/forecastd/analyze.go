@@ -81,5 +81,5 @@ func runAnalyze(cmd *cobra.Command, path string, flags *analyze.Flags) error {
 	if err != nil {
 		return err
 	}
-	return analyze.Run(network, sites, flags, analyze.Options{File: path, Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()})
+	return analyze.Run(cmd.Context(), network, sites, flags, analyze.Options{File: path, Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()})
 }

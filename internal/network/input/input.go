@@ -11,6 +11,7 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
@@ -84,8 +85,7 @@ func periodsPerYear(cfg config.Config, step config.Step) float64 {
 	return calendar.PerYear()
 }
 
-// WarnOfIdleThresholds warns of each threshold whose species is spelt as none of
-// the sheet's is.
+// WarnOfIdleThresholds warns of each threshold whose species the sheet lacks.
 func (s Source) WarnOfIdleThresholds(cfg config.Config, read *sheet.Sheet) {
 	counted := map[string]bool{}
 	for _, site := range read.Sites {
@@ -96,8 +96,8 @@ func (s Source) WarnOfIdleThresholds(cfg config.Config, read *sheet.Sheet) {
 		}
 	}
 	species := plain.List(slices.Sorted(maps.Keys(counted)), 6)
-	for _, name := range slices.Sorted(maps.Keys(cfg.Thresholds)) {
-		if !counted[name] {
+	for _, name := range slices.Sorted(maps.Keys(cfg.AllThresholds())) {
+		if _, found := names.Find(counted, name); !found {
 			plain.Tell(s.Notices, "warning: the threshold for %q has no effect; the sheet's species are %s", name, species)
 		}
 	}

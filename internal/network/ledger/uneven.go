@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -21,11 +22,14 @@ func (g *Gaps) Add(cal ingest.Calendar, records []ingest.Record) {
 	for i := range records {
 		if r := &records[i]; r.Effort == noEffort && isVisit(r) {
 			trap := names.Key(r.Trap)
-			byTrap[trap] = append(byTrap[trap], r.Time)
+			// A visit often has a record for each species.
+			if visits := byTrap[trap]; len(visits) == 0 || visits[len(visits)-1] != r.Time {
+				byTrap[trap] = append(visits, r.Time)
+			}
 		}
 	}
 	for _, visits := range byTrap {
-		slices.SortFunc(visits, func(a, b ingest.Time) int { return cal.Resolve(a).Compare(cal.Resolve(b)) })
+		slices.SortFunc(visits, func(a, b ingest.Time) int { return cmp.Compare(a.Seconds, b.Seconds) })
 		var gaps []float64
 		for i := 1; i < len(visits); i++ {
 			if gap := math.Round(cal.DaysBetween(visits[i-1], visits[i])); gap >= 1 {

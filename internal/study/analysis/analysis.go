@@ -21,6 +21,10 @@ type Site struct {
 	Observations []ingest.Observation
 	// Records are needed only for the structural model's replicate traps.
 	Records []ingest.Record
+	// Unit is that of its rates, if known.
+	Unit string
+	// Threshold, if set, returns a species' action threshold in a period, as a rate.
+	Threshold func(species string, period int) (rate float64, ok bool)
 }
 
 // Options says what to analyze, beyond the network's settings.
@@ -65,6 +69,7 @@ type Result struct {
 	Site   string `json:"site"`
 	Name   string `json:"name,omitempty"`
 	Step   string `json:"step"`
+	Unit   string `json:"unit,omitempty"`
 	// Start and Origin are the first and last periods with a count, and Periods
 	// is the number that have one.
 	Start       string      `json:"start,omitempty"`
@@ -120,6 +125,7 @@ type study struct {
 	// from them exactly, which only coherence can use.
 	joint, copies []*variable
 	advance       func(steps int)
+	threshold     func(species string, period int) (rate float64, ok bool)
 }
 
 // Steps is what the steps that [Analyzer.Full] reports add up to.
@@ -168,8 +174,8 @@ func (a *Analyzer) Brief(site *Site) *Result {
 
 // begin prepares a site's series and chooses its joint species.
 func (a *Analyzer) begin(site *Site) *study {
-	s := &study{Analyzer: a, table: a.tabulate(site, nil)}
-	s.Result = &Result{Schema: 1, Site: site.ID, Step: a.cfg.Step.String(), Preparation: a.opt.Preparation, Species: []string{}}
+	s := &study{Analyzer: a, table: a.tabulate(site, nil), threshold: site.Threshold}
+	s.Result = &Result{Schema: 1, Site: site.ID, Step: a.cfg.Step.String(), Unit: site.Unit, Preparation: a.opt.Preparation, Species: []string{}}
 	if site.Name != site.ID {
 		s.Name = site.Name
 	}

@@ -302,8 +302,10 @@ func (s *study) forecast(m arma.Model, v *variable) []online.Prediction {
 		for _, p := range s.cfg.Levels {
 			f.Intervals = append(f.Intervals, online.Interval{Level: p, Lower: power.Rate(y.Quantile((1 - p) / 2)), Upper: power.Rate(y.Quantile((1 + p) / 2))})
 		}
-		if threshold, ok := s.cfg.Threshold(s.Site, v.name); ok {
-			f.Exceedance = new(y.Survival(power.Apply(threshold)))
+		if s.threshold != nil {
+			if rate, ok := s.threshold(v.name, s.first+s.length+l); ok {
+				f.Threshold, f.Exceedance = &rate, new(y.Survival(power.Apply(rate)))
+			}
 		}
 		forecasts = append(forecasts, f)
 	}

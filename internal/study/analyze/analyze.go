@@ -4,6 +4,7 @@ package analyze
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/base/progress"
 	"github.com/forecastd/forecastd/internal/base/usage"
+	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/study/analysis"
 	"github.com/forecastd/forecastd/internal/study/report"
@@ -41,13 +43,16 @@ type command struct {
 // Run analyzes the site that the settings name, or else every site. sites is the
 // whole sheet either way, for synchrony and --apply-to. The flags must have
 // passed [Flags.Check].
-func Run(network *replay.Network, sites []sheet.Site, flags *Flags, opt Options) error {
+func Run(ctx context.Context, network *replay.Network, sites []sheet.Site, flags *Flags, opt Options) error {
 	step := network.Config.Step
 	if flags.Options.Season == "difference" && step.Unit == "y" {
 		return usage.Errorf("--season difference needs a step shorter than a year; use --difference 1")
 	}
 	c := &command{Options: opt, flags: flags}
 	if err := c.chooseSites(network, sites); err != nil {
+		return err
+	}
+	if err := c.readUnits(ctx, network); err != nil {
 		return err
 	}
 	if err := flags.Options.ResolveNames(c.chosen); err != nil {
@@ -114,6 +119,22 @@ func (c *command) chooseSites(network *replay.Network, sites []sheet.Site) error
 		return usage.Errorf("--apply-to names the site being analyzed; name another")
 	}
 	c.flags.Options.ApplyTo = other
+	return nil
+}
+
+// readUnits gives the chosen sites the unit and the thresholds that their forecasts have.
+func (c *command) readUnits(ctx context.Context, network *replay.Network) error {
+	for _, site := range c.chosen {
+		folded, err := network.Fold(ctx, sheet.Site{ID: site.ID, Records: site.Records})
+		if err != nil {
+			return fmt.Errorf("site %s: %w", site.Name, err)
+		}
+		state := (*model.Site)(folded.State)
+		site.Unit = state.Unit()
+		if state.HasThresholds() {
+			site.Threshold = state.ThresholdAt
+		}
+	}
 	return nil
 }
 

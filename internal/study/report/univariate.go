@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/study/analysis"
@@ -166,8 +167,8 @@ func (s *site) forecasts() {
 		}
 		rows = append(rows, row)
 	}
-	s.say("Forecast rates from the better model, with %g%% intervals. They take the model as exact, so for decisions use the forecast command.",
-		float32(100*widest(longest[0]).Level))
+	s.say("Forecast %s from the better model, with %g%% intervals. They take the model as exact, so for decisions use the forecast command.",
+		strings.TrimSpace("rates "+s.Unit), float32(100*widest(longest[0]).Level))
 	s.table(2, head, rows)
 }
 
