@@ -24,7 +24,7 @@ func (r *reader) chooseSpecies() (choice, error) {
 	return r.species.choose("species", r.cfg.Sheet.Species, func(a, b string) bool { return nameKey(a) == nameKey(b) })
 }
 
-func (n *names) choose(role, want string, matches func(want, name string) bool) (choice, error) {
+func (n *lexicon) choose(role, want string, matches func(want, name string) bool) (choice, error) {
 	if cleanName(want) == "" {
 		return nil, nil
 	}

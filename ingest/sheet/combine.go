@@ -3,6 +3,8 @@ package sheet
 import (
 	"math"
 	"slices"
+
+	"github.com/forecastd/forecastd/internal/base/names"
 )
 
 // pooling says what entries with one identity are to each other. Their counts
@@ -111,7 +113,7 @@ func (m *merger) combine(repeats []entry, how pooling) entry {
 	if !differ {
 		return first
 	}
-	isControl := slices.Contains(m.cfg.Controls, m.texts[kindCovariate][sum.name])
+	isControl := slices.ContainsFunc(m.cfg.Controls, func(control string) bool { return names.Same(control, m.texts[kindCovariate][sum.name]) })
 	if !isControl {
 		sum.value /= n
 	}

@@ -69,7 +69,7 @@ func words(header string) []string {
 		spaced strings.Builder
 		before rune
 	)
-	for _, c := range norm.NFKD.String(invisible.Replace(header[:min(len(header), 400)])) {
+	for _, c := range norm.NFKD.String(cleanName(header[:min(len(header), 400)])) {
 		switch {
 		case unicode.IsMark(c):
 			continue

@@ -45,7 +45,7 @@ func fixedLabel(name int32) *labelled {
 }
 
 // readLabels reads a role's columns, or returns nil if they name nothing.
-func (r *reader) readLabels(t *table, role role, known *names) *labelled {
+func (r *reader) readLabels(t *table, role role, known *lexicon) *labelled {
 	if !t.has(role) {
 		return nil
 	}

@@ -47,7 +47,7 @@ func newRoster() *roster {
 }
 
 // admit counts a visit's entries, and returns the limit that they pass, if any.
-func (r *roster) admit(trap int32, entries []entry, leads int) error {
+func (r *roster) admit(trap int32, entries []entry) error {
 	r.traps[trap] = true
 	for _, e := range entries {
 		r.names[e.kind][e.name] = true
@@ -56,8 +56,6 @@ func (r *roster) admit(trap int32, entries []entry, leads int) error {
 	switch {
 	case species > limits.Species:
 		return errTooManySpecies
-	case species*leads > limits.SpeciesLeads:
-		return fmt.Errorf("%d species at %d leads are past the limit of %d on species times leads", species, leads, limits.SpeciesLeads)
 	case len(r.traps) > limits.Traps:
 		return errTooManyTraps
 	case len(r.names[kindCovariate]) > limits.Covariates:

@@ -12,6 +12,8 @@ type logbook struct {
 	visits  []visit
 	entries func(dst []entry, v *visit) []entry
 	species choice
+	// respell, unless nil, has the last word on the spellings of sites' records.
+	respell func([]Site)
 	// corrects is set for messages, of which a later one replaces an earlier.
 	corrects bool
 	// literal is set for messages and the clean form, which mean what they say.

@@ -154,7 +154,7 @@ func (m *merger) site(name string, visits []visit) (Site, error) {
 		m.read.add(&r)
 		from := len(site.Records)
 		site.Records = m.appendRecords(site.Records, ingest.Record{Site: name, Time: r.time, Trap: m.traps[r.trap]}, entries)
-		err := seen.admit(r.trap, entries, m.cfg.Leads)
+		err := seen.admit(r.trap, entries)
 		for i := from; i < len(site.Records) && err == nil; i++ {
 			err = site.Records[i].Check(m.cal, m.Now)
 		}

@@ -36,8 +36,9 @@ type messageLog struct {
 	*reader
 	visits  []visit
 	entries []entry
-	// siteless counts the lines that name no site.
-	siteless lineSet
+	// siteless counts the lines that name no site, which go under sitelessName.
+	siteless     lineSet
+	sitelessName string
 	// speciesSeen and trapsSeen follow the visits before done.
 	speciesSeen, trapsSeen *census
 	done                   int
@@ -73,6 +74,7 @@ func (r *reader) readMessages(text string) (*logbook, error) {
 	species, err := r.chooseSpecies()
 	entries := log.entries
 	return &logbook{
+		respell: log.respeller(text),
 		visits:  slices.DeleteFunc(log.visits, func(v visit) bool { return !sites.has(v.site) }),
 		entries: func(dst []entry, v *visit) []entry { return append(dst, entries[v.row:v.row+v.part]...) },
 		species: species, corrects: true, literal: true, hasEffort: slices.ContainsFunc(entries, func(e entry) bool { return e.effort != 1 }),
@@ -174,10 +176,10 @@ func (l *messageLog) addRecord(line int, r *ingest.Record) {
 	if r.Counts != nil && len(r.Counts) == 0 {
 		add(kindEmpty, noName, 0)
 	}
-	for _, count := range r.Counts {
+	for _, count := range nullsFirst(r.Counts) {
 		add(kindCount, l.species.add(count.Name, 1), count.Value)
 	}
-	for _, covariate := range r.Covariates {
+	for _, covariate := range nullsFirst(r.Covariates) {
 		add(kindCovariate, l.covariates.add(covariate.Name, 1), covariate.Value)
 	}
 	l.visits = append(l.visits, v)
@@ -231,6 +233,7 @@ func (l *messageLog) nameSiteless() {
 		name = l.fileSite()
 		l.noteLines(l.siteless, "put %s with no site under %s", quote(name))
 	}
+	l.sitelessName = name
 	site := l.sites.add(name, 0)
 	for i := range l.visits {
 		if l.visits[i].site == noName {

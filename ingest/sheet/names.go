@@ -4,30 +4,14 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
-
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/names"
 )
 
-// invisible drops characters that come along with pasted text.
-var invisible = strings.NewReplacer("\u200b", "", "\u200e", "", "\u200f", "", "\u2060", "", "\ufeff", "", "\u00ad", "", "\x00", "", "\x1a", "")
-
-// cleanName returns text in composed Unicode form, with single spaces.
-func cleanName(text string) string {
-	return norm.NFC.String(strings.Join(strings.Fields(invisible.Replace(text)), " "))
-}
-
-// nameKey is the same for names that differ only in case, spacing or Unicode form.
-func nameKey(text string) string {
-	text = cleanName(text)
-	if isASCII(text) {
-		return strings.ToLower(text)
-	}
-	return norm.NFKC.String(cases.Fold().String(norm.NFKC.String(text)))
-}
+// cleanName and nameKey are [names.Clean] and [names.Key], which a sheet needs at every turn.
+func cleanName(text string) string { return names.Clean(text) }
+func nameKey(text string) string   { return names.Key(text) }
 
 // namesSite reports whether text is a site's name or its id.
 func namesSite(text, site string) bool {
@@ -35,9 +19,9 @@ func namesSite(text, site string) bool {
 	return key != "" && (key == nameKey(site) || key == nameKey(ingest.SiteID(site)))
 }
 
-// names numbers the names of one role, giving one number to spellings that
+// A lexicon numbers the names of one role, giving one number to spellings that
 // differ only in case or Unicode form.
-type names struct {
+type lexicon struct {
 	spellings []spelling
 	byText    map[string]int32 // index into spellings
 	byKey     map[string]int32 // a name's number
@@ -50,7 +34,7 @@ type spelling struct {
 }
 
 // add counts uses of a spelling and returns its name's number.
-func (n *names) add(text string, uses int) int32 {
+func (n *lexicon) add(text string, uses int) int32 {
 	at, known := n.byText[text]
 	if !known {
 		at = n.addSpelling(text)
@@ -60,7 +44,7 @@ func (n *names) add(text string, uses int) int32 {
 }
 
 // addSpelling indexes a text not seen before, and returns its place in spellings.
-func (n *names) addSpelling(text string) int32 {
+func (n *lexicon) addSpelling(text string) int32 {
 	if n.byText == nil {
 		n.byText = map[string]int32{}
 		n.byKey = map[string]int32{}
@@ -82,13 +66,18 @@ func (n *names) addSpelling(text string) int32 {
 	return at
 }
 
-// chooseSpellings returns each name's commonest spelling, the first of equals, and tells
-// of the others.
-func (r *reader) chooseSpellings(role string, n *names) []string {
+// varies reports whether some name has more than one spelling.
+func (n *lexicon) varies() bool { return len(n.spellings) > len(n.byKey) }
+
+// chooseSpellings returns each name's commonest spelling, and tells of the others.
+// Of equals, a site takes the first, which gives it its id, and anything else the
+// one that the daemon would show.
+func (r *reader) chooseSpellings(role string, n *lexicon) []string {
 	texts := make([]string, len(n.byKey))
 	usesToWin := make([]int, len(n.byKey))
 	for _, s := range n.spellings {
-		if s.uses >= usesToWin[s.name] {
+		preferred := s.uses+1 == usesToWin[s.name] && n != &r.sites && names.Prefer(s.text, texts[s.name]) < 0
+		if s.uses >= usesToWin[s.name] || preferred {
 			texts[s.name] = s.text
 			usesToWin[s.name] = s.uses + 1
 		}

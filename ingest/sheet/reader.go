@@ -22,7 +22,7 @@ type reader struct {
 	// missing and empty hold the further texts for "not counted" and "nothing caught".
 	missing, empty markers
 
-	sites, traps, species, covariates names
+	sites, traps, species, covariates lexicon
 
 	// repeatAdvice says what to do if rows of one identity are not parts of one catch.
 	repeatAdvice string
@@ -54,7 +54,11 @@ func (r *reader) read(in io.Reader) ([]Site, error) {
 	default:
 		r.notef("left out %s", plain.Count(r.badRows, "bad row"))
 	}
-	return r.merge(log)
+	sites, err := r.merge(log)
+	if log.respell != nil {
+		log.respell(sites)
+	}
+	return sites, err
 }
 
 const zipSignature = "PK\x03\x04"

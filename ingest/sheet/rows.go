@@ -169,7 +169,7 @@ func (rs *rows) countCells() cellCounts {
 }
 
 // nameColumns numbers the names that headers give.
-func nameColumns(columns []*numbers, known *names) ([]int32, error) {
+func nameColumns(columns []*numbers, known *lexicon) ([]int32, error) {
 	numbered := make([]int32, len(columns))
 	for i, c := range columns {
 		if c.header == "" || len(c.header) > limits.NameBytes {

@@ -8,8 +8,6 @@ const (
 	Species      = 300
 	Traps        = 1000
 	Covariates   = 64
-	// SpeciesLeads bounds species times leads, which keeps a forecast within a message.
-	SpeciesLeads = 2500
 	// Magnitude caps sums and rates, so that their squares stay finite.
 	Magnitude = 1e100
 )
