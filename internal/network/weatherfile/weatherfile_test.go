@@ -106,11 +106,11 @@ func TestSettingsForCountsSettleOnlyWhatIsOpen(t *testing.T) {
 
 func TestWorkbook(t *testing.T) {
 	book := excelize.NewFile()
-	book.NewSheet("Weather")
-	book.SetSheetRow("Weather", "A2", &[]any{"Date", "Min temp (F)", "Max temp (F)"})
-	book.SetSheetRow("Weather", "A3", &[]any{weather.NewDate(2026, 6, 1).Time(), 50.9, 77})
+	_, sheetErr := book.NewSheet("Weather")
+	headerErr := book.SetSheetRow("Weather", "A2", &[]any{"Date", "Min temp (F)", "Max temp (F)"})
+	rowErr := book.SetSheetRow("Weather", "A3", &[]any{weather.NewDate(2026, 6, 1).Time(), 50.9, 77})
 	content, err := book.WriteToBuffer()
-	if err != nil {
+	if err := cmp.Or(sheetErr, headerErr, rowErr, err); err != nil {
 		t.Fatal(err)
 	}
 	if days, told := outcome(content.String(), config.Default(), Options{}); days != "My-hill[{2026-06-01 10.5 25 NaN}]" {
