@@ -18,8 +18,9 @@ func demoCommand() *cobra.Command {
 		Long: `Run the daemon on a simulated orchard network, with forecasts and alerts on
 screen and on its page. It takes free ports, needs no files and leaves none.
 
-It loads eight years of counts and then plays the next weeks, up to today. On
-the way one orchard loses its stability, and another's species fall into step.`,
+It loads eight years of counts and weather, and then plays two springs, up to
+today: a warning while the traps are not yet out, and the flight that it foretold.
+On the way one orchard loses its stability, and another's species fall into step.`,
 		Example: `  forecastd demo
   forecastd demo --http 127.0.0.1:8080 --pace 2s`,
 		Args: cobra.NoArgs,

@@ -9,7 +9,7 @@ import (
 func init() { commands = append(commands, watchCommand) }
 
 func watchCommand() *cobra.Command {
-	var asJSON bool
+	var watcher client.Watcher
 	cmd := &cobra.Command{
 		Use:   "watch",
 		Short: "Print forecasts and alerts as they come",
@@ -17,20 +17,21 @@ func watchCommand() *cobra.Command {
 		Example: `  forecastd watch
   forecastd watch --json | jq 'select(.kind) | .summary'`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runWatch(cmd, asJSON) },
+		RunE: func(cmd *cobra.Command, _ []string) error { return runWatch(cmd, watcher) },
 	}
 	addClientFlags(cmd)
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print each message as it was published, one a line")
+	cmd.Flags().BoolVar(&watcher.JSON, "json", false, "print each message as it was published, one a line")
+	cmd.Flags().BoolVar(&watcher.Outlooks, "outlooks", false, "also print outlooks: the dates of the events to come")
 	return cmd
 }
 
-func runWatch(cmd *cobra.Command, asJSON bool) error {
+func runWatch(cmd *cobra.Command, watcher client.Watcher) error {
 	ctx, stop := untilSignal(cmd)
 	defer stop()
 	s, err := loadSettings(cmd)
 	if err != nil {
 		return err
 	}
-	watcher := client.Watcher{JSON: asJSON, Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()}
+	watcher.Out, watcher.Notices = cmd.OutOrStdout(), cmd.ErrOrStderr()
 	return watcher.Watch(ctx, s.Config)
 }

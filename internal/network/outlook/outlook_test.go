@@ -71,7 +71,7 @@ func withPest(start config.Start) config.Config {
 }
 
 func siteOn(t *testing.T, network *replay.Network, site sheet.Site, today string) *outlook.Site {
-	return outlook.NewSite(network, must(network.Fold(t.Context(), outlook.Until(network.Calendar, site, date(today).Time()))), nil)
+	return outlook.NewSite(network, must(network.Fold(t.Context(), outlook.Until(network.Calendar, site, date(today).Time()))))
 }
 
 func outlookOn(t *testing.T, network *replay.Network, site sheet.Site, today string) *outlook.Outlook {

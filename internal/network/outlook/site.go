@@ -29,13 +29,13 @@ type Site struct {
 }
 
 // NewSite returns the site of a replay whose periods have all been played.
-func NewSite(network *replay.Network, replayed *replay.Site, records []ingest.Record) *Site {
+func NewSite(network *replay.Network, replayed *replay.Site) *Site {
 	return &Site{
 		ID:       replayed.ID,
 		Name:     replayed.Name,
 		State:    replayed.State,
 		Periods:  replayed.Periods,
-		Visits:   NewVisits(network, records),
+		Visits:   NewVisits(network, replayed.Records),
 		Station:  network.Station(replayed.ID),
 		Latitude: network.Registry.Site(replayed.ID).Latitude,
 		Pests:    network.Pests,
@@ -45,17 +45,16 @@ func NewSite(network *replay.Network, replayed *replay.Site, records []ingest.Re
 // Of returns the outlook of a site whose periods have all been played, as of a
 // date at midnight UTC. It is nil if there is nothing to go by.
 func Of(network *replay.Network, site *replay.Site, asOf time.Time) *Outlook {
-	return NewSite(network, site, nil).Outlook(weather.DateOf(asOf))
+	return NewSite(network, site).Outlook(weather.DateOf(asOf))
 }
 
 // Replay folds a site's counts through the date asOf, and returns its outlook.
 func Replay(ctx context.Context, network *replay.Network, site sheet.Site, asOf time.Time) (*Outlook, error) {
-	site = Until(network.Calendar, site, asOf)
-	folded, err := network.Fold(ctx, site)
+	folded, err := network.Fold(ctx, Until(network.Calendar, site, asOf))
 	if err != nil {
 		return nil, err
 	}
-	return NewSite(network, folded, site.Records).Outlook(weather.DateOf(asOf)), nil
+	return Of(network, folded, asOf), nil
 }
 
 // Today returns the date of a moment in the network's zone, as midnight UTC.

@@ -87,6 +87,8 @@ func (n *Network) Periods(site sheet.Site) ([]ingest.Observation, error) {
 // Site is the replay of one site.
 type Site struct {
 	ID, Name string
+	// Records are the site's, as they were given.
+	Records []ingest.Record
 	// Periods is the whole history, oldest first. A period with covariates
 	// alone has no catches, and the last period always has some.
 	Periods []ingest.Observation
@@ -101,7 +103,7 @@ func (n *Network) Start(site sheet.Site) (*Site, error) {
 		return nil, err
 	}
 	name := cmp.Or(n.Registry.Site(site.ID).Name, site.Name)
-	return &Site{ID: site.ID, Name: name, Periods: periods, State: n.Setup(site.ID).Model.NewSite(site.ID)}, nil
+	return &Site{ID: site.ID, Name: name, Records: site.Records, Periods: periods, State: n.Setup(site.ID).Model.NewSite(site.ID)}, nil
 }
 
 // Fold returns a site's replay as it stands after the last period.

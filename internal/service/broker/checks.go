@@ -35,7 +35,7 @@ func checkVersion(version string, replicas int) error {
 }
 
 // Oldest holds the first sequences of the streams of results. Zero is unknown.
-type Oldest struct{ Forecast, Alert uint64 }
+type Oldest struct{ Forecast, Outlook, Alert uint64 }
 
 // Condition is how the streams stand.
 type Condition struct {
@@ -70,7 +70,7 @@ func (s *Streams) Inspect(ctx context.Context) (Condition, error) {
 		condition.Full = cmp.Or(checkRoom(info), condition.Full)
 		first[spec.kind] = info.State.FirstSeq
 	}
-	condition.Oldest = Oldest{Forecast: first[forecastsStream], Alert: first[alertsStream]}
+	condition.Oldest = Oldest{Forecast: first[forecastsStream], Outlook: first[outlooksStream], Alert: first[alertsStream]}
 	return condition, nil
 }
 

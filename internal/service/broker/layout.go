@@ -19,6 +19,7 @@ const (
 // because the last one is what a worker compares with.
 const (
 	keptForecasts  = 8    // for each site
+	keptOutlooks   = 1    // for each site
 	keptAlerts     = 200  // for each site, kind and species
 	keptRejections = 1000 // for each partition
 )
@@ -50,6 +51,10 @@ var streamSpecs = []streamSpec{
 	{figuresStream, figuresConfig},
 	{forecastsStream, resultStream{
 		topic: "forecast", kept: keptForecasts,
+		stored: ".*", public: ".{{wildcard(1)}}", listed: ".*._",
+	}.config},
+	{outlooksStream, resultStream{
+		topic: "outlook", kept: keptOutlooks,
 		stored: ".*", public: ".{{wildcard(1)}}", listed: ".*._",
 	}.config},
 	{factsStream, factsConfig},

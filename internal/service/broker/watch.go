@@ -14,15 +14,21 @@ type Output string
 // The kinds of result, as their subjects name them.
 const (
 	ForecastOutput Output = "forecast"
+	OutlookOutput  Output = "outlook"
 	AlertOutput    Output = "alert"
 	RejectedOutput Output = "rejected"
 )
 
 // Watch delivers results as they are published, one at a time and in the order
-// of arrival, until ctx ends. It returns once the server has the subscriptions.
-func (b *Broker) Watch(ctx context.Context, deliver func(Output, []byte)) error {
+// of arrival, until ctx ends. It leaves out outlooks unless asked, and returns once
+// the server has the subscriptions.
+func (b *Broker) Watch(ctx context.Context, withOutlooks bool, deliver func(Output, []byte)) error {
 	messages := make(chan *nats.Msg, 1<<16)
-	for _, subject := range []string{b.names.public("forecast", "*"), b.names.public("alert", ">"), b.names.public("rejected")} {
+	subjects := []string{b.names.public("forecast", "*"), b.names.public("alert", ">"), b.names.public("rejected")}
+	if withOutlooks {
+		subjects = append(subjects, b.names.public("outlook", "*"))
+	}
+	for _, subject := range subjects {
 		sub, err := b.conn.ChanSubscribe(subject, messages)
 		if err := unsubscribeAfter(ctx, sub, err); err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/network/outlook"
 	"github.com/forecastd/forecastd/internal/network/printout"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/online"
@@ -21,6 +22,9 @@ import (
 type Watcher struct {
 	// JSON asks for each message as it was published, one a line.
 	JSON bool
+	// Outlooks asks for those too. Programs that read the JSON take whatever is
+	// not an alert for a forecast, so they are not there by default.
+	Outlooks bool
 	// Out receives forecasts and alerts, and Notices rejections and the state of
 	// the connection.
 	Out, Notices io.Writer
@@ -42,7 +46,7 @@ func (w Watcher) Watch(ctx context.Context, cfg config.Config) error {
 		return err
 	}
 	defer c.Close()
-	err = c.broker.Watch(watching, func(kind broker.Output, payload []byte) {
+	err = c.broker.Watch(watching, w.Outlooks, func(kind broker.Output, payload []byte) {
 		if err := w.print(kind, payload); err != nil {
 			fail(err)
 		}
@@ -74,6 +78,11 @@ func (w Watcher) print(kind broker.Output, payload []byte) error {
 		var alert alerts.Alert
 		if json.Unmarshal(payload, &alert) == nil {
 			return printout.Alert(w.Out, alert)
+		}
+	case kind == broker.OutlookOutput:
+		var made outlook.Outlook
+		if json.Unmarshal(payload, &made) == nil {
+			return printout.ComingEvents(w.Out, &made)
 		}
 	default:
 		var forecast online.Forecast

@@ -18,7 +18,7 @@ func TestRestartNeitherRepeatsAnAlertNorLosesItsRecovery(t *testing.T) {
 	r := start(t, cfg)
 	sub, err := r.Conn.SubscribeSync("traps.alert.north.threshold")
 	rig.Must(t, err)
-	r.Send(weeks("north", len(low), high...)...)
+	r.Send(weeks("north", 1, high...)...)
 	_, err = sub.NextMsg(rig.Patience)
 	rig.Must(t, err)
 	r.stop()

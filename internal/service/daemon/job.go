@@ -22,6 +22,8 @@ type job struct {
 
 	owned *ownedSite
 	fold  siteFold
+	// withOutlook says that the job makes the site's outlook too.
+	withOutlook bool
 	// conflicted says that another worker got in the way, and the job must be repeated.
 	conflicted bool
 }
@@ -39,16 +41,11 @@ func (j *job) run(ctx context.Context) error {
 	if err := j.fold.folder.loadWeather(j.owned.id); err != nil {
 		return err
 	}
-	err := j.db.View(func(tx *store.Tx) error { return j.fold.load(tx, j.owned.id, j.owned.stored, !j.owned.checked) })
+	r, err := j.result()
 	if err != nil {
 		return err
 	}
-	state, err := j.fold.advance()
-	if err != nil {
-		return err
-	}
-	name := cmp.Or(j.fold.folder.network.Registry.Site(j.owned.id).Name, j.fold.site.Name)
-	err = j.outputs.publish(ctx, result{name: name, owned: j.owned, stored: j.fold.site, state: state})
+	err = j.outputs.publish(ctx, r)
 	switch {
 	case errors.Is(err, broker.ErrConflict):
 		j.conflicted = true
@@ -58,4 +55,32 @@ func (j *job) run(ctx context.Context) error {
 	default:
 		return err
 	}
+}
+
+// result folds the site up to its newest count.
+func (j *job) result() (r result, err error) {
+	r = result{owned: j.owned, withOutlook: j.withOutlook}
+	err = j.db.View(func(tx *store.Tx) error {
+		err := j.fold.load(tx, j.owned.id, j.owned.stored, !j.owned.checked)
+		if err == nil && j.withOutlook {
+			r.outlook, err = j.fold.outlookSite(tx)
+		}
+		return err
+	})
+	if err != nil {
+		return r, err
+	}
+	if r.state, err = j.fold.advance(); err != nil {
+		return r, err
+	}
+	network := j.fold.folder.network
+	r.stored = j.fold.site
+	r.name = cmp.Or(network.Registry.Site(j.owned.id).Name, j.fold.site.Name)
+	if steps := j.fold.steps; len(steps) > 0 {
+		r.origin = network.Calendar.Start(steps[len(steps)-1].Period)
+	}
+	if r.outlook != nil {
+		r.outlook.Name, r.outlook.State, r.outlook.Station = r.name, r.state, network.Station(j.owned.id)
+	}
+	return r, nil
 }

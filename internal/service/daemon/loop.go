@@ -16,6 +16,8 @@ var always = func() <-chan struct{} {
 func (s *session) loop(ctx context.Context) error {
 	tick := time.NewTicker(250 * time.Millisecond)
 	defer tick.Stop()
+	outlookTimer := time.NewTimer(0)
+	defer outlookTimer.Stop()
 	// No job runs until the published alerts are known. Then this becomes nil, and is never chosen again.
 	boardLoading := s.board.Loaded()
 	err := s.reassign(ctx)
@@ -31,6 +33,10 @@ func (s *session) loop(ctx context.Context) error {
 		if boardLoading == nil && s.knowsFacts() && s.agenda.due(s.backlog() > 0) {
 			jobsDue = always
 		}
+		var outlooksDue <-chan time.Time
+		if boardLoading == nil && s.knowsFacts() {
+			outlooksDue = s.outlooksDue(outlookTimer)
+		}
 		select {
 		case <-ctx.Done():
 			err = context.Cause(ctx)
@@ -45,13 +51,17 @@ func (s *session) loop(ctx context.Context) error {
 			err = s.replacePurged(oldest)
 		case <-tick.C:
 			s.queueReviews()
+			s.renewOutlooks()
 			s.clearFalseBacklog()
 		case first := <-s.facts.inbox.messages:
 			err = s.takeFacts(ctx, s.facts.inbox.batchFrom(first))
 		case first := <-counts:
 			err = s.intake(ctx, s.inbox.batchFrom(first))
 		case <-jobsDue:
-			err = s.refresh(ctx, s.agenda.next())
+			err = s.refresh(ctx, s.agenda.next(), false)
+			s.outlooks.busyAt = time.Now()
+		case <-outlooksDue:
+			err = s.makeOutlooks(ctx)
 		}
 	}
 	return err

@@ -9,6 +9,8 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/model"
+	"github.com/forecastd/forecastd/internal/network/outlook"
+	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/metrics"
 	"github.com/forecastd/forecastd/internal/service/store"
@@ -22,6 +24,12 @@ type result struct {
 	state  *online.Site
 	// name is the display name, or empty.
 	name string
+	// origin is the first day of the latest period with a count.
+	origin time.Time
+	// withOutlook says that the outlook is to be brought up to date too. outlook is
+	// then what it is made from, or nil for a site that has none.
+	withOutlook bool
+	outlook     *outlook.Site
 }
 
 // outputs publishes what follows from a site's state. All jobs share it.
@@ -40,7 +48,12 @@ func (o *outputs) publish(ctx context.Context, r result) error {
 	if err := o.publishForecast(ctx, r); err != nil {
 		return err
 	}
-	return o.publishAlerts(ctx, r)
+	now := o.now()
+	today := weather.DateOf(outlook.Today(*(*model.Site)(r.state).Model().Calendar(), now))
+	if err := o.publishAlerts(ctx, r, now, today); err != nil || !r.withOutlook {
+		return err
+	}
+	return o.publishOutlook(ctx, r, today)
 }
 
 func (o *outputs) publishForecast(ctx context.Context, r result) error {
@@ -68,20 +81,23 @@ func (o *outputs) publishForecast(ctx context.Context, r result) error {
 const restOfLoadWait = time.Minute
 
 // publishAlerts also sets the time at which the clock alone may next change them.
-func (o *outputs) publishAlerts(ctx context.Context, r result) error {
-	now := o.now()
+func (o *outputs) publishAlerts(ctx context.Context, r result, now time.Time, today weather.Date) error {
 	heldUntil := time.Unix(0, r.stored.Stamp).Add(restOfLoadWait)
 	if r.stored.More && now.Before(heldUntil) {
 		r.owned.reviewAt = heldUntil.Unix() + 1
 		return nil
 	}
 	heard := time.Unix(0, r.stored.Heard)
+	if heard.After(now.AddDate(0, 0, 1)) {
+		// The server's clock is not this one, as in the demo. The count is taken to have come on time.
+		heard = r.origin
+	}
 	r.owned.reviewAt = 0
 	if review := r.state.NextReview(now, heard); !review.IsZero() {
 		r.owned.reviewAt = max(review.Unix(), now.Unix()+1)
 	}
 	review := func(firing []alerts.Alert) (changes, present []alerts.Alert) {
-		return (*model.Site)(r.state).Review(firing, now, heard, nil)
+		return (*model.Site)(r.state).Review(firing, now, heard, r.judged(today, firing))
 	}
 	sent, err := o.board.Reconcile(ctx, r.stored.ID, review, r.owned.partition.fence)
 	for _, alert := range sent {

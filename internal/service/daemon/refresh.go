@@ -16,16 +16,17 @@ const jobsAtOnce = 16
 const promptRetries = 5
 
 // refresh runs a job for each site, and then stores their checkpoints.
-func (s *session) refresh(ctx context.Context, sites []*ownedSite) error {
+func (s *session) refresh(ctx context.Context, sites []*ownedSite, withOutlooks bool) error {
 	sites = slices.DeleteFunc(sites, s.lacksCounts)
 	jobs := make([]*job, len(sites))
 	for i, site := range sites {
 		jobs[i] = &job{
-			db:      s.db,
-			outputs: s.outputs,
-			log:     &s.log,
-			owned:   site,
-			fold:    siteFold{folder: s.folder, closed: s.cache.take(site.id)},
+			db:          s.db,
+			outputs:     s.outputs,
+			log:         &s.log,
+			owned:       site,
+			withOutlook: withOutlooks,
+			fold:        siteFold{folder: s.folder, closed: s.cache.take(site.id)},
 		}
 	}
 	if err := s.runJobs(ctx, jobs); err != nil {
@@ -82,6 +83,9 @@ func (s *session) finish(j *job) {
 		s.cache.put(site.id, j.fold.closed, j.fold.site.Series())
 	}
 	site.setActive(!j.fold.idle)
+	if !j.withOutlook {
+		s.outlooks.add(site)
+	}
 	site.checked = true
 	site.changedAt = 0
 	switch {

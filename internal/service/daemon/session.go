@@ -58,6 +58,7 @@ type session struct {
 	partitions  [broker.Partitions]*partition
 	borrowed    [broker.Partitions]*partition
 	feeds       []*feed
+	outlooks    outlookQueue
 	agenda      agenda
 	cache       *cache
 	rejections  *rejections

@@ -6,7 +6,8 @@ import "github.com/forecastd/forecastd/internal/service/broker"
 type ownedSite struct {
 	id        string
 	partition *partition
-	published broker.Published
+	// published and publishedOutlook are what is known of its last forecast and outlook.
+	published, publishedOutlook broker.Published
 	// lastStamp is the stamp of the site's last message.
 	lastStamp int64
 	// changedAt is the stamp of its oldest message that no result has yet followed; 0 if there is none.
@@ -22,6 +23,8 @@ type ownedSite struct {
 	// checked says that its records have been verified, and its results compared
 	// with those published, in this term.
 	checked bool
+	// outlookQueued says that it is in the session's [outlookQueue].
+	outlookQueued bool
 	// conflicts counts its jobs in a row that another publisher got in the way of.
 	conflicts uint8
 }
@@ -81,6 +84,7 @@ func (s *session) touch(id string, stamp int64) {
 func (s *session) recheck(id string) {
 	if owned := s.partitions[broker.PartitionOf(id)]; owned != nil && owned.sites[id] != nil {
 		owned.sites[id].published = broker.Published{}
+		owned.sites[id].publishedOutlook = broker.Published{}
 		s.touch(id, 0)
 	}
 }
@@ -104,7 +108,11 @@ func (s *session) queueReviews() {
 // replacePurged has results published again that an operator purged from their streams.
 func (s *session) replacePurged(oldest broker.Oldest) error {
 	for site := range s.ownedSites {
-		if site.published.Purged(oldest) {
+		if site.publishedOutlook.Purged(oldest.Outlook) {
+			site.publishedOutlook = broker.Published{}
+			s.outlooks.add(site)
+		}
+		if site.published.Purged(oldest.Forecast) {
 			site.published = broker.Published{}
 			site.checked = false
 			s.agenda.add(site)

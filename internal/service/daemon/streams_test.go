@@ -93,7 +93,7 @@ func TestForecastThatAFormerOwnerGotThroughIsReplaced(t *testing.T) {
 func TestAlertRemovedFromItsStreamHoldsNothingUp(t *testing.T) {
 	t.Parallel()
 	r := start(t, testConfig(t))
-	r.Send(weeks("north", len(low), high...)...)
+	r.Send(weeks("north", 1, high...)...)
 	r.awaitStates(t, "threshold", "[firing]")
 	r.Send(weeks("north", 0, low...)...)
 	r.awaitStates(t, "threshold", "[firing resolved]")

@@ -43,7 +43,8 @@ func Run(ctx context.Context, given config.Config, opt Options) (err error) {
 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	d, err := daemon.Start(ctx, daemon.Options{Config: cfg, Logger: logging.New(opt.Log, cfg.Log), Version: opt.Version})
+	var daemonClock clock
+	d, err := daemon.Start(ctx, daemon.Options{Now: daemonClock.now, Config: cfg, Logger: logging.New(opt.Log, cfg.Log), Version: opt.Version})
 	if err != nil {
 		return err
 	}
@@ -54,7 +55,7 @@ func Run(ctx context.Context, given config.Config, opt Options) (err error) {
 	}()
 
 	cfg.NATS = d.NATSURL()
-	err = play(ctx, cfg, d.PageURL(), opt)
+	err = play(ctx, cfg, d.PageURL(), &daemonClock, opt)
 	if ctx.Err() != nil {
 		err = nil // The user stopped the show, or the daemon did and says why.
 	}
@@ -71,11 +72,12 @@ func settings(given config.Config, dir string, opt Options) config.Config {
 	cfg.Levels = given.Levels
 	cfg.Model = given.Model
 	cfg.Alerts = given.Alerts
-	// By the real clock, the simulated weeks are all long overdue.
+	// The live years' traps go out late on purpose.
 	cfg.Alerts.Silent.Enabled = false
-	cfg.Thresholds = given.Thresholds
-	if cfg.Thresholds == nil {
-		cfg.Thresholds = map[string]float64{shownSpecies: defaultThreshold}
+	cfg.Pests = pests()
+	cfg.Thresholds, cfg.ThresholdRules = given.Thresholds, given.ThresholdRules
+	if len(cfg.AllThresholds()) == 0 {
+		cfg.ThresholdRules = thresholds()
 	}
 
 	freePort := "127.0.0.1:0"

@@ -7,37 +7,28 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go"
-
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
-	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/network/outlook"
 	"github.com/forecastd/forecastd/internal/network/printout"
+	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/natsd"
-	"github.com/forecastd/forecastd/models/sim"
 	"github.com/forecastd/forecastd/online"
 )
 
-// The columns of the weekly table.
-const (
-	originColumn = "%-12s"
-	siteColumn   = "%-19s"
-)
-
-// show feeds the demo's daemon, and prints what it publishes.
+// show plays the story, and prints what the daemon publishes.
 type show struct {
 	Options
-	broker   *broker.Broker
+	feed
 	calendar ingest.Calendar
-	sites    []*sim.OrchardSite
-	// shiftSeconds moves the simulated records so that they end this week.
-	shiftSeconds int64
 
 	messages chan message
-	// latest is by site id. unprinted holds alerts until their week's line is out.
-	latest    map[string]online.Forecast
+	// forecasts and outlooks hold the latest, by site id. unprinted holds alerts
+	// until their week's line is out.
+	forecasts map[string]*online.Forecast
+	outlooks  map[string]*outlook.Outlook
 	unprinted []alerts.Alert
 }
 
@@ -47,101 +38,79 @@ type message struct {
 	payload []byte
 }
 
-// play shows the whole story through the daemon at cfg.NATS.
-func play(ctx context.Context, cfg config.Config, pageURL string, opt Options) error {
+// play shows the whole story through the daemon at cfg.NATS, whose clock it sets.
+func play(ctx context.Context, cfg config.Config, pageURL string, daemonClock *clock, opt Options) error {
 	conn, err := natsd.Connect(cfg)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	s, err := newShow(ctx, conn, cfg, opt)
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(s.Out, "A simulated network of %d orchards, with eight years of weekly counts.\n", orchards)
-	fmt.Fprintf(s.Out, "  Page: %s\n  NATS: %s\n\n", pageURL, cfg.NATS)
-	if err := s.advance(ctx, historyWeeks); err != nil {
-		return err
-	}
-	first := s.forecastOf(s.sites[0])
-	if err := printout.Forecast(s.Out, &first); err != nil {
-		return err
-	}
-
-	s.printHeading()
-	for range liveWeeks {
-		if err := s.advance(ctx, 1); err != nil {
-			return err
-		}
-		s.printWeek()
-		if err := s.pause(ctx); err != nil {
-			return err
-		}
-	}
-	if !s.Exit {
-		fmt.Fprintf(s.Out, "\nThe simulation has reached today. The page is still at %s; Ctrl-C stops.\n", pageURL)
-		<-ctx.Done()
-	}
-	return nil
-}
-
-// newShow returns a show that is listening to the daemon.
-func newShow(ctx context.Context, conn *nats.Conn, cfg config.Config, opt Options) (*show, error) {
-	b, err := broker.New(conn, cfg.Network)
-	if err != nil {
-		return nil, err
-	}
-	calendar, err := ingest.NewCalendar(cfg)
-	if err != nil {
-		return nil, err
-	}
-	network, shiftSeconds := story(time.Now())
 	s := &show{
-		Options:      opt,
-		broker:       b,
-		calendar:     calendar,
-		shiftSeconds: shiftSeconds,
-		messages:     make(chan message),
-		latest:       map[string]online.Forecast{},
+		Options:   opt,
+		feed:      feed{story: newStory(weather.DateOf(time.Now().UTC())), clock: daemonClock},
+		messages:  make(chan message),
+		forecasts: map[string]*online.Forecast{},
+		outlooks:  map[string]*outlook.Outlook{},
 	}
-	for i := range orchards {
-		s.sites = append(s.sites, network.Site(i))
+	s.sent = s.story.days[0].Date
+	if s.broker, err = broker.New(conn, cfg.Network); err != nil {
+		return err
 	}
-	return s, b.Watch(ctx, func(kind broker.Output, payload []byte) {
+	if s.calendar, err = ingest.NewCalendar(cfg); err != nil {
+		return err
+	}
+	err = s.broker.Watch(ctx, true, func(kind broker.Output, payload []byte) {
 		select {
 		case s.messages <- message{kind, payload}:
 		case <-ctx.Done():
 		}
 	})
+	if err != nil {
+		return err
+	}
+	s.printOpening(pageURL, cfg.NATS)
+	if err := s.describeSites(ctx); err != nil {
+		return err
+	}
+	if err := s.playWeeks(ctx); err != nil || s.Exit {
+		return err
+	}
+	fmt.Fprintf(s.Out, "\nThe simulation has reached today. The page is still at %s; Ctrl-C stops.\n", pageURL)
+	<-ctx.Done()
+	return nil
 }
 
-func (s *show) forecastOf(site *sim.OrchardSite) online.Forecast {
-	return s.latest[ingest.SiteID(site.Name)]
-}
-
-// advance sends each site's next weeks, and waits for the forecasts from them.
-func (s *show) advance(ctx context.Context, weeks int) error {
-	sender := s.broker.NewSender()
-	var origin string
-	for _, site := range s.sites {
-		var records []ingest.Record
-		for range weeks {
-			records = append(records, site.Next()...)
+func (s *show) playWeeks(ctx context.Context) error {
+	for _, monday := range s.story.liveWeeks() {
+		isSpring := monday-s.sent > 7
+		foretold := s.foretold(monday)
+		if err := s.reach(ctx, monday); err != nil {
+			return err
 		}
-		for i := range records {
-			records[i].Time.Seconds += s.shiftSeconds
+		if isSpring {
+			if err := s.printSpring(); err != nil {
+				return err
+			}
+			continue
 		}
-		lastPeriod := s.calendar.Period(records[len(records)-1].Time)
-		origin = s.calendar.Start(lastPeriod).Format(time.DateOnly)
-		if err := sender.Records(ctx, ingest.SiteID(site.Name), records); err != nil {
+		s.printWeek(monday, foretold)
+		if err := s.pause(ctx); err != nil {
 			return err
 		}
 	}
-	if err := sender.Wait(ctx); err != nil {
+	if s.sent == s.story.today {
+		return nil
+	}
+	return s.reach(ctx, s.story.today)
+}
+
+// reach plays the story through a day, and waits for the outlooks that follow from it.
+func (s *show) reach(ctx context.Context, day weather.Date) error {
+	if err := s.advance(ctx, day); err != nil {
 		return err
 	}
-	for _, site := range s.sites {
-		for s.forecastOf(site).Origin != origin {
+	for i := range s.story.names {
+		for !s.hasCaughtUp(i, day) {
 			select {
 			case m := <-s.messages:
 				s.keep(m)
@@ -153,11 +122,36 @@ func (s *show) advance(ctx context.Context, weeks int) error {
 	return nil
 }
 
+// hasCaughtUp reports whether an orchard's outlook has all that was sent through a day.
+func (s *show) hasCaughtUp(orchard int, day weather.Date) bool {
+	o := s.outlookOf(orchard)
+	if o == nil || s.forecastOf(orchard) == nil || o.AsOf < day.String() {
+		return false
+	}
+	lastVisit := day
+	for s.story.visits[orchard][lastVisit] == nil {
+		lastVisit--
+	}
+	origin := s.calendar.Start(s.calendar.Period(ingest.LocalTime(lastVisit.Time())))
+	// Normals stand in for days that have not arrived. One may, if midnight passes meanwhile.
+	hasWeather := slices.ContainsFunc(o.DegreeDays, func(d outlook.DegreeDays) bool { return d.Filled == 0 || o.AsOf > day.String() })
+	return hasWeather && o.Origin == origin.Format(time.DateOnly)
+}
+
+func (s *show) outlookOf(orchard int) *outlook.Outlook {
+	return s.outlooks[ingest.SiteID(s.story.names[orchard])]
+}
+
+func (s *show) forecastOf(orchard int) *online.Forecast {
+	return s.forecasts[ingest.SiteID(s.story.names[orchard])]
+}
+
 // pause lets a simulated week pass, and prints alerts as they come.
 func (s *show) pause(ctx context.Context) error {
 	weekOver := time.After(s.Pace)
 	for {
 		for _, alert := range s.unprinted {
+			alert.Period = s.sent.String() // The line gives the day on which it came.
 			if err := printout.Alert(s.Out, alert); err != nil {
 				return err
 			}
@@ -174,39 +168,23 @@ func (s *show) pause(ctx context.Context) error {
 	}
 }
 
-// keep takes note of a forecast or an alert, and passes over anything else.
+// keep takes note of a forecast, an outlook or an alert, and passes over anything else.
 func (s *show) keep(m message) {
 	var (
 		alert    alerts.Alert
 		forecast online.Forecast
+		ahead    outlook.Outlook
 	)
 	switch {
 	case m.kind == broker.AlertOutput && json.Unmarshal(m.payload, &alert) == nil:
-		s.unprinted = append(s.unprinted, alert)
+		// The season comes to every orchard alike, so the first speaks for all.
+		isSeasonal := alert.Kind == alerts.Season || alert.Kind == alerts.Threshold
+		if !isSeasonal || alert.Site == ingest.SiteID(s.story.names[0]) {
+			s.unprinted = append(s.unprinted, alert)
+		}
 	case m.kind == broker.ForecastOutput && json.Unmarshal(m.payload, &forecast) == nil:
-		s.latest[forecast.Site] = forecast
+		s.forecasts[forecast.Site] = &forecast
+	case m.kind == broker.OutlookOutput && json.Unmarshal(m.payload, &ahead) == nil:
+		s.outlooks[ahead.Site] = &ahead
 	}
-}
-
-func (s *show) printHeading() {
-	fmt.Fprintf(s.Out, "\nFrom here on, upsets at %s linger, and the species at %s start to move together.\n", s.sites[0].Name, s.sites[1].Name)
-	fmt.Fprintf(s.Out, "Each line is the coming period's %s a trap-day, with its widest interval.\n\n", shownSpecies)
-	fmt.Fprintf(s.Out, originColumn, "origin")
-	for _, site := range s.sites {
-		fmt.Fprintf(s.Out, siteColumn, site.Name)
-	}
-	fmt.Fprintln(s.Out)
-}
-
-// printWeek prints each site's first lead of the shown species.
-func (s *show) printWeek() {
-	fmt.Fprintf(s.Out, originColumn, s.forecastOf(s.sites[0]).Origin)
-	for _, site := range s.sites {
-		predictions := s.forecastOf(site).Forecasts
-		at := slices.IndexFunc(predictions, func(p online.Prediction) bool { return p.Species == shownSpecies })
-		next := predictions[at]
-		widest := next.Intervals[len(next.Intervals)-1]
-		fmt.Fprintf(s.Out, siteColumn, plain.Rate(next.Median)+" ("+printout.Span(widest)+")")
-	}
-	fmt.Fprintln(s.Out)
 }

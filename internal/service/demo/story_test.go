@@ -6,41 +6,61 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/network/outlook"
 	"github.com/forecastd/forecastd/internal/network/replay"
+	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/testkit/rig"
-	"github.com/forecastd/forecastd/models/sim"
 )
 
-// weeksToAlert returns the live week in which a site's alert first fires, from 1, or else 0.
-func weeksToAlert(t *testing.T, orchard sim.Orchard, index int, kind string) int {
-	network, err := replay.NewNetwork(config.Default())
+// firstFired plays an orchard's first live year, and returns the week, from 1, in
+// which each kind of alert first fires.
+func firstFired(t *testing.T, s *story, orchard int) map[string]int {
+	network, err := replay.NewNetwork(settings(config.Default(), "", Options{}))
 	rig.Must(t, err)
-	site, err := network.Start(sheet.Site{ID: "demo", Records: orchard.Records(index)})
+	network.Weather = weather.NewStations(weather.NewStation(station, s.days))
+	weeks := s.liveWeeks()
+	site, err := network.Fold(t.Context(), sheet.Site{ID: "demo", Records: s.records(orchard, s.days[0].Date, weeks[0])})
 	rig.Must(t, err)
-	week, firstFired := -historyWeeks, 0
-	rig.Must(t, site.Play(t.Context(), replay.Hooks{After: func(ingest.Observation) error {
-		week++
-		for _, a := range site.State.Changes(nil, time.Time{}, time.Time{}) {
-			if a.Kind == kind && week > 0 && firstFired == 0 {
-				firstFired = week
+	live, err := network.Periods(sheet.Site{ID: "demo", Records: s.records(orchard, weeks[0], s.today)})
+	rig.Must(t, err)
+	fired := map[string]int{}
+	for week, monday := range weeks[:(trapsIn-springDay)/7] {
+		if s.visits[orchard][monday] != nil {
+			site.State.Observe(live[0])
+			site.Periods, live = append(site.Periods, live[0]), live[1:]
+		}
+		then := outlook.NewSite(network, site)
+		then.Station = then.Station.Through(monday - 1)
+		all := append(then.SeasonAlerts(then.Watched(monday), monday, nil), outlook.ThresholdAlerts(site.State, monday, nil)...)
+		if s.visits[orchard][monday] != nil {
+			all = append(all, site.State.Changes(nil, time.Time{}, time.Time{})...)
+		}
+		for _, a := range all {
+			if a.State == alerts.Firing && fired[a.Kind] == 0 {
+				fired[a.Kind] = week + 1
 			}
 		}
-		return nil
-	}}))
-	return firstFired
+	}
+	return fired
 }
 
-// The demo ends today, so its seasons fall differently on each day that it is run.
-func TestDemoRaisesBothAlertsAtAnyTimeOfYear(t *testing.T) {
-	for week := range 53 {
-		today := time.Date(2026, 1, 1+7*week, 0, 0, 0, 0, time.UTC)
-		orchard, _ := story(today)
-		for index, kind := range []string{alerts.Stability, alerts.Coherence} {
-			if weeks := weeksToAlert(t, orchard, index, kind); weeks < 2 || weeks > liveWeeks-10 {
-				t.Errorf("run on %s, the %s alert comes in week %d", today.Format(time.DateOnly), kind, weeks)
-			}
+// The story is moved by half years to end today, and falls a little differently
+// on the calendar each time.
+func TestTheStoryHoldsWheneverItIsRun(t *testing.T) {
+	const firstCount = (lateTrapsOut-springDay)/7 + 1
+	for today := weather.NewDate(2026, 1, 1); today.Year() < 2034; today += 170 {
+		s := newStory(today)
+		weeks := s.liveWeeks()
+		if last := weeks[len(weeks)-1]; today-last > 7 {
+			t.Errorf("run on %s, it ends on %s", today, last)
+		}
+		first, second := firstFired(t, s, 0), firstFired(t, s, 1)
+		if week := first[alerts.Season]; week < 2 || week >= firstCount {
+			t.Errorf("run on %s, the season alert comes in week %d", today, week)
+		}
+		if first[alerts.Threshold] == 0 || first[alerts.Stability] <= firstCount || second[alerts.Coherence] <= firstCount {
+			t.Errorf("run on %s, the alerts come in weeks %v and %v", today, first, second)
 		}
 	}
 }

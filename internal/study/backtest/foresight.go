@@ -37,7 +37,7 @@ func (s *siteRun) newForesight(ctx context.Context) (*foresight, error) {
 	if !hasSeasons && !s.state().HasThresholds() {
 		return nil, nil
 	}
-	f := &foresight{calendar: s.network.Calendar, whole: outlook.NewSite(s.network, s.replayed, s.site.Records), notice: cfg.Alerts.Season.Days}
+	f := &foresight{calendar: s.network.Calendar, whole: outlook.NewSite(s.network, s.replayed), notice: cfg.Alerts.Season.Days}
 	hindsight := *f.whole
 	if s.state().HasThresholds() {
 		// Only a state that has seen the counts knows the unit in which to read a threshold.

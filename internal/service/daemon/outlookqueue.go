@@ -1,0 +1,78 @@
+package daemon
+
+import "time"
+
+const (
+	// outlooksAtOnce is few, because a count that arrives meanwhile waits for them.
+	outlooksAtOnce = 4
+	// idleAfter is how long a worker must have had no other work to count as idle.
+	idleAfter = 20 * time.Millisecond
+	// A worker that is never idle gives outlooks one part in busyParts of its time
+	// once they have waited for busyDelay, and one in lateParts after lateDelay.
+	busyDelay, busyParts = 5 * time.Second, 200
+	lateDelay, lateParts = 5 * time.Minute, 10
+)
+
+// outlookQueue orders the sites whose outlooks may differ from those published. An
+// outlook reads a site's whole history, so it waits for an idle moment, and all
+// the changes until then share one.
+type outlookQueue struct {
+	waiting []waitingOutlook
+	// day is the date for which every site has been queued.
+	day time.Time
+	// busyAt is when the worker last did other work. The last outlooks ended at
+	// doneAt, and took so long.
+	busyAt, doneAt time.Time
+	took           time.Duration
+}
+
+type waitingOutlook struct {
+	site  *ownedSite
+	since time.Time
+}
+
+func (q *outlookQueue) add(site *ownedSite) {
+	if !site.outlookQueued {
+		site.outlookQueued = true
+		q.waiting = append(q.waiting, waitingOutlook{site, time.Now()})
+	}
+}
+
+// dueAt returns when the first of the waiting outlooks is to be made.
+func (q *outlookQueue) dueAt(hasOtherWork bool) time.Time {
+	since := q.waiting[0].since
+	busy := later(since.Add(busyDelay), q.doneAt.Add(busyParts*q.took))
+	late := later(since.Add(lateDelay), q.doneAt.Add(lateParts*q.took))
+	due := earlier(busy, late)
+	if hasOtherWork {
+		return due
+	}
+	return earlier(due, q.busyAt.Add(idleAfter))
+}
+
+// next takes the sites whose outlooks are to be made now.
+func (q *outlookQueue) next() (sites []*ownedSite) {
+	for len(q.waiting) > 0 && len(sites) < outlooksAtOnce {
+		site := q.waiting[0].site
+		q.waiting = q.waiting[1:]
+		site.outlookQueued = false
+		if !site.partition.lost {
+			sites = append(sites, site)
+		}
+	}
+	return sites
+}
+
+func earlier(a, b time.Time) time.Time {
+	if a.Before(b) {
+		return a
+	}
+	return b
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
