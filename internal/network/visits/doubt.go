@@ -26,6 +26,7 @@ func (r *review) doubt(ctx context.Context) error {
 	if len(r.fresh) == 0 {
 		return nil
 	}
+	r.doubtDate()
 	network := r.log.network
 	period := network.Calendar.Period(r.target.Time)
 	earlier := slices.DeleteFunc(slices.Clone(r.log.records), func(record ingest.Record) bool {
@@ -50,6 +51,34 @@ func (r *review) doubt(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// doubtDate asks about a visit that comes far too soon after another, as when
+// yesterday's form is sent again today. The two would be averaged.
+func (r *review) doubtDate() {
+	if r.form.Corrects != "" && !r.moved {
+		return
+	}
+	for _, fresh := range r.fresh {
+		trap := fresh.record.Trap
+		_, times := r.log.lastVisits(trap)
+		times = slices.DeleteFunc(times, func(t ingest.Time) bool { return r.log.compare(t, r.source.Time) == 0 })
+		if _, visited := r.target.of(trap); visited || len(times) < 2 {
+			continue
+		}
+		days := r.log.network.Calendar.DaysBetween
+		var gaps []float64
+		for i := range len(times) - 1 {
+			gaps = append(gaps, days(times[i+1], times[i]))
+		}
+		for _, t := range times {
+			if breakRatio*math.Abs(days(t, r.target.Time)) < median(gaps) {
+				question := "Counts were also sent for " + r.log.dayOf(t).Format("2 January") + ". Is this another visit? To change that one, correct it under Past visits."
+				r.ask(&r.form.Date, "soon", question)
+				return
+			}
+		}
+	}
 }
 
 func (r *review) doubtName(row *Row, species string, known []string) {

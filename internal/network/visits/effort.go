@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 // Habit is how a trap's counts have given their effort. A visit must give it the
@@ -26,19 +27,15 @@ const (
 const (
 	// habitVisits is how many of a trap's latest visits tell its habit.
 	habitVisits = 8
-	// breakRatio is how many times its last effort a gap may be before the trap
+	// breakRatio is how many times its usual effort a gap may be before the trap
 	// is taken to have been away for some of it.
 	breakRatio = 3
 	// longRun is the least effort that, from a single visit, is taken for elapsed days.
 	longRun = 4
 )
 
-// habit returns a trap's habit and its latest effort, which is 0 for a new trap.
-func (l *Log) habit(trap string) (Habit, float64) {
-	var (
-		efforts []float64
-		times   []ingest.Time
-	)
+// lastVisits returns the efforts and the times of a trap's latest visits, newest first.
+func (l *Log) lastVisits(trap string) (efforts []float64, times []ingest.Time) {
 	for _, visit := range slices.Backward(l.Visits) {
 		if v, ok := visit.of(trap); ok {
 			efforts = append(efforts, v.Effort)
@@ -48,6 +45,15 @@ func (l *Log) habit(trap string) (Habit, float64) {
 			break
 		}
 	}
+	return efforts, times
+}
+
+// median returns the middle of some numbers, or the lower of the two there.
+func median(xs []float64) float64 { return slices.Sorted(slices.Values(xs))[(len(xs)-1)/2] }
+
+// habit returns a trap's habit and its usual effort, which is 0 for a new trap.
+func (l *Log) habit(trap string) (Habit, float64) {
+	efforts, times := l.lastVisits(trap)
 	if len(efforts) == 0 {
 		return NoEffort, 0
 	}
@@ -61,7 +67,7 @@ func (l *Log) habit(trap string) (Habit, float64) {
 	case !slices.ContainsFunc(efforts, func(effort float64) bool { return effort != 1 }):
 		return NoEffort, 1
 	case 2*matches > len(efforts)-1, len(efforts) == 1 && efforts[0] >= longRun:
-		return ElapsedDays, max(efforts[0], slices.Sorted(slices.Values(efforts))[len(efforts)/2])
+		return ElapsedDays, median(efforts)
 	default:
 		return FixedEffort, efforts[0]
 	}
@@ -95,7 +101,7 @@ func (r *review) effortOf(trap *Trap) float64 {
 			return 1
 		}
 		if usual > 0 && effort != old.Effort && (effort > breakRatio*usual || breakRatio*effort < usual) {
-			r.ask(&trap.Effort, trap.Name+" "+text, "This trap is usually out for about "+number(math.Round(usual))+". Is "+text+" right?")
+			r.ask(&trap.Effort, trap.Name+" "+text, "This trap’s days out are usually "+plain.Rate(usual)+". Is "+text+" right?")
 		}
 		return effort
 	}

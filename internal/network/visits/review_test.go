@@ -154,7 +154,7 @@ func TestFaults(t *testing.T) {
 	for _, text := range []string{"-1", "1.200", "1,5", "12a", "1e3", "NaN", "1 2"} {
 		s.want(s.blank(text, "11"), "Use a whole number")
 	}
-	for date, want := range map[string]string{"": "Give the day", "2026-07-24": "not come yet", "2025-07-22": "a long time ago", "0026-07-22": "out of range"} {
+	for date, want := range map[string]string{"": "Give the day", "2026-07-24": "not come yet", "2026-07-14": "also sent for 13 July", "2025-07-22": "a long time ago", "0026-07-22": "out of range"} {
 		f := s.blank("2", "")
 		f.Date.Text = date
 		s.want(f, want)

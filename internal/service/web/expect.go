@@ -23,6 +23,8 @@ type outlookView struct {
 	// Basis says how old the counts behind it are.
 	Basis   string
 	Species []expectation
+	// Warmth is that of the species which have none of their own.
+	Warmth string
 	// More is the number of species left out.
 	More int
 	// Odds words the level of the ranges, as "8 times in 10".
@@ -39,9 +41,10 @@ type expectation struct {
 	Catch, Risk string
 	// Likely says that the threshold will probably be passed, and InSeason that any period is.
 	Likely, InSeason bool
-	Dates            []string
-	Warmth           string
-	Periods          []comingPeriod
+	// Dates are the events to come, and Passed the others.
+	Dates, Passed []datedEvent
+	Warmth        string
+	Periods       []comingPeriod
 
 	chance float64
 }
@@ -63,7 +66,7 @@ func (s *Server) outlookOf(network *replay.Network, site *replay.Site) *outlookV
 	station := network.Station(site.ID)
 	view.Fed = s.opts.Config.OpenMeteo.Enabled || station != nil && station.Fed
 	if o.Origin != "" {
-		view.Basis = "From the counts up to " + s.periodName(o.Origin) + "."
+		view.Basis = "This goes by the counts up to " + s.periodName(o.Origin) + "."
 	}
 	for _, species := range outlookSpecies(o, site) {
 		e := s.expect(o, (*model.Site)(site.State), species)
@@ -76,9 +79,22 @@ func (s *Server) outlookOf(network *replay.Network, site *replay.Site) *outlookV
 		return nil
 	}
 	slices.SortStableFunc(view.Species, func(a, b expectation) int { return cmp.Compare(b.chance, a.chance) })
+	view.shareWarmth()
 	view.More = max(0, len(view.Species)-maxExpectations)
 	view.Species = view.Species[:len(view.Species)-view.More]
 	return view
+}
+
+// shareWarmth says once what would be said of several species.
+func (v *outlookView) shareWarmth() {
+	tally := map[string]int{}
+	for _, e := range v.Species {
+		tally[e.Warmth]++
+	}
+	delete(tally, "")
+	if usual := commonest(tally); tally[usual] > 1 {
+		v.Warmth = usual
+	}
 }
 
 // outlookSpecies returns an outlook's species, but for those that the site has
@@ -134,7 +150,11 @@ func (s *Server) expect(o *outlook.Outlook, state *model.Site, species string) e
 		e.InSeason = len(inSeason) > 0
 	}
 	for _, event := range o.Events {
-		if event.Species == species {
+		switch {
+		case event.Species != species:
+		case event.Past:
+			e.Passed = append(e.Passed, s.wordEvent(event))
+		default:
 			e.Dates = append(e.Dates, s.wordEvent(event))
 		}
 	}
@@ -204,49 +224,8 @@ func (s *Server) wordRisk(e *expectation, inSeason []comingPeriod) {
 	case chance >= 0.1:
 		e.Risk = fmt.Sprintf("May be over the threshold of %s %s (%s chance).", level, s.inPeriod(worst.Start), plain.Percent(chance))
 	default:
-		e.Risk = fmt.Sprintf("Unlikely to be over the threshold of %s in any one %s up to %s.", level, s.step(), s.shortDate(inSeason[len(inSeason)-1].Start))
+		e.Risk = fmt.Sprintf("Unlikely to be over the threshold of %s %s.", level, s.inPeriod(inSeason[0].Start))
 	}
-}
-
-func (s *Server) wordEvent(e outlook.Event) string {
-	name, known := map[string]string{outlook.Onset: "Season starts", outlook.Peak: "Next peak", outlook.Threshold: "First over the threshold"}[e.Event]
-	switch {
-	case !known:
-		name = e.Event
-	case e.Past && e.Event == outlook.Onset:
-		name = "Season started"
-	case e.Past && e.Event == outlook.Peak:
-		name = "Last peak"
-	}
-	if e.Probability != nil && *e.Probability < 0.1 {
-		return name + ": unlikely this season"
-	}
-	likely := e.Likely()
-	text := name + ": " + s.shortDate(e.Median)
-	if likely.Lower != likely.Upper {
-		text = fmt.Sprintf("%s: around %s (%s to %s)", name, s.shortDate(e.Median), day(likely.Lower).Format("2 Jan"), day(likely.Upper).Format("2 Jan"))
-	}
-	if e.Usual != "" && e.Usual != e.Median {
-		text += "; usually " + day(e.Usual).Format("2 Jan")
-	}
-	if e.Probability != nil && *e.Probability < 0.95 {
-		text += fmt.Sprintf("; %s chance that it happens this season", plain.Percent(*e.Probability))
-	}
-	return text
-}
-
-func (s *Server) wordWarmth(d outlook.DegreeDays) string {
-	text := fmt.Sprintf("Warmth so far: %.0f degree-days above %g °%s since %s", d.Sum, d.Lower, d.Scale, s.shortDate(d.Start))
-	if d.LastYear != nil {
-		text += fmt.Sprintf("; last year %.0f", *d.LastYear)
-	}
-	if d.Usual != nil {
-		text += fmt.Sprintf("; usually %.0f", *d.Usual)
-	}
-	if d.Filled > 0 {
-		text += fmt.Sprintf(". The usual weather stands in for %s with no reading", plain.Count(d.Filled, "day"))
-	}
-	return text + "."
 }
 
 // odds words a level: "8 times in 10", or "95 times in 100".

@@ -15,6 +15,7 @@ import (
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/limits"
+	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/network/links"
 	"github.com/forecastd/forecastd/internal/network/visits"
 )
@@ -59,6 +60,17 @@ type privateView struct {
 	Alerts         []alerts.Alert
 	Outlook        *outlookView
 	Visits         *visitList
+}
+
+// AlertedSpecies names the species that the alerts are about.
+func (v privateView) AlertedSpecies() string {
+	var species []string
+	for _, a := range v.Alerts {
+		if a.Species != "" && !slices.Contains(species, a.Species) {
+			species = append(species, a.Species)
+		}
+	}
+	return plain.List(species, 2)
 }
 
 // siteLog reads a site's visits, after those just sent have been taken in.

@@ -127,7 +127,7 @@ func (s *Server) readCounts(view *uploadView, content []byte) ([]sheet.Site, err
 	for i, notice := range view.Notices {
 		view.Notices[i] = strings.TrimSpace(notice)
 	}
-	view.Counts = &countsPreview{Sample: sampleOf(read.Sites)}
+	view.Counts = &countsPreview{Summary: read.Summary, Sample: sampleOf(read.Sites)}
 	return read.Sites, nil
 }
 

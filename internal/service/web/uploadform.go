@@ -31,8 +31,10 @@ type sheetOption struct {
 	tick  func(*config.Config) *bool
 }
 
-// IsTick and IsLines say which control the option has, if not a line of text.
-func (o sheetOption) IsTick() bool  { return o.tick != nil }
+// IsTick reports whether the option is a box to tick.
+func (o sheetOption) IsTick() bool { return o.tick != nil }
+
+// IsLines reports whether the option may be given several times.
 func (o sheetOption) IsLines() bool { return o.lines != nil }
 
 var sheetOptions = []sheetOption{
@@ -46,6 +48,7 @@ var sheetOptions = []sheetOption{
 		text: func(c *config.Config) *string { return &c.Sheet.Wide },
 	},
 	{Flag: "absent", Label: "A species not listed is", Choices: []string{"missing", "zero"}, text: func(c *config.Config) *string {
+		c.Sheet.AbsentSet = true
 		return &c.Absent
 	}},
 	{Flag: "worksheet", Label: "Worksheet", text: func(c *config.Config) *string { return &c.Sheet.Worksheet }},
@@ -53,8 +56,15 @@ var sheetOptions = []sheetOption{
 	{Flag: "column", Label: "Roles, as count=Moths", lines: func(c *config.Config) *[]string { return &c.Sheet.Columns }},
 	{Flag: "ignore", Label: "Headers to leave out", lines: func(c *config.Config) *[]string { return &c.Sheet.Ignore }},
 	{Flag: "missing", Label: "Texts for “not counted”", lines: func(c *config.Config) *[]string { return &c.Sheet.Missing }},
+	{Flag: "empty", Label: "Texts for “none caught”", lines: func(c *config.Config) *[]string { return &c.Sheet.Empty }},
+	{Flag: "where", Label: "Rows to keep, as Sex=F", lines: func(c *config.Config) *[]string { return &c.Sheet.Where }},
+	{Flag: "trust", Label: "Doubts to set aside", lines: func(c *config.Config) *[]string { return &c.Sheet.Trust }},
 	{Flag: "skip-bad", Label: "Leave out bad rows", tick: func(c *config.Config) *bool { return &c.Sheet.SkipBad }},
 	{Flag: "fill-down", Label: "An empty date or name repeats the one above", tick: func(c *config.Config) *bool { return &c.Sheet.FillDown }},
+	{Flag: "cumulative", Label: "Counts are running totals", tick: func(c *config.Config) *bool { return &c.Sheet.Cumulative }},
+	{Flag: "row-per-insect", Label: "Each row is one insect", tick: func(c *config.Config) *bool { return &c.Sheet.RowPerInsect }},
+	{Flag: "replicates", Label: "Repeated rows are separate samples", tick: func(c *config.Config) *bool { return &c.Sheet.Replicates }},
+	{Flag: "all-worksheets", Label: "Read every worksheet", tick: func(c *config.Config) *bool { return &c.Sheet.AllWorksheets }},
 }
 
 func newUploadForm(sent url.Values) uploadForm {

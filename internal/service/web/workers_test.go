@@ -6,15 +6,24 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rs/zerolog"
+
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/internal/service/broker"
+	"github.com/forecastd/forecastd/internal/service/natsd"
 	"github.com/forecastd/forecastd/internal/testkit/rig"
 )
 
 func TestEveryWorkerServesEveryLinkAndTheWholeMap(t *testing.T) {
-	first := visit(t)
-	second := visit(t, func(cfg *config.Config) { cfg.NATS = first.daemon.NATSURL() })
+	outside := config.Default()
+	outside.Data, outside.Listen = t.TempDir(), "127.0.0.1:0"
+	server, err := natsd.Start(outside, zerolog.Nop())
+	rig.Must(t, err)
+	t.Cleanup(server.Close)
+	join := func(cfg *config.Config) { cfg.NATS = server.URL() }
+	first, second := visit(t, join), visit(t, join)
 	second.await("/metrics", fmt.Sprint("forecastd_partitions_owned ", broker.Partitions/2))
+	second.await("/readyz", "ok")
 	table := "site,lat,lon\n"
 	for i := range 8 {
 		first.plantWeeks(fmt.Sprint("s", i), "moth")
@@ -35,7 +44,7 @@ func TestEveryWorkerServesEveryLinkAndTheWholeMap(t *testing.T) {
 	there := strings.Replace(here, first.base, second.base, 1)
 	for i, link := range []string{there, here} {
 		form := first.do("GET", link, "").form("")
-		form.Set("date", daysAgo(i))
+		form.Set("date", daysAgo(4*i))
 		form.Set("count.0.0", fmt.Sprint(5+i))
 		first.do("POST", link, form.Encode()).want(200, "Saved", fmt.Sprintf("<b>%d</b>", 5+i), "What to expect")
 	}
