@@ -80,7 +80,7 @@ func (s *Site) Watched(today weather.Date) (events []Event) {
 			continue
 		}
 		year, pestYear, seasonal := sp.years()
-		events = append(events, sp.stages(year, pestYear)...)
+		events = append(events, sp.stages(pestYear)...)
 		if seasonal {
 			events = append(events, sp.onset(year)...)
 		}

@@ -30,7 +30,7 @@ func (s *Site) Outcomes() (outcomes []Outcome) {
 		return nil
 	}
 	first, last := s.firstDay(s.Periods[0].Period), s.firstDay(s.origin()+1)
-	counts := s.counts(first)
+	counts := s.countsOf(s.Periods, first)
 	for _, sp := range s.species(last) {
 		sp.counts = counts[sp.name]
 		outcomes = append(outcomes, sp.outcomes()...)
@@ -52,7 +52,7 @@ func (sp *species) outcomes() (outcomes []Outcome) {
 	first, end := sp.counts[0].First, sp.counts[len(sp.counts)-1].End
 	month, seasonal := season.FirstMonth(sp.counts, sp.southern)
 	for year := season.StartOf(first, month); year < end; year = year.AddYears(1) {
-		s := sp.season(year)
+		s := season.New(sp.counts, year, nil)
 		if c, passed := sp.firstPassing(s.Year); passed {
 			note(Threshold, year, (s.Day(c.First)+s.Day(c.End))/2, sp.earlierPassings(s))
 		}
@@ -98,7 +98,7 @@ func (s *Site) Foresee(o Outcome, today weather.Date) (e Event, known bool) {
 	case Threshold:
 		events = sp.threshold(year)
 	default:
-		events = sp.stages(year, o.Year)
+		events = sp.stages(o.Year)
 	}
 	at = slices.IndexFunc(events, func(e Event) bool { return e.Event == o.Event })
 	if at < 0 {

@@ -43,7 +43,7 @@ type Outlook struct {
 	// Origin is the first day of the latest period with a count, if there is one.
 	Origin string `json:"origin,omitempty"`
 	Step   string `json:"step"`
-	// Unit is that of the rates, such as "per trap-day".
+	// Unit is that of the rates, such as "per trap-day". It is empty before the first count.
 	Unit string `json:"unit"`
 	// Forecasts is sorted by species, then by lead. Leads count from Origin.
 	Forecasts []online.Prediction `json:"forecasts"`

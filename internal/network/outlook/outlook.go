@@ -44,6 +44,8 @@ func (s *Site) Outlook(today weather.Date) *Outlook {
 		if (first+cfg.Leads)*len(all) <= maxPredictions {
 			o.Forecasts = append(o.Forecasts, s.State.Predictions(first, cfg.Leads)...)
 		}
+	} else {
+		o.Forecasts = append(o.Forecasts, s.regionForecasts(today, cfg.Leads)...)
 	}
 	for _, sp := range all {
 		o.Events = append(o.Events, sp.events()...)

@@ -17,6 +17,7 @@ import (
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/limits"
 	"github.com/forecastd/forecastd/internal/network/outlook"
+	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/online"
@@ -239,5 +240,28 @@ func TestALargeSiteFitsAMessage(t *testing.T) {
 	o := outlookOn(t, must(replay.NewNetwork(config.Default())), sheet.Site{ID: "big", Records: []ingest.Record{record}}, "2025-07-01")
 	if text := must(json.Marshal(o)); len(text) > limits.MessageBytes || len(o.Forecasts) < limits.Species {
 		t.Errorf("%d bytes, with %d forecasts", len(text), len(o.Forecasts))
+	}
+}
+
+func TestANewSiteGoesByItsRegion(t *testing.T) {
+	network := must(replay.NewNetwork(withThreshold()))
+	inValley := []registry.Said{{Change: registry.Change{Region: registry.Set("valley")}}}
+	network.Registry = registry.New(map[string][]registry.Said{"north": inValley, "new": inValley}, nil)
+	old := flights(time.July, 1)
+	network.GatherRegions([]sheet.Site{old})
+
+	o := outlookOn(t, network, sheet.Site{ID: "new"}, "2026-06-17")
+	first := o.Forecasts[0]
+	if o.Origin != "" || first.Lead != 1 || first.Start != "2026-06-15" || first.Median < 20 || *first.Exceedance < 0.5 {
+		t.Errorf("origin %q, %+v", o.Origin, first)
+	}
+	young := sheet.Site{ID: "new", Records: outlook.Until(network.Calendar, old, date("2025-05-01").Time()).Records}
+	young.Records = young.Records[len(young.Records)-3:]
+	own := event(t, outlookOn(t, network, old, "2025-05-01"), outlook.Onset, "2025-06-06", 2)
+	for _, site := range []sheet.Site{{ID: "new"}, young} {
+		e := event(t, outlookOn(t, network, site, "2025-05-01"), outlook.Onset, "2025-06-06", 2)
+		if e.Basis != outlook.FromRegion || e.Likely().Upper <= own.Likely().Upper {
+			t.Errorf("with %d counts: %+v, and at the old site: %+v", len(site.Records), e, own)
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/network/degreedays"
@@ -38,16 +39,23 @@ type view struct {
 	southern bool
 	// ahead holds the forecasts to the end of the coming year, once they are asked for.
 	ahead *model.Outlook
+	// region is that of [view.regionCounts].
+	region map[string][]season.Count
 }
 
 // species returns the site's species, sorted by name. Before its first count,
-// they are those with a [pests] table.
+// they are those of its region, and those with a [pests] table.
 func (s *Site) species(today weather.Date) []*species {
 	v := &view{site: s, today: today, southern: s.southern()}
-	counts := s.counts(today.AddYears(-season.Years - 1))
+	counts := s.countsOf(s.Periods, today.AddYears(-season.Years-1))
 	if len(s.Periods) == 0 {
+		for name := range v.regionCounts() {
+			counts[name] = nil
+		}
 		for _, pest := range s.Pests {
-			counts[pest.Name] = nil
+			if _, listed := names.Find(counts, pest.Name); !listed {
+				counts[pest.Name] = nil
+			}
 		}
 	}
 	station := s.Station.Through(today + weather.ForecastDays)
@@ -65,10 +73,10 @@ func (s *Site) species(today weather.Date) []*species {
 	return all
 }
 
-// counts returns each species' counts from a date on, which may be none.
-func (s *Site) counts(from weather.Date) map[string][]season.Count {
+// countsOf returns each species' counts from a date on, which may be none.
+func (s *Site) countsOf(periods []ingest.Observation, from weather.Date) map[string][]season.Count {
 	counts := map[string][]season.Count{}
-	for _, period := range s.Periods {
+	for _, period := range periods {
 		first, end := s.firstDay(period.Period), s.firstDay(period.Period+1)
 		for _, c := range period.Catches {
 			held := counts[c.Species]
@@ -84,11 +92,6 @@ func (s *Site) counts(from weather.Date) map[string][]season.Count {
 // visits returns the days on which the species was counted, if its pest needs them.
 func (sp *species) visits() []degreedays.Visit { return sp.site.Visits[names.Key(sp.name)] }
 
-// season returns the species' year from start.
-func (sp *species) season(start weather.Date) *season.Season {
-	return season.New(sp.counts, start, sp.warmth)
-}
-
 // datesByCounts reports whether the network's periods are short enough to date an event.
 func (sp *species) datesByCounts() bool { return sp.site.calendar().PerYear() >= leastPerYear }
 
@@ -96,13 +99,17 @@ func (sp *species) datesByCounts() bool { return sp.site.calendar().PerYear() >=
 // over, the next. pestYear begins the year of the stages, which is always the
 // hemisphere's. A species that is caught all year is not seasonal.
 func (sp *species) years() (s *season.Season, pestYear weather.Date, seasonal bool) {
-	month, seasonal := season.FirstMonth(sp.counts, sp.southern)
+	counts := sp.counts
+	if isYoung := len(counts) == 0 || counts[0].First > sp.today.AddYears(-1); isYoung {
+		counts = slices.Concat(sp.lent(), counts)
+	}
+	month, seasonal := season.FirstMonth(counts, sp.southern)
 	s = sp.season(season.StartOf(sp.today, month))
 	pestYear = degreedays.YearStart(sp.today, sp.southern)
 	if !seasonal || !s.Over(sp.today) {
 		return s, pestYear, seasonal
 	}
-	if !slices.ContainsFunc(sp.stages(s, pestYear), Event.coming) {
+	if !slices.ContainsFunc(sp.stages(pestYear), Event.coming) {
 		pestYear = max(pestYear, degreedays.YearStart(s.Start.AddYears(1), sp.southern))
 	}
 	return sp.season(s.Start.AddYears(1)), pestYear, true
@@ -111,7 +118,7 @@ func (sp *species) years() (s *season.Season, pestYear weather.Date, seasonal bo
 // events returns all that can be told of the species' season.
 func (sp *species) events() []Event {
 	s, pestYear, seasonal := sp.years()
-	events := sp.stages(s, pestYear)
+	events := sp.stages(pestYear)
 	if seasonal {
 		events = append(events, sp.onset(s)...)
 	}
@@ -151,6 +158,8 @@ func (sp *species) event(name string, start weather.Date, f season.Forecast) Eve
 	switch {
 	case f.Seen:
 		e.Basis = FromCounts
+	case f.Borrowed:
+		e.Basis = FromRegion
 	case f.ByWarmth:
 		e.Basis = FromDegreeDays
 	}

@@ -9,13 +9,11 @@ import (
 )
 
 // stages dates those of the pest's stages that can be, in the year from yearStart.
-func (sp *species) stages(s *season.Season, yearStart weather.Date) (events []Event) {
+func (sp *species) stages(yearStart weather.Date) (events []Event) {
 	if sp.pest == nil || sp.warmth == nil {
 		return nil
 	}
-	if s.Start != yearStart {
-		s = sp.season(yearStart)
-	}
+	s := season.New(nil, yearStart, sp.warmth)
 	for _, stage := range sp.pest.Stages {
 		events = append(events, sp.stage(s, stage)...)
 	}

@@ -17,14 +17,16 @@ func (sp *species) threshold(s *season.Season) []Event {
 		return nil
 	}
 	f := season.Forecast{Chances: season.NewChances(), Seen: true}
-	if history := sp.earlierPassings(s); len(history) > 0 {
+	history := sp.earlierPassings(s)
+	if len(history) > 0 {
 		f.Usual, f.HasUsual = season.Usual(history), true
 	}
 	spread := func(chance float64, first, end weather.Date) {
 		f.Chances.Spread(chance, int(first-s.Start), int(end-s.Start))
 	}
 	probability := 0.0
-	if count, passed := sp.firstPassing(s.Year); passed {
+	count, passed := sp.firstPassing(s.Year)
+	if passed {
 		probability = 1
 		spread(1, count.First, count.End)
 	} else {
@@ -38,6 +40,12 @@ func (sp *species) threshold(s *season.Season) []Event {
 		return nil
 	}
 	f.Chances.Normalized()
+	if !passed && len(history) > 0 {
+		// The forecast knows the present catch, and the earlier dates how warmth moves them.
+		byDates := s.Expect(history)
+		f.Chances.Average(byDates.Chances.From(s.CountedTo()))
+		f.Seen, f.ByWarmth, f.Borrowed = false, byDates.ByWarmth, byDates.Borrowed
+	}
 	e := sp.event(Threshold, s.Start, f)
 	e.Probability = new(rounded(probability, 3))
 	return []Event{e}

@@ -62,6 +62,21 @@ func (c Chances) mix(share float64, others Chances) Chances {
 	return c.Normalized()
 }
 
+// Average replaces the chances by those whose every quantile lies midway between
+// theirs and the others'.
+func (c Chances) Average(others Chances) {
+	const steps = 200
+	var days [steps]int
+	for i := range days {
+		p := (float64(i) + 0.5) / steps
+		days[i] = (c.Quantile(p) + others.Quantile(p) + i%2) / 2 // Half of them round up.
+	}
+	clear(c)
+	for _, day := range days {
+		c[day] += 1.0 / steps
+	}
+}
+
 // Quantile returns the first day by whose end the event has the chance p.
 func (c Chances) Quantile(p float64) int {
 	sum := 0.0

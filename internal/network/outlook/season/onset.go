@@ -32,7 +32,7 @@ func (s *Season) ExpectOnset() (f Forecast, known bool) {
 	if len(s.Counts) == 0 {
 		return f, true
 	}
-	f.Chances.From(s.countedTo())
+	f.Chances.From(s.CountedTo())
 	if s.total() > 0 {
 		past, chance := s.pastOnset()
 		f.Chances.mix(chance, past)
@@ -46,7 +46,7 @@ func (s *Season) ExpectOnset() (f Forecast, known bool) {
 // log-normal about what earlier years caught from this day on. The further the
 // season has gone, the more that is scaled by how this year compares so far.
 func (s *Season) pastOnset() (chances Chances, chance float64) {
-	now := s.countedTo()
+	now := s.CountedTo()
 	years := s.earlier[:min(len(s.earlier), calendarYears)]
 	var rests []float64
 	for _, y := range years {

@@ -130,7 +130,7 @@ func (s *Season) ExpectPeak(today weather.Date) (f Forecast, known bool) {
 // weighPeak turns the forecast of a flight's peak into that given this year's
 // counts. The peak is either the highest day counted so far, or still to come.
 func (s *Season) weighPeak(f *Forecast, flight span, earlierCurves [][]float64) {
-	now := s.countedTo()
+	now := s.CountedTo()
 	if now <= float64(flight.first) {
 		return
 	}

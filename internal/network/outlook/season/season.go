@@ -14,6 +14,8 @@ const Years = 20
 type Season struct {
 	// Year holds the counts so far.
 	*Year
+	// Borrowed says that the earlier years are those of the region, and not the site's own.
+	Borrowed bool
 	// earlier holds the years that have a shape and were counted to their end, the latest first.
 	earlier []*Year
 	// warmth is the degree-days of the site's station, or nil.
@@ -47,7 +49,7 @@ func (s *Season) Whole() bool { return s.hasShape() && s.covers(s.earlier) >= 0.
 // covers returns the mean share of the other years' catch that fell between this
 // one's first and last counts, which is 1 with no other year.
 func (y *Year) covers(years []*Year) float64 {
-	first, last := y.Day(y.Counts[0].First), y.countedTo()
+	first, last := y.Day(y.Counts[0].First), y.CountedTo()
 	var shares []float64
 	for _, other := range years {
 		if other != y {
@@ -85,7 +87,7 @@ func (s *Season) Over(today weather.Date) bool {
 	var catchEnds, countEnds []float64
 	for _, y := range s.earlier {
 		catchEnds = append(catchEnds, y.dayOf(endShare*y.total()))
-		countEnds = append(countEnds, y.countedTo())
+		countEnds = append(countEnds, y.CountedTo())
 	}
 	return s.Day(today) > max(median(catchEnds)+margin, min(median(countEnds)+margin, lastQuarter))
 }

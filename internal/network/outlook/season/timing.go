@@ -18,6 +18,8 @@ const (
 	// proportion, not as its square, past some standard errors (Huber 1964):
 	// outlier in the fit, and wild in the width of the intervals.
 	outlier, wild = 0.5, 2.0
+	// siteError is the standard deviation, in days, of a site's dates about its region's.
+	siteError = 15.0
 	// calendarYears is the number of years in the calendar rule.
 	calendarYears = 10
 )
@@ -45,8 +47,8 @@ type Forecast struct {
 	Usual    float64
 	HasUsual bool
 	// ByWarmth says that degree-days had a part in it, and Seen that it rests on
-	// this year's counts.
-	ByWarmth, Seen bool
+	// this year's counts. Borrowed is the season's.
+	ByWarmth, Seen, Borrowed bool
 }
 
 // A clock says how early or late each year runs, in days from any fixed day.
@@ -101,7 +103,11 @@ func (s *Season) Expect(history []Dated) Forecast {
 	}
 	years := sum(ages)
 	spread := math.Sqrt(scale*scale*(1+1/years) + slope*slope*variance)
+	if s.Borrowed {
+		spread = math.Hypot(spread, siteError)
+	}
 	return Forecast{
+		Borrowed: s.Borrowed,
 		Chances:  Student(mean+slope*now, spread, priorYears+years),
 		Usual:    Usual(history),
 		HasUsual: true,

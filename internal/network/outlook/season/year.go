@@ -52,8 +52,8 @@ func (y *Year) Day(date weather.Date) float64 { return float64(date - y.Start) }
 
 func (y *Year) total() float64 { return y.running[len(y.Counts)] }
 
-// countedTo returns the day on which the year's last count ends, or 0.
-func (y *Year) countedTo() float64 {
+// CountedTo returns the day on which the year's last count ends, or 0.
+func (y *Year) CountedTo() float64 {
 	if len(y.Counts) == 0 {
 		return 0
 	}
