@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/forecastd/forecastd/internal/base/wire"
+	"github.com/forecastd/forecastd/internal/model/forcing"
 )
 
 // Encode appends the site's exact state to dst.
@@ -79,8 +80,9 @@ func (s *Site) layoutWithoutAlerts(c *wire.Codec) {
 	for _, v := range [...]*int{&s.origin, &s.periods, &s.now, &s.folded} {
 		c.Int(v)
 	}
+	s.weather.layout(c)
 	wire.Slice(c, &s.inputs, func(in *input) { in.layout(c, s.model) })
-	wire.Slice(c, &s.species, func(sp *species) { sp.layout(c, s.model) })
+	wire.Slice(c, &s.species, func(sp *species) { sp.layout(c, s.model, s.weather.ever) })
 	s.mar.Layout(c)
 	s.record.Layout(c, s.model.levels)
 }
@@ -98,7 +100,7 @@ func (in *input) layout(c *wire.Codec, m *Model) {
 	}
 }
 
-func (sp *species) layout(c *wire.Codec, m *Model) {
+func (sp *species) layout(c *wire.Codec, m *Model, weather bool) {
 	c.String(&sp.name)
 	sp.filter.Layout(c, m.dynamics)
 	for _, v := range [...]*int{&sp.first, &sp.counted, &sp.caught} {
@@ -110,7 +112,7 @@ func (sp *species) layout(c *wire.Codec, m *Model) {
 	for _, v := range [...]*float64{&sp.rate, &sp.leastCatch, &sp.usualCatch, &sp.effort} {
 		c.Float(v)
 	}
-	for _, v := range [...]*float32{&sp.logRecord, &sp.white, &sp.season, &sp.fine} {
+	for _, v := range [...]*float32{&sp.logRecord, &sp.white, &sp.season, &sp.slope, &sp.fine} {
 		c.Single(v)
 	}
 	sp.extent.Layout(c)
@@ -118,20 +120,28 @@ func (sp *species) layout(c *wire.Codec, m *Model) {
 	for i := range sp.blends {
 		sp.blends[i].Layout(c)
 	}
+	if weather {
+		sp.response.Layout(c)
+	} else if c.Reading() {
+		sp.response = forcing.New(&m.params.Weather)
+	}
 	sp.spread.Layout(c)
 	for i := range sp.pending {
-		sp.pending[i].layout(c)
+		sp.pending[i].layout(c, weather)
 	}
 	sp.climateError.Layout(c)
 }
 
-func (p *prediction) layout(c *wire.Codec) {
+func (p *prediction) layout(c *wire.Codec, weather bool) {
 	c.Single(&p.variance)
 	if p.variance == 0 {
 		return // The slot is empty.
 	}
 	wire.Int(c, &p.period)
-	c.Singles(p.corrections[:])
+	p.corrections.Layout(c)
+	if weather {
+		c.Singles(p.weather[:])
+	}
 	c.Single(&p.base)
 	c.Single(&p.center)
 	c.Single(&p.nominal)

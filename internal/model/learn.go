@@ -8,6 +8,7 @@ import (
 	"github.com/forecastd/forecastd/internal/model/distribution"
 	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/filter"
+	"github.com/forecastd/forecastd/internal/model/forcing"
 	"github.com/forecastd/forecastd/internal/model/rolling"
 	"github.com/forecastd/forecastd/internal/model/spread"
 )
@@ -86,7 +87,7 @@ func (s *Site) newestPrediction(i, lead int) (p prediction) {
 	projected := []filter.Projection{{Period: s.now}}
 	sp.filter.Project(s.model.dynamics, projected)
 	anomaly := s.mar.Latest(i)
-	sp.predict(s.model, &p, &projected[0], anomaly, anomaly, s.fitted())
+	s.complete(&p, sp, &projected[0], anomaly, anomaly)
 	return p
 }
 
@@ -129,8 +130,11 @@ func (sp *species) learnFromErrors(m *Model, period int, newest *prediction, see
 		// The blend learns from the error that its present weights would have made,
 		// and the spread from the error that was made.
 		b, variance := &sp.blends[at], float64(p.variance)
-		surprise, information := seen.Evidence(float64(p.base+b.Apply(&p.corrections)), variance)
+		surprise, information := seen.Evidence(float64(p.base+b.Apply(&p.corrections)+sp.response.Apply(&p.weather)), variance)
 		b.Learn(&m.params.Blend, &p.corrections, variance, surprise, information)
+		if p.weather != (forcing.Terms{}) {
+			sp.response.Learn(&m.params.Weather, &m.params.Blend, &p.weather, variance, surprise, information)
+		}
 
 		expected := countScale * seen.Exposure * fastmath.Exp(float64(p.center))
 		miss := spread.NewMiss(&m.params.Spread, countScale*seen.Units, expected, float64(p.nominal))

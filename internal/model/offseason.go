@@ -28,7 +28,7 @@ func (l *Lead) Risk(rate float64) float64 {
 // still warned of.
 func (s *Site) season(sp *species, leads int) (near int, counted yearly.Times) {
 	if s.periods > 0 {
-		near = max(2, int(s.model.perYear*28.01/365.2425))
+		near = max(2, int(s.model.perYear*28.01/daysPerYear))
 	}
 	if leads > near {
 		if l := s.loan(sp.name, s.origin); l != nil {

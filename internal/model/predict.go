@@ -5,6 +5,7 @@ import (
 	"github.com/forecastd/forecastd/internal/model/blend"
 	"github.com/forecastd/forecastd/internal/model/distribution"
 	"github.com/forecastd/forecastd/internal/model/filter"
+	"github.com/forecastd/forecastd/internal/model/forcing"
 	"github.com/forecastd/forecastd/internal/model/mar"
 	"github.com/forecastd/forecastd/internal/model/spread"
 	"github.com/forecastd/forecastd/internal/model/yearly"
@@ -17,6 +18,7 @@ type prediction struct {
 	// zero in an empty slot.
 	base, variance float32
 	corrections    blend.Corrections
+	weather        forcing.Terms
 	center         float32
 	// nominal and height are those of package spread.
 	nominal, height float32
@@ -66,7 +68,7 @@ func (s *Site) predict(dst []prediction, i int, leads []int, paths *mar.Paths) {
 		}
 		sp.filter.Project(s.model.dynamics, projected[:len(batch)])
 		for k, lead := range batch {
-			sp.predict(s.model, &dst[lead-1], &projected[k], own[lead], full[lead], s.fitted())
+			s.complete(&dst[lead-1], sp, &projected[k], own[lead], full[lead])
 		}
 	}
 }
@@ -74,15 +76,16 @@ func (s *Site) predict(dst []prediction, i int, leads []int, paths *mar.Paths) {
 // maxTurn, in logs, is the most that the season's rise or fall counts for in the center.
 const maxTurn = 1.5
 
-// predict writes into p the prediction for the period of the filter's projection:
+// complete writes into p a species' prediction for the period of the filter's projection:
 //
 //	base   = filter's center − SlowReturn·slow excess − SeasonReturn·season
-//	center = base + Σ weight·correction
+//	center = base + Σ weight·correction + the response to the weather
 //
 // The corrections and their weights are those of package blend. own and full are
 // the anomalies that the species' own lags and the whole MAR forecast, and count
 // only where the MAR is fitted.
-func (sp *species) predict(m *Model, p *prediction, projected *filter.Projection, own, full float64, fitted bool) {
+func (s *Site) complete(p *prediction, sp *species, projected *filter.Projection, own, full float64) {
+	m := s.model
 	f, d, c := &sp.filter, m.dynamics, &m.params.Center
 	lead := projected.Period - f.Last()
 	fade := m.fade(lead)
@@ -99,12 +102,17 @@ func (sp *species) predict(m *Model, p *prediction, projected *filter.Projection
 		blend.Turn:      f.Recent() * min(max(turn, -maxTurn), maxTurn),
 		blend.Bias:      1,
 	}
-	if fitted {
+	if s.fitted() {
 		p.corrections[blend.OwnPast] = norm + float32(own) - projected.Center
 		p.corrections[blend.OtherPast] = float32(full - own)
 	}
 	lower, upper, share := anchor.Around(lead)
 	center := p.base + (1-share)*sp.blends[lower].Apply(&p.corrections) + share*sp.blends[upper].Apply(&p.corrections)
+	p.weather = forcing.Terms{}
+	if s.weather.ever {
+		p.weather = sp.weatherTerms(m, &s.weather, projected)
+		center += sp.response.Apply(&p.weather)
+	}
 	p.center = min(max(center, sp.logRecord-maxFall), sp.logRecord+float32(c.MaxRise))
 
 	young := spread.Youth(&m.params.Spread, f.Last()-sp.first, m.perYear)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/model/forcing"
 	"github.com/forecastd/forecastd/internal/model/mar"
 	"github.com/forecastd/forecastd/internal/model/track"
 )
@@ -27,9 +28,10 @@ type Site struct {
 	// byName indexes species. Clones share it, so it is replaced, never changed.
 	byName []int
 
-	mar    mar.MAR
-	record track.Record
-	alerts alerts.State
+	weather weather
+	mar     mar.MAR
+	record  track.Record
+	alerts  alerts.State
 	// atOrigin is the site as it stood at its origin, kept while later periods
 	// hold covariates alone: those must not move the forecast.
 	atOrigin *Site
@@ -55,7 +57,11 @@ func (s *Site) Clone() *Site {
 
 // Observe folds in the next period. Periods must ascend, and may leave gaps; one
 // that is empty or out of order is ignored.
-func (s *Site) Observe(o ingest.Observation) {
+func (s *Site) Observe(o ingest.Observation) { s.ObserveInWeather(o, &forcing.Reading{}) }
+
+// ObserveInWeather is [Site.Observe] with the weather up to the period's last day,
+// which counts only where the period has catches.
+func (s *Site) ObserveInWeather(o ingest.Observation, reading *forcing.Reading) {
 	empty := len(o.Catches)+len(o.Covariates) == 0
 	if empty || s.folded > 0 && o.Period <= s.now {
 		return
@@ -77,6 +83,7 @@ func (s *Site) Observe(o ingest.Observation) {
 	s.refit(w)
 	s.creditDoses(w)
 	if len(seen) > 0 {
+		s.weather.note(s.now, reading)
 		s.leavePredictions(seen, w)
 		s.judgeAlerts(seen, o.VisitDays, w)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/forecastd/forecastd/internal/model/distribution"
 	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/filter"
+	"github.com/forecastd/forecastd/internal/model/forcing"
 	"github.com/forecastd/forecastd/internal/model/rolling"
 	"github.com/forecastd/forecastd/internal/model/spread"
 	"github.com/forecastd/forecastd/internal/model/yearly"
@@ -49,11 +50,12 @@ type species struct {
 	logRecord float32
 	extent    distribution.Extent
 	profile   yearly.Profile
-	// white and season are the filter's at the latest count, and fine the profile's before it.
-	white, season, fine float32
+	// white, season and slope are the filter's at the latest count, and fine the profile's before it.
+	white, season, slope, fine float32
 
-	blends [anchor.Count]blend.Blend
-	spread spread.Spread
+	blends   [anchor.Count]blend.Blend
+	response forcing.Response
+	spread   spread.Spread
 	// pending holds the predictions at the anchors whose periods are still to come.
 	pending [2*anchor.LastLead - 1]prediction
 	// climateError is the size of the norm's errors, for the track record.
@@ -74,6 +76,7 @@ func (sp *species) start(m *Model, period int, c ingest.Catch) {
 	sp.filter.Start(m.dynamics, period, value)
 	sp.logRecord = float32(value)
 	sp.extent = distribution.NewExtent()
+	sp.response = forcing.New(&m.params.Weather)
 	for i := range sp.blends {
 		sp.blends[i] = blend.New(&m.params.Blend)
 	}
@@ -105,7 +108,8 @@ func (sp *species) observe(m *Model, period int, c ingest.Catch, seen filter.Cou
 	sp.counted++
 	sp.times.Add(period, m.perYear)
 	spot := yearly.SpotOf(period, m.perYear)
-	sp.white, sp.season, sp.fine = u.White, u.Season, sp.profile.At(&m.params.Profile, spot)
+	sp.white, sp.season, sp.slope = u.White, u.Season, u.Slope
+	sp.fine = sp.profile.At(&m.params.Profile, spot)
 	sp.profile.Add(&m.params.Profile, spot, u.Anomaly, u.Information)
 	sp.effort += m.params.Count.EffortGain * (boundedEffort(c) - sp.effort)
 	sp.varied = sp.varied || math.Abs(c.Rate()-sp.rate) > 1e-9*sp.rate

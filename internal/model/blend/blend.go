@@ -44,6 +44,14 @@ const (
 // Corrections holds a number for each correction.
 type Corrections [terms]float32
 
+// Layout writes or reads the corrections, but for Bias, which is always one.
+func (c *Corrections) Layout(codec *wire.Codec) {
+	codec.Singles(c[:Bias])
+	if codec.Reading() {
+		c[Bias] = 1
+	}
+}
+
 func priorWeights(p *params.Blend) Corrections {
 	return Corrections{
 		OwnPast:   float32(p.OwnPastWeight),

@@ -83,8 +83,8 @@ func (f *Filter) SlowExcess(d *Dynamics, lead int) float32 {
 type Projection struct {
 	Period           int
 	Center, Variance float32
-	// Season is the seasonal curve's value in that period.
-	Season float32
+	// Season is the seasonal curve's value in that period, and Slope its rise by the radian.
+	Season, Slope float32
 }
 
 // Batch is the number of periods that cost little more to project than one.
@@ -113,7 +113,7 @@ func (f *Filter) Project(d *Dynamics, projections []Projection) {
 func (f *Filter) load(d *Dynamics, p *Projection) (departures [wave]float32, harmonics *[2 * maxHarmonics]float32) {
 	left, w := d.decay(p.Period-f.last), d.waves(p.Period)
 	season, slope := f.season(w)
-	p.Season = season
+	p.Season, p.Slope = season, slope
 	center, variance := season, d.white
 	for i, weight := range [wave]float32{constant: 1, slow: 1, medium: 1, fast: 1, timing: slope} {
 		departures[i] = weight * left[i]
@@ -161,8 +161,8 @@ type Update struct {
 	White float32
 	// Information is the evidence's, from 0 to 1.
 	Information float32
-	// Season is as in a [Projection], once the observation is learned.
-	Season float32
+	// Season and Slope are as in a [Projection], once the observation is learned.
+	Season, Slope float32
 }
 
 // Observe learns from a period that is not before Last.
@@ -184,7 +184,7 @@ func (f *Filter) Observe(d *Dynamics, period int, seen Evidence) Update {
 	linalg.SubOuter(f.covariance[:], gain, float32(information)/variance)
 
 	u := Update{Value: p.Center + float32(surprise), White: d.white * step, Information: float32(information)}
-	u.Season, _ = f.season(d.waves(period))
+	u.Season, u.Slope = f.season(d.waves(period))
 	f.level.Add(u.Value-f.mean[constant]-u.Season, u.Information+d.levelFloor, d.levelKeep)
 	u.Anomaly = u.Value - (f.Level() + u.Season)
 	return u

@@ -30,6 +30,7 @@ type Params struct {
 	Tails        Tails
 	Constant     Constant
 	Track        Track
+	Weather      Weather
 	Region       Region
 }
 
@@ -50,6 +51,7 @@ func Default() Params {
 		Constant:     defaultConstant,
 		Track:        defaultTrack,
 		Region:       defaultRegion,
+		Weather:      defaultWeather,
 	}
 }
 

@@ -94,6 +94,8 @@ type Site struct {
 	Periods []ingest.Observation
 	// State is the fold of the periods played so far.
 	State *online.Site
+
+	station *weather.Station
 }
 
 // Start returns a site's replay as it stands before the first period.
@@ -103,7 +105,8 @@ func (n *Network) Start(site sheet.Site) (*Site, error) {
 		return nil, err
 	}
 	name := cmp.Or(n.Registry.Site(site.ID).Name, site.Name)
-	return &Site{ID: site.ID, Name: name, Records: site.Records, Periods: periods, State: n.Setup(site.ID).Model.NewSite(site.ID)}, nil
+	state := n.Setup(site.ID).Model.NewSite(site.ID)
+	return &Site{ID: site.ID, Name: name, Records: site.Records, Periods: periods, State: state, station: n.Station(site.ID)}, nil
 }
 
 // Fold returns a site's replay as it stands after the last period.
@@ -138,7 +141,7 @@ func (s *Site) Play(ctx context.Context, hooks Hooks) error {
 				return err
 			}
 		}
-		s.State.Observe(period)
+		Observe(s.State, s.station, period)
 		if hooks.After != nil {
 			if err := hooks.After(period); err != nil {
 				return err
