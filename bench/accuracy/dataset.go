@@ -14,11 +14,11 @@ import (
 
 // dataSet is one sheet, read.
 type dataSet struct {
-	name    string
-	cfg     config.Config
-	perYear float64
-	sites   []sheet.Site
-	series  []series
+	name, folder string
+	cfg          config.Config
+	perYear      float64
+	sites        []sheet.Site
+	series       []series
 	// recorded holds peers' scores from the folder's recordFile, by peer.
 	recorded map[string]float64
 }
@@ -68,7 +68,7 @@ func readDataSet(folder, name string, r record) (*dataSet, error) {
 	if err != nil {
 		return nil, err
 	}
-	set := &dataSet{name: name, cfg: cfg, perYear: network.Calendar.PerYear(), sites: read.Sites, recorded: r.wis}
+	set := &dataSet{name: name, folder: folder, cfg: cfg, perYear: network.Calendar.PerYear(), sites: read.Sites, recorded: r.wis}
 	for _, site := range read.Sites {
 		periods, err := network.Periods(site)
 		if err != nil {

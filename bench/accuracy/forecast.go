@@ -14,7 +14,7 @@ import (
 )
 
 // network returns the data set's network, with the given constants in its model.
-func (d *dataSet) network(constants params.Params) (*replay.Network, error) {
+func (d *dataSet) network(constants params.Params, additions ...addition) (*replay.Network, error) {
 	network, err := replay.NewNetwork(d.cfg)
 	if err != nil {
 		return nil, err
@@ -24,34 +24,39 @@ func (d *dataSet) network(constants params.Params) (*replay.Network, error) {
 		return nil, err
 	}
 	network.Model = (*online.Model)(varied)
+	for _, add := range additions {
+		if err := add(d, network); err != nil {
+			return nil, err
+		}
+	}
 	return network, nil
 }
 
-// forecast replays every site, and returns the forecasts from each counted period.
-func (d *dataSet) forecast(ctx context.Context, network *replay.Network) (forecasts, error) {
+// answers replays every site, and returns some part of the forecasts from each counted period.
+func answers[T any](ctx context.Context, d *dataSet, network *replay.Network, part func(online.Prediction) T) (map[question]T, error) {
 	index := map[seriesName]int{}
 	for i, s := range d.series {
 		index[s.seriesName] = i
 	}
-	forecastSite := func(site sheet.Site) (forecasts, error) {
+	forecastSite := func(site sheet.Site) (map[question]T, error) {
 		replayed, err := network.Start(site)
 		if err != nil {
 			return nil, err
 		}
-		made := forecasts{}
+		made := map[question]T{}
 		keep := func(period ingest.Observation) error {
 			if len(period.Catches) == 0 {
 				return nil
 			}
 			for _, p := range replayed.Forecast().Forecasts {
-				made[question{index[seriesName{site.ID, p.Species}], period.Period, p.Lead}] = quantilesOf(p)
+				made[question{index[seriesName{site.ID, p.Species}], period.Period, p.Lead}] = part(p)
 			}
 			return nil
 		}
 		return made, replayed.Play(ctx, replay.Hooks{After: keep})
 	}
 
-	all := forecasts{}
+	all := map[question]T{}
 	for made, err := range replay.Each(d.sites, forecastSite) {
 		if err != nil {
 			return nil, err

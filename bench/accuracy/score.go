@@ -43,7 +43,7 @@ func (d *dataSet) cases(chosen func(s series, origin int) bool) []scoredCase {
 			}
 			for _, target := range s.points[i+1:] {
 				lead := target.period - origin.period
-				if lead > leads {
+				if lead > d.cfg.Leads {
 					break
 				}
 				cases = append(cases, scoredCase{question{index, origin.period, lead}, target.value})
@@ -59,6 +59,8 @@ type scores struct {
 	wis float64
 	// in80 and in95 are the shares within those intervals, bounds included.
 	in80, in95 float64
+	// above95 is the share above the 95% interval.
+	above95 float64
 }
 
 // score fails unless every case has a sound forecast, so that no forecaster
@@ -81,10 +83,12 @@ func (d *dataSet) score(cases []scoredCase, made forecasts) (scores, error) {
 		}
 		if within(c.truth, q[0], q[6]) {
 			sum.in95++
+		} else if c.truth > q[6] {
+			sum.above95++
 		}
 	}
 	n := float64(len(cases))
-	return scores{sum.wis / n, sum.in80 / n, sum.in95 / n}, nil
+	return scores{sum.wis / n, sum.in80 / n, sum.in95 / n, sum.above95 / n}, nil
 }
 
 // sound reports whether the quantiles are finite, ascending and not negative.

@@ -29,12 +29,12 @@ func (d *dataSet) matureCases() []scoredCase {
 }
 
 // modelScores scores the model with the given constants.
-func (d *dataSet) modelScores(ctx context.Context, constants params.Params, cases []scoredCase) (scores, error) {
-	network, err := d.network(constants)
+func (d *dataSet) modelScores(ctx context.Context, constants params.Params, cases []scoredCase, additions ...addition) (scores, error) {
+	network, err := d.network(constants, additions...)
 	if err != nil {
 		return scores{}, err
 	}
-	made, err := d.forecast(ctx, network)
+	made, err := answers(ctx, d, network, quantilesOf)
 	if err != nil {
 		return scores{}, err
 	}

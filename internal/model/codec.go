@@ -103,6 +103,7 @@ func (in *input) layout(c *wire.Codec, m *Model) {
 func (sp *species) layout(c *wire.Codec, m *Model, weather bool) {
 	c.String(&sp.name)
 	sp.filter.Layout(c, m.dynamics)
+	sp.layoutProbation(c, m)
 	for _, v := range [...]*int{&sp.first, &sp.counted, &sp.caught} {
 		c.Int(v)
 	}

@@ -67,14 +67,18 @@ func (sp *species) borrow(m *Model, period int, l *loan) {
 		return
 	}
 	typical, p := &l.typical, &m.params.Region
+	sp.probation = &probation{alone: sp.filter, counts: int(p.ProbationYears * m.perYear)}
 	sp.filter, sp.profile = typical.filter, typical.profile
 	sp.filter.Borrow(m.dynamics, p, period, l.pivot.MeanOrZero())
 	sp.blends, sp.spread, sp.extent.Tails = typical.blends, typical.spread, typical.extent.Tails
 	sp.spread.Limit(float32(p.Weight))
 	sp.varied = true
-	sp.first -= int(p.Age * m.perYear)
+	sp.first -= m.borrowedAge()
 	sp.logRecord = max(sp.logRecord, typical.logRecord)
 }
+
+// borrowedAge returns the periods by which a loan makes a series seem older.
+func (m *Model) borrowedAge() int { return int(m.params.Region.Age * m.perYear) }
 
 // lentSpecies returns the keys of the species of the site's region, in order.
 func (s *Site) lentSpecies() []string {

@@ -27,10 +27,12 @@ const (
 )
 
 // species is one species' part of a site's state. Its series is the logarithm
-// of its expected rate. It holds nothing that a copy would share.
+// of its expected rate. A copy shares nothing that changes.
 type species struct {
 	name   string
 	filter filter.Filter
+	// probation is nil unless the filter has lately started from its region's.
+	probation *probation
 	// first is the first period in which it was counted.
 	first int
 	// counted is the number of periods with a count, and caught of those above zero.
@@ -104,7 +106,12 @@ func (sp *species) measure(m *Model, c ingest.Catch) filter.Count {
 
 // observe moves the species on to a period in which it was counted.
 func (sp *species) observe(m *Model, period int, c ingest.Catch, seen filter.Count) filter.Update {
-	u := sp.filter.Observe(m.dynamics, period, seen.Evidence)
+	var u filter.Update
+	if sp.probation != nil {
+		u = sp.observeOnProbation(m, period, seen)
+	} else {
+		u = sp.filter.Observe(m.dynamics, period, seen.Evidence)
+	}
 	sp.counted++
 	sp.times.Add(period, m.perYear)
 	spot := yearly.SpotOf(period, m.perYear)

@@ -41,6 +41,26 @@ func (c Count) Evidence(center, variance float64) (surprise, information float64
 	return min(max(logOmega-logExpected, -bound), bound), max(omega/(1+omega), leastInformation)
 }
 
+// Weighing is [Count.Evidence] that also writes to dst the logarithm of the
+// count's likelihood, but for terms in the count alone. By the same approximation,
+// with y the logarithm of the count expected at the mode, it is
+//
+//	(n·y − e^y)/dispersion − surprise²/(2·variance) + ln(1 − information)/2
+func (c Count) Weighing(dst *float64) Evidence {
+	return func(center, variance float64) (surprise, information float64) {
+		surprise, information = c.Evidence(center, variance)
+		mode := math.Exp(center + surprise + c.logExposure)
+		// Relative to a mode at the count itself, so that large terms need not cancel.
+		poisson := c.Units - mode
+		if c.Units > 0 {
+			poisson += c.Units * math.Log(mode/c.Units)
+		}
+		sharpening := 1 + variance*mode/c.params.Dispersion // 1/(1 − information)
+		*dst = poisson/c.params.Dispersion - surprise*surprise/(2*variance) - math.Log(sharpening)/2
+		return surprise, information
+	}
+}
+
 // wrightOmega solves ω + ln ω = z (Corless and Jeffrey 2002, "The Wright ω
 // function"), by a step of Halley's method from a first guess. Both results are
 // good to 1%, and far better for large counts.

@@ -17,6 +17,12 @@ type Region struct {
 	// Age, in years, is the age that a borrowing series' intervals start at. More
 	// narrows them.
 	Age float64
+	// Doubt is the logarithm of the likelihood ratio at which a series gives up its
+	// region's season for its own. Less frees a site that differs sooner, and others by chance.
+	Doubt float64
+	// ProbationYears, in years' worth of counts, is how long it may do so. Until then
+	// it keeps two filters.
+	ProbationYears float64
 	// Trials is the number of a year's sites that are replayed as if new, to learn how
 	// new sites' forecasts err. More is steadier, and costs as much as so many sites.
 	Trials float64
@@ -28,5 +34,7 @@ var defaultRegion = Region{
 	ShapeShare:        0.1,
 	Weight:            40,
 	Age:               2,
+	Doubt:             3,
+	ProbationYears:    2,
 	Trials:            8,
 }

@@ -4,10 +4,11 @@
 package region
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-	"fmt"
+	"encoding/binary"
 	"slices"
+	"strconv"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/names"
@@ -32,7 +33,7 @@ func New(network *online.Model, known *registry.Registry, years func(id string) 
 		if name == "" {
 			continue
 		}
-		if own := years(id); len(own) > 0 {
+		if own := years(id); own.Sum() != 0 {
 			members[names.Key(name)] = append(members[names.Key(name)], own)
 		}
 	}
@@ -62,12 +63,11 @@ func (r Regions) Named(name string) *model.Region {
 }
 
 func digest(sites []Years) string {
-	h := sha256.New()
+	var sums []byte
 	for _, site := range sites {
-		fmt.Fprintln(h, len(site))
-		h.Write(site)
+		sums = binary.LittleEndian.AppendUint64(sums, site.sum)
 	}
-	return hex.EncodeToString(h.Sum(nil)[:12])
+	return strconv.FormatUint(xxhash.Sum64(sums), 16)
 }
 
 // Declared reports whether any site is described as in a region.

@@ -5,15 +5,30 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
 // Years is one site's counts as its region sees them: each species' count and
-// effort by period, to seven digits, packed to be sent between workers. It is
-// empty for a site with none.
-type Years []byte
+// effort by period, to seven digits, packed to be sent between workers. Its
+// zero value is that of a site with none.
+type Years struct {
+	packed []byte
+	sum    uint64
+}
+
+func newYears(packed []byte) Years {
+	if len(packed) == 0 {
+		return Years{}
+	}
+	return Years{packed, xxhash.Sum64(packed)}
+}
+
+// Sum returns a hash of the years, which is 0 for none.
+func (y Years) Sum() uint64 { return y.sum }
 
 // maxBytes keeps a site's years within one message. It is some 2,000 years of a
 // species counted each week.
@@ -25,11 +40,11 @@ func YearsOf(step config.Step, periods []ingest.Observation) Years {
 	for {
 		p := pack(step, periods)
 		if len(p.series) == 0 {
-			return nil
+			return Years{}
 		}
 		packed := wire.Append(nil, p.layout)
 		if len(packed) <= maxBytes {
-			return packed
+			return newYears(packed)
 		}
 		periods = periods[(len(periods)+7)/8:]
 	}
@@ -39,7 +54,7 @@ func YearsOf(step config.Step, periods []ingest.Observation) Years {
 // not [YearsOf]'s, or were packed at another step.
 func (y Years) Periods(step config.Step) []ingest.Observation {
 	var p packing
-	if wire.Read(y, p.layout) != nil || p.step != step.String() {
+	if wire.Read(y.packed, p.layout) != nil || p.step != step.String() {
 		return nil
 	}
 	catches := map[int][]ingest.Catch{}

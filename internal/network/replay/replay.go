@@ -10,6 +10,7 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/network/degreedays"
 	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/internal/network/region"
@@ -40,7 +41,7 @@ type Network struct {
 // NewNetwork returns the network with the given settings, whose maps and slices
 // must not change afterwards.
 func NewNetwork(cfg config.Config) (*Network, error) {
-	model, err := online.NewModel(cfg)
+	forecaster, err := online.NewModel(cfg)
 	if err != nil {
 		return nil, err
 	}
@@ -48,15 +49,18 @@ func NewNetwork(cfg config.Config) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Network{Config: cfg, Calendar: rules.Calendar, Model: model, Pests: degreedays.NewPests(cfg.Pests), rules: rules}, nil
+	return &Network{Config: cfg, Calendar: rules.Calendar, Model: forecaster, Pests: degreedays.NewPests(cfg.Pests), rules: rules}, nil
 }
 
 // Setup returns what the site with the given id is folded by.
 func (n *Network) Setup(id string) setup.Site {
 	own := setup.Of(n.Model, &n.Registry, id)
-	own.Region = n.Regions.Named(n.Registry.Site(id).Region)
+	own.Region = n.Region(id)
 	return setup.Apply(n.rules, n.Model, own)
 }
+
+// Region returns that of the site with the given id, or nil.
+func (n *Network) Region(id string) *model.Region { return n.Regions.Named(n.Registry.Site(id).Region) }
 
 // GatherRegions sets Regions from all the sites of a sheet, once Registry is set.
 // A site that passes one of the network's limits lends nothing; its own replay says why.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/service/store"
@@ -118,7 +119,7 @@ func (f *siteFold) advance() (*online.Site, error) {
 	for _, step := range f.steps[:closing] {
 		at := store.Checkpoint{Through: step.Period, Periods: step.Periods}
 		due := at.Periods/stride > f.closed.at.Periods/stride
-		f.closed.site.Observe(step.Observation)
+		replay.Observe(f.closed.site, f.station, step.Observation)
 		f.closed.at = at
 		f.closed.seen = step.Seen
 		if due && !f.merged() && !step.Provisional && worthKeeping(at, open.Periods) {
@@ -133,7 +134,7 @@ func (f *siteFold) advance() (*online.Site, error) {
 	f.closed.weather = f.weatherThrough(f.closed.at)
 	state := f.closed.site.Clone()
 	for _, step := range f.steps[closing:] {
-		state.Observe(step.Observation)
+		replay.Observe(state, f.station, step.Observation)
 	}
 	return state, nil
 }

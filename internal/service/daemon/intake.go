@@ -68,6 +68,7 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 		present := s.folder.network.Registry.SiteID(id)
 		s.cache.rewind(present, p.from)
 		s.touch(present, p.first)
+		s.notePast(present, p.from)
 	}
 	s.metrics.Messages.Add(float64(len(batch)))
 	s.metrics.CountsStored.Add(float64(values))

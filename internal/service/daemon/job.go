@@ -19,6 +19,7 @@ type job struct {
 	db      *store.Store
 	outputs *outputs
 	log     *zerolog.Logger
+	lender  lender
 
 	owned *ownedSite
 	fold  siteFold
@@ -46,6 +47,9 @@ func (j *job) run(ctx context.Context) error {
 		return err
 	}
 	err = j.outputs.publish(ctx, r)
+	if err == nil {
+		err = j.lend(ctx)
+	}
 	switch {
 	case errors.Is(err, broker.ErrConflict):
 		j.conflicted = true

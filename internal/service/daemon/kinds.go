@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/internal/network/links"
+	"github.com/forecastd/forecastd/internal/network/region"
 	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/weather"
 )
@@ -14,6 +15,7 @@ type known struct {
 	descriptions map[string][]registry.Said
 	renames      map[string][]registry.Rename
 	links        map[string]links.Link
+	years        map[string]region.Years
 	refusals     map[string]int64
 	stations     map[string]weather.Summary
 }
@@ -26,17 +28,19 @@ var factKinds = []factKind{
 	weatherKind(&weather.Readings, forgetOwn),
 	weatherKind(&weather.Deliveries, forgetFed),
 	inMemory(&links.Kind, func(k *known) *map[string]links.Link { return &k.links }, nil, nil),
+	inMemory(&region.Finished, func(k *known) *map[string]region.Years { return &k.years }, installRegions, isLentAnew),
 	inMemory(&refusals, func(k *known) *map[string]int64 { return &k.refusals }, nil, nil),
 }
 
 func installRegistry(f *folder) {
 	f.network.Registry = registry.New(f.known.descriptions, f.known.renames)
+	installRegions(f)
 }
 
 func isRedescribed(c *factChange, site string) bool {
-	return c.has(site) || slices.ContainsFunc(c.after.network.Registry.Former(site), c.has)
+	return c.has(site) || slices.ContainsFunc(c.after.network.Registry.Former(site), c.has) || hasOtherRegion(c, site)
 }
 
 func isRenamed(c *factChange, site string) bool {
-	return c.has(registry.OfSpecies) || c.after.network.Registry.WasRenamed(site)
+	return c.has(registry.OfSpecies) || c.after.network.Registry.WasRenamed(site) || hasOtherRegion(c, site)
 }

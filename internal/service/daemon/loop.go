@@ -51,6 +51,7 @@ func (s *session) loop(ctx context.Context) error {
 			err = s.replacePurged(oldest)
 		case <-tick.C:
 			s.queueReviews()
+			s.reviewRegions()
 			s.renewOutlooks()
 			s.clearFalseBacklog()
 		case first := <-s.facts.inbox.messages:

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -17,6 +18,8 @@ type progress struct {
 	folder atomic.Pointer[folder]
 	// loadedBoard is the last board to have been read whole, so that the page keeps its alerts during a break.
 	loadedBoard atomic.Pointer[broker.AlertBoard]
+	// suggestRegions keeps that notice to one in the daemon's life.
+	suggestRegions sync.Once
 }
 
 // waitFor says why the worker is not ready.

@@ -19,11 +19,13 @@ const promptRetries = 5
 func (s *session) refresh(ctx context.Context, sites []*ownedSite, withOutlooks bool) error {
 	sites = slices.DeleteFunc(sites, s.lacksCounts)
 	jobs := make([]*job, len(sites))
+	lender := s.lender()
 	for i, site := range sites {
 		jobs[i] = &job{
 			db:          s.db,
 			outputs:     s.outputs,
 			log:         &s.log,
+			lender:      lender,
 			owned:       site,
 			withOutlook: withOutlooks,
 			fold:        siteFold{folder: s.folder, closed: s.cache.take(site.id)},

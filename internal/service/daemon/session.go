@@ -65,6 +65,8 @@ type session struct {
 	logConflict rate.Sometimes
 	// refusingSince holds, by partition, what the session has recorded in [refusals].
 	refusingSince map[int]int64
+	// lentBefore is the first period of the year, as regions were last reviewed.
+	lentBefore int
 	// settled says that the session has had nothing left to do at some time.
 	settled bool
 }

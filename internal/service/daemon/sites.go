@@ -8,6 +8,8 @@ type ownedSite struct {
 	partition *partition
 	// published and publishedOutlook are what is known of its last forecast and outlook.
 	published, publishedOutlook broker.Published
+	// lent is nil unless the site is in a region.
+	lent *lent
 	// lastStamp is the stamp of the site's last message.
 	lastStamp int64
 	// changedAt is the stamp of its oldest message that no result has yet followed; 0 if there is none.

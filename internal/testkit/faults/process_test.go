@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -233,9 +234,9 @@ func forecastd(t *testing.T, stdin []byte, args ...string) string {
 }
 
 // offline returns what `forecast --json` gives for the clean file, by site.
-func offline(t *testing.T, scenario rig.Scenario) map[string]string {
+func offline(t *testing.T, scenario rig.Scenario, flags ...string) map[string]string {
 	forecasts := map[string]string{}
-	for line := range strings.Lines(forecastd(t, scenario.CSV(t), append([]string{"forecast", "-", "--json"}, modelFlags...)...)) {
+	for line := range strings.Lines(forecastd(t, scenario.CSV(t), slices.Concat([]string{"forecast", "-", "--json"}, modelFlags, flags)...)) {
 		var forecast struct{ Site string }
 		rig.Must(t, json.Unmarshal([]byte(line), &forecast))
 		forecasts[forecast.Site] = strings.TrimSpace(line)
