@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"math"
 	"time"
 
@@ -9,7 +10,9 @@ import (
 	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/internal/network/outlook"
 	"github.com/forecastd/forecastd/internal/network/weather"
+	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/store"
+	"github.com/forecastd/forecastd/internal/service/web"
 )
 
 // outlooksDue returns a channel that delivers when outlooks are to be made, or nil
@@ -106,4 +109,12 @@ func (r result) judged(today weather.Date, firing []alerts.Alert) []alerts.Alert
 		}
 	}
 	return judged
+}
+
+func (p *pageData) Outlook(ctx context.Context, site string) ([]byte, error) {
+	payload, err := p.broker.Outlook(ctx, p.Replay().Registry.SiteID(site))
+	if errors.Is(err, broker.ErrNoOutlook) {
+		return nil, web.ErrNoOutlook
+	}
+	return payload, err
 }

@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"math"
+	"net/http"
 	"strings"
 	"testing"
 	"time"
@@ -94,9 +96,15 @@ func TestTheOutlookIsTheCommands(t *testing.T) {
 	}
 
 	r.setDaysAhead(1)
-	r.awaitOutlook(t, network, site)
+	want := r.awaitOutlook(t, network, site)
 	if kept := r.Stored("TRAPS_OUTLOOKS"); len(kept) != 1 {
 		t.Errorf("%d outlooks are kept", len(kept))
+	}
+	response, err := http.Get(strings.TrimSuffix(r.PageURL(), "/") + "/api/v1/sites/north/outlook")
+	rig.Must(t, err)
+	defer response.Body.Close()
+	if body, _ := io.ReadAll(response.Body); string(body) != want+"\n" {
+		t.Errorf("the route answers %s: %s", response.Status, body)
 	}
 
 	stream, err := r.JS.Stream(t.Context(), "TRAPS_OUTLOOKS")

@@ -18,6 +18,8 @@ type Network interface {
 	FollowForecasts(ctx context.Context, deliver func(site string, payload []byte)) error
 	// Latest returns a site's newest forecast, or [ErrNoForecast].
 	Latest(ctx context.Context, site string) ([]byte, error)
+	// Outlook returns a site's newest outlook, or [ErrNoOutlook].
+	Outlook(ctx context.Context, site string) ([]byte, error)
 	// Firing returns the alerts that are firing.
 	Firing() []alerts.Alert
 	// AlertHistory returns the changes of state kept for a site, oldest first.

@@ -100,6 +100,8 @@ func (n *memoryNetwork) AlertHistory(_ context.Context, site string) ([]alerts.A
 	return slices.DeleteFunc(slices.Clone(n.changes), func(a alerts.Alert) bool { return a.Site != site }), n.broken
 }
 
+func (n *memoryNetwork) Outlook(context.Context, string) ([]byte, error) { return nil, ErrNoOutlook }
+
 func (n *memoryNetwork) Rejections(_ context.Context, most int) ([]Rejection, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()

@@ -28,6 +28,7 @@ func (s *Server) routes() http.Handler {
 	route("GET /api/v1/sites.csv", s.sitesCSV)
 	route("GET /api/v1/sites/{site}", s.siteJSON)
 	route("GET /api/v1/sites/{site}/forecast", s.forecastJSON)
+	route("GET /api/v1/sites/{site}/outlook", s.outlookJSON)
 	route("GET /api/v1/sites/{site}/description", s.descriptionJSON)
 	route("POST /api/v1/sites/{site}/description", s.postDescription)
 	route("GET /api/v1/sites/{site}/counts.csv", s.countsCSV)
