@@ -4,10 +4,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
@@ -109,9 +112,12 @@ var angle = regexp.MustCompile(`^([-+NSEW]?) ?([\d.]+) ?[°º]? ?(?:([\d.]+) ?['
 
 // parseDegrees reads a coordinate. The sides are its two letters, the positive first.
 func parseDegrees(cell, sides string) (degrees float64, ok bool) {
-	m := angle.FindStringSubmatch(strings.NewReplacer(",", ".", "\u2212", "-").Replace(strings.ToUpper(cell)))
+	cell = strings.NewReplacer(",", ".", "\u2212", "-").Replace(strings.ToUpper(width.Fold.String(cell)))
+	m := angle.FindStringSubmatch(cell)
 	if m == nil {
-		return 0, false
+		// A spreadsheet may write a number with an exponent.
+		number, err := strconv.ParseFloat(cell, 64)
+		return number, err == nil && !math.IsNaN(number) && !math.IsInf(number, 0)
 	}
 	// degrees + minutes/60 + seconds/3600
 	for i, perDegree := range []float64{1, 60, 3600} {

@@ -22,6 +22,7 @@ func TestSiteTablesAsPeopleWriteThem(t *testing.T) {
 		"site,latitude,longitude,region,station\nNorth Field,46.5,-11,coast,\n": `North-Field {"latitude":46.5,"longitude":-11,"region":"coast","station":null}`,
 		"Our traps\n\nStandort;Lat (°N);Long\nA;46,5;11,25\n":                   `A {"latitude":46.5,"longitude":11.25}`,
 		"Site\tLat\tLon\nA\t46°30'S\tW 11° 15' 36\"\n":                          `A {"latitude":-46.5,"longitude":-11.26}`,
+		"site,lat,lon\nA,4.5E-02,１１．５\n":                                        `A {"latitude":0.045,"longitude":11.5}`,
 		"station,region\nA,NA\n":                                                `A {"region":null}`,
 		"Station,Site ID,Name\nairport,n1,North\nairport,N1,North\n":            `n1 {"name":"North","station":"airport"}`,
 		"site,Moth threshold,threshold: Fly,default effort\nA,5/week,,Elapsed":  `A {"default_effort":"elapsed","thresholds":{"Fly":null,"Moth":"5/week"}}`,
