@@ -6,6 +6,7 @@ package replay
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
@@ -79,7 +80,20 @@ func (n *Network) GatherRegions(sites []sheet.Site) {
 
 // Station returns the weather of the site with the given id, or nil if it has none.
 func (n *Network) Station(id string) *weather.Station {
-	return n.Weather.For(id, n.Registry.Site(id).Station)
+	return n.Weather.For(id, n.NamedStation(id))
+}
+
+// NamedStation returns the station that a site's description names or, failing
+// that, one that has a former id of the site. It may be empty.
+func (n *Network) NamedStation(id string) string {
+	if named := n.Registry.Site(id).Station; named != "" || n.Weather.Has(id) {
+		return named
+	}
+	former := n.Registry.Former(id)
+	if at := slices.IndexFunc(former, n.Weather.Has); at >= 0 {
+		return former[at]
+	}
+	return ""
 }
 
 // Periods sums a site's records into its periods, oldest first. It fails if the

@@ -3,6 +3,7 @@ package daemon
 import (
 	"slices"
 
+	"github.com/forecastd/forecastd/internal/network/degreedays"
 	"github.com/forecastd/forecastd/internal/network/links"
 	"github.com/forecastd/forecastd/internal/network/region"
 	"github.com/forecastd/forecastd/internal/network/registry"
@@ -33,7 +34,9 @@ var factKinds = []factKind{
 }
 
 func installRegistry(f *folder) {
-	f.network.Registry = registry.New(f.known.descriptions, f.known.renames)
+	n := f.network
+	n.Registry = registry.New(f.known.descriptions, f.known.renames)
+	n.Pests = degreedays.NewPests(registry.UnderPresentNames(&n.Registry, n.Config.Pests))
 	installRegions(f)
 }
 

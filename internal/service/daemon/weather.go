@@ -79,7 +79,7 @@ func (f *folder) installWeather(summaries map[string]weather.Summary) {
 
 // stationOf returns the key of the station that a site uses, or "".
 func (f *folder) stationOf(site string) string {
-	return f.network.Weather.KeyFor(site, f.network.Registry.Site(site).Station)
+	return f.network.Weather.KeyFor(site, f.network.NamedStation(site))
 }
 
 // hasOtherWeather reports whether a site's station has changed, or its values have.
