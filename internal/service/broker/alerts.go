@@ -51,11 +51,10 @@ func (b *AlertBoard) Loaded() <-chan struct{} { return b.loaded }
 func (b *AlertBoard) Follow(ctx context.Context, changed func(site string)) error {
 	var loading atomic.Int32 // The number of readings that have yet to catch up.
 	loading.Store(2)
-	caughtUp := func() error {
+	caughtUp := func() {
 		if loading.Add(-1) == 0 {
 			close(b.loaded)
 		}
-		return nil
 	}
 	onceLoaded := func(site string) {
 		if loading.Load() == 0 {
@@ -68,7 +67,7 @@ func (b *AlertBoard) Follow(ctx context.Context, changed func(site string)) erro
 	return readings.Wait()
 }
 
-func (b *AlertBoard) followAlerts(ctx context.Context, changed func(site string), caughtUp func() error) error {
+func (b *AlertBoard) followAlerts(ctx context.Context, changed func(site string), caughtUp func()) error {
 	return b.streams.follow(ctx, reading{
 		stream: alertsStream,
 		config: jetstream.ConsumerConfig{DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy, FilterSubject: b.streams.names.public("alert", ">")},
@@ -82,7 +81,10 @@ func (b *AlertBoard) followAlerts(ctx context.Context, changed func(site string)
 			}
 			return nil
 		},
-		caughtUp: caughtUp,
+		caughtUp: func() error {
+			caughtUp()
+			return nil
+		},
 	})
 }
 

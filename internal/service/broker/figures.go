@@ -57,7 +57,7 @@ func (f siteFigures) present(last lastAlert) alerts.Alert {
 // followFigures is [AlertBoard.Follow] for the figures. A site whose figures are
 // not as this worker left them has changed: if the site is its own, they came
 // from a former owner, and it will put them right.
-func (b *AlertBoard) followFigures(ctx context.Context, changed func(site string), caughtUp func() error) error {
+func (b *AlertBoard) followFigures(ctx context.Context, changed func(site string), caughtUp func()) error {
 	return b.streams.follow(ctx, reading{
 		stream: figuresStream,
 		each: func(msg jetstream.Msg, meta *jetstream.MsgMetadata) error {
@@ -69,7 +69,10 @@ func (b *AlertBoard) followFigures(ctx context.Context, changed func(site string
 			}
 			return nil
 		},
-		caughtUp: caughtUp,
+		caughtUp: func() error {
+			caughtUp()
+			return nil
+		},
 	})
 }
 
