@@ -16,7 +16,17 @@ import (
 // on delivering new ones, one at a time and across breaks, until ctx ends. A nil
 // payload says that the site is gone.
 func (b *Broker) FollowForecasts(ctx context.Context, deliver func(site string, payload []byte)) error {
-	f := &forecastFollower{broker: b, deliver: deliver, sites: map[string]bool{}}
+	return b.followResults(ctx, forecasts, deliver)
+}
+
+// FollowOutlooks is [Broker.FollowForecasts] for outlooks. It may go on listing
+// that of a site which is gone.
+func (b *Broker) FollowOutlooks(ctx context.Context, deliver func(site string, payload []byte)) error {
+	return b.followResults(ctx, outlooks, deliver)
+}
+
+func (b *Broker) followResults(ctx context.Context, kind siteResult, deliver func(site string, payload []byte)) error {
+	f := &resultFollower{broker: b, kind: kind, deliver: deliver, sites: map[string]bool{}}
 	gone, err := b.conn.Subscribe(b.names.inner("gone", "*"), func(msg *nats.Msg) { f.recheck(ctx, lastToken(msg.Subject)) })
 	if err != nil {
 		return err
@@ -40,8 +50,9 @@ func (b *Broker) FollowForecasts(ctx context.Context, deliver func(site string, 
 	return <-loaded
 }
 
-type forecastFollower struct {
+type resultFollower struct {
 	broker  *Broker
+	kind    siteResult
 	deliver func(site string, payload []byte)
 
 	mu sync.Mutex
@@ -49,15 +60,15 @@ type forecastFollower struct {
 	sites map[string]bool
 }
 
-func (f *forecastFollower) follow(ctx context.Context, caughtUp func()) error {
+func (f *resultFollower) follow(ctx context.Context, caughtUp func()) error {
 	f.mu.Lock()
 	for site := range f.sites {
 		f.sites[site] = false
 	}
 	f.mu.Unlock()
 	return f.broker.follow(ctx, reading{
-		stream: forecastsStream,
-		config: jetstream.ConsumerConfig{DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy, FilterSubject: f.broker.names.public("forecast", ">")},
+		stream: f.kind.stream,
+		config: jetstream.ConsumerConfig{DeliverPolicy: jetstream.DeliverLastPerSubjectPolicy, FilterSubject: f.broker.names.public(f.kind.topic, ">")},
 		each: func(msg jetstream.Msg, _ *jetstream.MsgMetadata) error {
 			f.mu.Lock()
 			defer f.mu.Unlock()
@@ -82,7 +93,7 @@ func (f *forecastFollower) follow(ctx context.Context, caughtUp func()) error {
 }
 
 // recheck asks the stream about a site said to be gone, which may be back already.
-func (f *forecastFollower) recheck(ctx context.Context, site string) {
+func (f *resultFollower) recheck(ctx context.Context, site string) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if payload, _ := f.broker.Latest(ctx, site); payload == nil {

@@ -63,6 +63,10 @@ func (p *pageData) Items(ctx context.Context, site string) ([]ledger.Item, error
 	return items, err
 }
 
+func (p *pageData) FollowOutlooks(ctx context.Context, deliver func(site string, payload []byte)) error {
+	return p.broker.FollowOutlooks(ctx, deliver)
+}
+
 func (p *pageData) SendSites(ctx context.Context, sites []sheet.Site) error {
 	if !p.broker.Connected() {
 		return errAway

@@ -42,10 +42,18 @@ type namedAlert struct {
 	Name string
 }
 
+// siteName returns a site's display name, or its id while that is all there is.
+func (s *Server) siteName(id string) string {
+	if site := s.board.site(id); site != nil {
+		return site.name
+	}
+	return cmp.Or(s.network().Registry.Site(id).Name, id)
+}
+
 func (s *Server) named(list []alerts.Alert) []namedAlert {
 	named := make([]namedAlert, len(list))
 	for i, a := range list {
-		named[i] = namedAlert{a, s.board.name(a.Site)}
+		named[i] = namedAlert{a, s.siteName(a.Site)}
 	}
 	return named
 }
@@ -73,7 +81,7 @@ func (s *Server) alertsPage(w http.ResponseWriter, r *http.Request) error {
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), boardWait)
 	defer cancel()
-	_, _, _ = s.board.sites(ctx) // It has the names; without it, ids will do.
+	s.board.await(ctx) // It has the names; without it, ids will do.
 	list.Named = s.named(list.Alerts)
 	return s.render(w, r, http.StatusOK, "alerts", "Alerts", list)
 }

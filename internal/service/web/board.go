@@ -4,25 +4,28 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
 )
 
-// A board follows the network's forecasts, but only while someone is looking.
-type board struct {
-	network Network
-	log     zerolog.Logger
+// A board follows the sites' forecasts or their outlooks, and keeps a summary of
+// each, but only while someone is looking.
+type board[T any] struct {
+	follow    func(ctx context.Context, deliver func(site string, payload []byte)) error
+	summarize func(id string, payload []byte) (*T, error)
+	log       zerolog.Logger
 	// linger is how long it goes on following after the last request.
 	linger time.Duration
 
 	mu   sync.Mutex
-	feed *feed
+	feed *feed[T]
 }
 
 // A feed is one spell of following.
-type feed struct {
+type feed[T any] struct {
 	stop context.CancelFunc
 	idle *time.Timer
 	// err is set before caughtUp is closed.
@@ -30,12 +33,12 @@ type feed struct {
 	err      error
 
 	mu    sync.Mutex
-	sites map[string]*summary
+	sites map[string]*T
 }
 
 // sites returns every site's summary, in no order. If ctx ends while the board
 // is still catching up, it returns those it has and complete is false.
-func (b *board) sites(ctx context.Context) (sites []*summary, complete bool, err error) {
+func (b *board[T]) sites(ctx context.Context) (sites []*T, complete bool, err error) {
 	f := b.open()
 	select {
 	case <-f.caughtUp:
@@ -47,35 +50,40 @@ func (b *board) sites(ctx context.Context) (sites []*summary, complete bool, err
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return slices.AppendSeq(make([]*summary, 0, len(f.sites)), maps.Values(f.sites)), complete, nil
+	return slices.AppendSeq(make([]*T, 0, len(f.sites)), maps.Values(f.sites)), complete, nil
 }
 
-// name returns a site's display name, or its id while that is all there is.
-func (b *board) name(id string) string {
+// site returns one site's summary, or nil if the board has none yet.
+func (b *board[T]) site(id string) *T {
 	f := b.open()
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if site := f.sites[id]; site != nil {
-		return site.name
-	}
-	return id
+	return f.sites[id]
 }
 
-func (b *board) open() *feed {
+// await waits until the board has caught up or failed, or ctx ends.
+func (b *board[T]) await(ctx context.Context) {
+	select {
+	case <-b.open().caughtUp:
+	case <-ctx.Done():
+	}
+}
+
+func (b *board[T]) open() *feed[T] {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.feed != nil && b.feed.idle.Reset(b.linger) {
 		return b.feed
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	f := &feed{stop: stop, caughtUp: make(chan struct{}), sites: map[string]*summary{}}
+	f := &feed[T]{stop: stop, caughtUp: make(chan struct{}), sites: map[string]*T{}}
 	f.idle = time.AfterFunc(b.linger, func() { b.drop(f) })
 	b.feed = f
 	go func() {
 		defer close(f.caughtUp)
-		f.err = b.network.FollowForecasts(ctx, func(site string, payload []byte) {
-			if err := f.note(site, payload); err != nil {
-				b.log.Warn().Err(err).Str("site", site).Msg("a forecast is unreadable, and left off the page")
+		f.err = b.follow(ctx, func(site string, payload []byte) {
+			if err := b.note(f, site, payload); err != nil {
+				b.log.Warn().Err(err).Str("site", site).Msg("a forecast or an outlook is unreadable, and left off the page")
 			}
 		})
 		if f.err != nil {
@@ -85,7 +93,7 @@ func (b *board) open() *feed {
 	return f
 }
 
-func (b *board) drop(f *feed) {
+func (b *board[T]) drop(f *feed[T]) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	f.stop()
@@ -95,7 +103,7 @@ func (b *board) drop(f *feed) {
 	}
 }
 
-func (b *board) close() {
+func (b *board[T]) close() {
 	b.mu.Lock()
 	f := b.feed
 	b.mu.Unlock()
@@ -104,17 +112,18 @@ func (b *board) close() {
 	}
 }
 
-func (f *feed) note(id string, payload []byte) (err error) {
-	var site *summary
+func (b *board[T]) note(f *feed[T], id string, payload []byte) (err error) {
+	id = strings.Clone(id) // It may be part of a longer subject.
+	var site *T
 	if payload != nil {
-		site, err = summarize(id, payload)
+		site, err = b.summarize(id, payload)
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if site == nil {
 		delete(f.sites, id)
 	} else {
-		f.sites[site.id] = site
+		f.sites[id] = site
 	}
 	return err
 }

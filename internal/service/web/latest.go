@@ -23,10 +23,20 @@ type latestCount struct {
 	rateUnit shared
 	// risks has an element for each lead, or is nil with no threshold.
 	risks []leadRisk
+	// threshold is that of the periods for which an outlook states none.
+	threshold *float64
 }
 
 // leadRisk is a [risk] in few bytes. Each field is -1 where there is none.
 type leadRisk struct{ chance, threshold float32 }
+
+func newLeadRisk(p online.Prediction, threshold *float64) leadRisk {
+	r := leadRisk{float32(chance(p)), -1}
+	if threshold != nil {
+		r.threshold = float32(min(*threshold, math.MaxFloat32))
+	}
+	return r
+}
 
 // in returns the risk of the period that starts on a day.
 func (r leadRisk) in(start string) *risk {
@@ -40,22 +50,20 @@ func (r leadRisk) in(start string) *risk {
 
 func newLatestCount(f *online.Forecast, c course) latestCount {
 	l := latestCount{
-		species:  unique.Make(c.Species),
-		key:      unique.Make(names.Key(c.Species)),
-		counted:  unique.Make(c.Start),
-		rate:     c.Rate,
-		unit:     unique.Make(c.Unit),
-		rateUnit: unique.Make(cmp.Or(c.Observed.Unit, f.Unit)),
+		species:   unique.Make(c.Species),
+		key:       unique.Make(names.Key(c.Species)),
+		counted:   unique.Make(c.Start),
+		threshold: c.Threshold,
+		rate:      c.Rate,
+		unit:      unique.Make(c.Unit),
+		rateUnit:  unique.Make(cmp.Or(c.Observed.Unit, f.Unit)),
 	}
 	if c.Risk() == nil {
 		return l
 	}
 	l.risks = make([]leadRisk, len(c.Ahead))
 	for i, p := range c.Ahead {
-		l.risks[i] = leadRisk{float32(chance(p)), -1}
-		if threshold := c.ThresholdIn(p); threshold != nil {
-			l.risks[i].threshold = float32(min(*threshold, math.MaxFloat32))
-		}
+		l.risks[i] = newLeadRisk(p, c.ThresholdIn(p))
 	}
 	return l
 }

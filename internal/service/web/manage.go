@@ -85,11 +85,6 @@ func (s *Server) siteIDs(ctx context.Context) ([]string, error) {
 	return slices.DeleteFunc(d.IDs, func(id string) bool { return d.Registry.SiteID(id) != id }), nil
 }
 
-// siteName returns a site's display name. The board must have caught up.
-func (s *Server) siteName(id string) string {
-	return cmp.Or(s.network().Registry.Site(id).Name, s.board.name(id))
-}
-
 func (s *Server) managePage(w http.ResponseWriter, r *http.Request) error {
 	p, err := readPaging(r, sitesPerPage)
 	if err != nil {

@@ -2,6 +2,7 @@ package web_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -122,4 +123,20 @@ func TestTheMapAndTheRegion(t *testing.T) {
 	// In the week of 3 June the mean is (84 + 0)/2 a week, against 7 and (14 + 28)/2 before.
 	v.do("GET", v.base+"/regions?region=Lakes", "").want(200, "2024 against", "3 times the usual", "3 Jun 2024", "1 of 2", "<b>", "7 to 21, 2 years")
 	v.do("GET", v.base+"/regions?region=nowhere", "").want(404)
+}
+
+func TestTheOutlookStandsInForAForecastThatHasRunOut(t *testing.T) {
+	v := visit(t)
+	// Three years have a flight about this date, the last of them a year ago.
+	counts := "date,site,species,count\n"
+	for year := 1; year <= 3; year++ {
+		for week, count := range []int{0, 0, 0, 1, 2, 30, 90, 200, 90, 30, 2, 0} {
+			counts += fmt.Sprintf("%s,a,moth,%d\n", daysAgo(364*year+21-7*week), count)
+		}
+	}
+	v.agree(v.upload(nil, counts))
+	v.agree(v.upload(url.Values{"kind": {"sites"}}, "site,lat,lon,moth threshold\na,42.5,-76.5,5/week\n"))
+	v.await("/", "The forecast ran out")
+	v.await("/", ": <bdi>moth</bdi></small>")
+	v.await("/api/v1/map.geojson?period="+daysAgo(-28), `"unit":"per trap-week","threshold":5,"exceedance":0.`)
 }

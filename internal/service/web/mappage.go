@@ -40,6 +40,8 @@ type mapView struct {
 	Moves                []move
 	// Before and After are the first days of the periods on either side.
 	Before, After string
+	// Present is the first day of the present period.
+	Present string
 	// Over says that the present is past the period, by more than a report is usually late.
 	Over bool
 }
@@ -70,6 +72,7 @@ func (s *Server) mapPage(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	page := &mapView{survey: v, paging: p, Tally: map[string]int{}, Before: s.date(v.period - 1), After: s.date(v.period + 1)}
+	page.Present = s.date(s.presentPeriod())
 	page.Over = v.Start == v.Newest && v.period < s.presentPeriod()-2
 	if len(v.Findings) > 0 {
 		view, err := viewOf(v, p.query.Get("view"))

@@ -157,6 +157,11 @@ func (n *memoryNetwork) fire(site, kind, period, summary string) {
 	n.with(func() { n.firing, n.changes = append(n.firing, a), append(n.changes, a) })
 }
 
+// noOutlooks is an office for the tests that need none. The others have a real daemon.
+type noOutlooks struct{ Office }
+
+func (noOutlooks) FollowOutlooks(context.Context, func(string, []byte)) error { return nil }
+
 // rig is a server on a free loopback port.
 type rig struct {
 	testing.TB
@@ -175,7 +180,7 @@ func newRig(tb testing.TB, configure ...func(*config.Config)) *rig {
 	network := &memoryNetwork{cfg: cfg, network: must(replay.NewNetwork(cfg)), records: map[string][]ingest.Record{}, forecasts: map[string][]byte{}}
 	metrics := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "forecastd_up 1\n") })
 	server := must(New(Options{
-		Config: cfg, Now: func() time.Time { return day("2024-06-05") }, Network: network, Ready: network.Ready, Metrics: metrics,
+		Config: cfg, Now: func() time.Time { return day("2024-06-05") }, Network: network, Office: noOutlooks{}, Ready: network.Ready, Metrics: metrics,
 		Logger: zerolog.Nop(), NATSURL: "nats://127.0.0.1:14222",
 	}))
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))

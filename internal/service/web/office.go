@@ -20,6 +20,8 @@ type Office interface {
 	Items(ctx context.Context, site string) ([]ledger.Item, error)
 	// Periods hands each of some sites' periods from first to last to visit, one site at a time.
 	Periods(ctx context.Context, sites []string, first, last int, visit func(site string, periods []ingest.Observation)) error
+	// FollowOutlooks is [Network.FollowForecasts] for outlooks.
+	FollowOutlooks(ctx context.Context, deliver func(site string, payload []byte)) error
 	// Directory lists the network's sites.
 	Directory(ctx context.Context) (*directory.Directory, error)
 	// SendFacts returns once the messages are stored.

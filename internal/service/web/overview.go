@@ -16,6 +16,7 @@ const (
 	sitesPerPage = 50
 	// alertsAtAGlance leaves the first sites on the first screen.
 	alertsAtAGlance = 6
+	boardLinger     = 10 * time.Minute
 	// boardWait is how long a page waits for the board before it shows what there is.
 	boardWait = 2 * time.Second
 )
@@ -138,6 +139,7 @@ func (s *Server) overviewPage(w http.ResponseWriter, r *http.Request) error {
 		return s.render(w, r, http.StatusOK, "empty", "No counts yet", steps)
 	}
 	s.fillList(list, sites, firing)
+	s.addNextEvents(ctx, list.Sites)
 	glance := s.named(firing[:min(len(firing), alertsAtAGlance)])
 	return s.render(w, r, http.StatusOK, "overview", "Sites", overview{siteList: list, Loading: !complete, Alerts: glance, AlertCount: len(firing)})
 }

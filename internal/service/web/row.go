@@ -30,10 +30,12 @@ type siteRow struct {
 	Risk    *risk       `json:"risk,omitempty"`
 
 	// Horizon is the last period forecast, and Coming the greatest risk that is not past.
-	Horizon    string `json:"-"`
-	Coming     *risk  `json:"-"`
-	SparkStart int    `json:"-"`
-	SparkPath  string `json:"-"`
+	Horizon string `json:"-"`
+	Coming  *risk  `json:"-"`
+	// Event is what comes next, where the forecast has expired.
+	Event      *nextEvent `json:"-"`
+	SparkStart int        `json:"-"`
+	SparkPath  string     `json:"-"`
 }
 
 type lastRate struct {

@@ -60,14 +60,15 @@ type Options struct {
 
 // Server answers the daemon's HTTP requests.
 type Server struct {
-	opts     Options
-	calendar ingest.Calendar
-	guard    *access.Guard
-	origins  *http.CrossOriginProtection
-	guesses  *guesses
-	outline  atlas.Outline
-	pages    map[string]*template.Template
-	board    *board
+	opts      Options
+	calendar  ingest.Calendar
+	guard     *access.Guard
+	origins   *http.CrossOriginProtection
+	guesses   *guesses
+	outline   atlas.Outline
+	pages     map[string]*template.Template
+	board     *board[summary]
+	prospects *board[prospect]
 	// Replays and posts queue apart, so that readers never hold up a sensor.
 	replays, decodes, uploads *semaphore.Weighted
 	// processTag tells this process's pages from those of one with other settings.
@@ -87,7 +88,8 @@ func New(opts Options) (*Server, error) {
 	s := &Server{
 		opts:       opts,
 		calendar:   calendar,
-		board:      &board{network: opts.Network, log: opts.Logger, linger: 10 * time.Minute},
+		board:      &board[summary]{follow: opts.Network.FollowForecasts, summarize: summarize, log: opts.Logger, linger: boardLinger},
+		prospects:  &board[prospect]{follow: opts.Office.FollowOutlooks, summarize: newProspect, log: opts.Logger, linger: boardLinger},
 		replays:    semaphore.NewWeighted(max(1, cores/2)),
 		decodes:    semaphore.NewWeighted(cores),
 		uploads:    semaphore.NewWeighted(1),
@@ -116,6 +118,7 @@ func (s *Server) network() *replay.Network { return s.opts.Network.Replay() }
 // ctx ends it finishes the requests under way, closes the listener and returns nil.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	defer s.board.close()
+	defer s.prospects.close()
 	return s.serve(ctx, listener, s.routes())
 }
 

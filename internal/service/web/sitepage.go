@@ -10,6 +10,7 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/network/printout"
+	"github.com/forecastd/forecastd/internal/network/visits"
 	"github.com/forecastd/forecastd/internal/service/web/chart"
 	"github.com/forecastd/forecastd/online"
 )
@@ -21,7 +22,9 @@ type siteView struct {
 	Span   string
 	Region string
 	// Expiry says that the forecast has run out or the season is over, if so.
-	Expiry               string
+	Expiry string
+	// Spoilt is the latest visit, if a trap had a problem then.
+	Spoilt               *visitRow
 	Outlook              *outlookView
 	Species              []speciesView
 	Stability, Coherence *measureView
@@ -86,6 +89,7 @@ func (s *Server) fillSite(view *siteView, periods int) {
 	view.Region = view.network.Registry.Site(f.Site).Region
 	view.Expiry = printout.Expiry(f, s.calendar, s.opts.Now())
 	view.Outlook = s.outlookOf(view.network, view.replayed)
+	view.Spoilt = s.spoiltVisit(view.history)
 	all := courses(f)
 	view.Paging.Total = len(all)
 	for _, c := range pageOf(view.Paging, all) {
@@ -105,6 +109,27 @@ func (s *Server) fillSite(view *siteView, periods int) {
 	}
 	view.Changes = slices.Clone(view.Alerts[max(0, len(view.Alerts)-alertsShown):])
 	slices.Reverse(view.Changes)
+}
+
+// spoiltVisit returns the traps that had a problem at a site's latest visit, or nil.
+func (s *Server) spoiltVisit(h *history) *visitRow {
+	var spoilt []visits.Value
+	records := h.replayed.Records
+	for _, r := range slices.Backward(records) {
+		if r.Time != records[len(records)-1].Time {
+			break
+		}
+		for _, count := range r.Counts {
+			if source := r.Source.OrEmpty(); source.Problem != "" {
+				spoilt = append(spoilt, visits.Value{Trap: r.Trap, Species: count.Name, Count: count.Value, Effort: r.Effort, Source: source})
+			}
+		}
+	}
+	if spoilt == nil {
+		return nil
+	}
+	slices.Reverse(spoilt)
+	return &visitRow{When: s.visitTime(records[len(records)-1].Time), Groups: []arrival{{Values: spoilt}}}
 }
 
 // latestCounts makes good what a message that was cut to fit has lost.

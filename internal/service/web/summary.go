@@ -90,7 +90,6 @@ func summarize(id string, payload []byte) (*summary, error) {
 			trapped[p.Lead-1] = '1'
 		}
 	}
-	id = strings.Clone(id) // It may be part of a longer subject.
 	c := all[0]
 	if c.Start == "" { // With no last count to go by, the trend is from the next period.
 		c.Rate = c.Ahead[0].Median

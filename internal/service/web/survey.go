@@ -53,7 +53,8 @@ type finding struct {
 	// Counted says that the site has a page.
 	Counted bool
 
-	point atlas.Point
+	point  atlas.Point
+	latest *latestCount
 }
 
 // chanceOrLess orders findings with no risk last.
@@ -146,6 +147,7 @@ func (s *Server) fillSurvey(ctx context.Context, v *survey, byID map[string]*sum
 		}
 	}
 	unread := map[string]*finding{}
+	var unreached []*finding
 	for i := range v.Findings {
 		f := &v.Findings[i]
 		site := byID[f.Site]
@@ -154,19 +156,26 @@ func (s *Server) fillSurvey(ctx context.Context, v *survey, byID map[string]*sum
 		}
 		if site == nil { // It may be retired, with a past.
 			unread[f.Site] = f
+			unreached = append(unreached, f)
 			continue
 		}
 		latest := site.latestOf(key)
 		if latest == nil {
 			continue
 		}
-		f.Unit = latest.unit.Value()
+		f.latest, f.Unit = latest, latest.unit.Value()
 		f.Risk = s.riskFrom(site, latest, v.period)
+		if v.Start > site.horizon.Value() {
+			unreached = append(unreached, f)
+		}
 		if counted := latest.counted.Value(); counted == v.Start {
 			f.note(latest.rate)
 		} else if counted > v.Start || counted == "" {
 			unread[f.Site] = f
 		}
+	}
+	if err := s.addComingRisks(ctx, v, unreached); err != nil {
+		return err
 	}
 	return s.opts.Office.Periods(ctx, slices.Sorted(maps.Keys(unread)), v.period, v.period, func(site string, periods []ingest.Observation) {
 		for _, p := range periods {

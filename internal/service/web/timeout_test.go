@@ -60,7 +60,7 @@ func TestNoClientHoldsAConnectionForEver(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				cfg, listener := config.Default(), make(pipes)
-				server := must(New(Options{Config: cfg, Now: time.Now, Network: stalledNetwork{}, Logger: zerolog.Nop()}))
+				server := must(New(Options{Config: cfg, Now: time.Now, Office: noOutlooks{}, Network: stalledNetwork{}, Logger: zerolog.Nop()}))
 				go server.Serve(t.Context(), listener) //nolint:errcheck // The client's side is the test.
 				client, served := net.Pipe()
 				defer client.Close()

@@ -68,6 +68,8 @@ func TestAWeekOnAPhone(t *testing.T) {
 	v.await("/api/v1/sites/north/counts.csv", today+"A,Helicoverpa zea,13,7\n"+today+"B,Ostrinia nubilalis (E),0,7\n"+today+"C,Ostrinia nubilalis (Z),9,7\n")
 	v.do(http.MethodGet, v.base+"/api/v1/sites/north/counts.csv", "").lacks(today+"D,Spodoptera frugiperda,0", today+"E")
 
+	v.await("/sites/north", "Fell down")
+
 	// The correction is made without JavaScript, and a true surprise is confirmed.
 	_, err = chromedp.Call(b.Browser(), emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true})
 	v.check(err)
