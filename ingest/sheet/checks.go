@@ -87,7 +87,7 @@ func (m *merger) countsNeverFall() string {
 	for _, t := range m.trends {
 		all.add(t)
 	}
-	if all.neverFalls(7) {
+	if all.neverFalls(7) || all.plateaus > 0 && all.neverFalls(6) {
 		return "the counts " + advice
 	}
 	// Among many species, one may rise for a while by chance.

@@ -64,10 +64,17 @@ func (r *reader) findOneCount(l *layout, numeric []*column) error {
 	named := func(c *column) bool {
 		return c.role == roleCount && (c.rank < rankOrganism || len(numeric) == 1) && c.noCount == "" && !running(c)
 	}
+	// CM total is the count only if no other numbers could be, or could tell its rows apart.
+	parted := slices.ContainsFunc(l.differing(func(r *row) string { return cellsOf(r, l.labelColumns()) }), func(c *column) bool {
+		return c.mostly(isNumber) && !soundsLikeCount(c) && !running(c)
+	})
+	sole := func(c *column) bool {
+		return !parted && !slices.ContainsFunc(numeric, func(other *column) bool { return other != c && !running(other) })
+	}
 	kinds := []func(*column) bool{
 		func(c *column) bool { return r.cfg.Sheet.Cumulative && running(c) },
 		func(c *column) bool { return named(c) && len(c.sample) > 0 },
-		func(c *column) bool { return len(numeric) == 0 && soundsLikeCount(c) && !running(c) },
+		func(c *column) bool { return soundsLikeCount(c) && !running(c) && sole(c) },
 		running,
 		// One that is empty so far may yet be filled, unless it would only stand in for a doubtful one.
 		func(c *column) bool {
@@ -138,14 +145,23 @@ func saysCumulative(header string) bool {
 	return cumulativePhrase.MatchString(phrase) && !weather && !anyIn(w, effortWords) && !anyIn(w, rateWords)
 }
 
-// checkCumulative refuses counts that are headed as running totals.
+// checkCumulative refuses counts that are headed as running totals, or add up another column.
 func (r *reader) checkCumulative(l *layout) error {
-	at := slices.IndexFunc(l.roles[roleCount], func(c *column) bool { return saysCumulative(c.header) })
-	if at < 0 || r.cfg.Sheet.Cumulative || r.trusts(doubtRisingCounts) {
+	if r.cfg.Sheet.Cumulative || r.trusts(doubtRisingCounts) {
 		return nil
 	}
-	return fmt.Errorf("column %s is headed as a running total; read it so with --cumulative, or as catches with --trust %s",
-		l.roles[roleCount][at].label(), doubtRisingCounts)
+	counts := l.roles[roleCount]
+	const advice = "read it so with --cumulative, or as catches with --trust " + doubtRisingCounts
+	if at := slices.IndexFunc(counts, func(c *column) bool { return saysCumulative(c.header) }); at >= 0 {
+		return fmt.Errorf("column %s is headed as a running total; %s", counts[at].label(), advice)
+	}
+	if len(counts) > 1 || l.clean {
+		return nil
+	}
+	if catches := l.free(func(c *column) bool { return l.accumulates(counts[0], c) }); len(catches) > 0 {
+		return fmt.Errorf("column %s is the running total of %s; %s", counts[0].label(), catches[0].label(), advice)
+	}
+	return nil
 }
 
 // evidentlyWide returns what the columns of numbers stand for, if all their

@@ -7,14 +7,16 @@ import (
 
 const (
 	catchPattern = `(catch|catches|captures?|capturas?|cattur[ae]|fang|fange|vangst|prises?|specimens?|individuals?|insects?|insectes?|insectos?|insetti|` +
-		`arthropods?|bugs?|pests?|mosquitoe?s?|moustiques?|zanzare|moths?|fly|flies|ticks?|beetles?|aphids?|midges?|bees?|adults?|eggs?|larvae|animals?)`
-	caughtPattern = `( (was|were))? (caught|captured|collected|trapped|found|seen|observed|present|detected|recorded|in( the)? trap)`
+		`arthropods?|bugs?|pests?|mosquitoe?s?|moustiques?|zanzare|moths?|fly|flies|ticks?|beetles?|aphids?|midges?|bees?|adults?|eggs?|larvae|animals?|` +
+		`species|taxa|organisms?|invertebrates?|nymphs?|wasps?|weevils?|thrips|lepidoptera|diptera|coleoptera|culicidae|culicoides)`
+	caughtPattern = `( (was|were))? (caught|captured|collected|trapped|found|seen|observed|present|detected|recorded|(in|on)( the)? (trap|card))`
 )
 
 var (
 	// nothingCaught matches the words that say so wherever they stand.
 	nothingCaught = regexp.MustCompile(`^((no|zero|0|nil|null|sin|sem|aucune?|pas de|pas d|keine?|geen|nessun[ao]?) ?` + catchPattern + `(` + caughtPattern + `)?` +
-		`|(none|nothing|zero|0)` + caughtPattern + `|(empty|negative) (trap|collection|sample)|trap( was)? (empty|negative)|piege vide|trampa vacia|leerfang)$`)
+		`|(none|nothing|zero|0)` + caughtPattern + `|(empty|negative) (trap|collection|sample)|trap( was)? (empty|negative)|piege vide|trampa vacia|leerfang)` +
+		`( (this (week|time|visit)|today|tonight|at all|no ` + catchPattern + `))?$`)
 	// nothing holds those that say so in place of a species or a count.
 	nothing = set("none, nothing, nil, zero, empty, negative, neg, absent, dummy, rien, neant, aucun, aucune, vide, nada, ninguno, ninguna, nenhum, " +
 		"vacio, vacia, negativo, negativa, niente, nessuno, vuoto, vuota, nichts, keine, leer, niets, geen, leeg")

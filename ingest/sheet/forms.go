@@ -51,6 +51,9 @@ func readVectorSurv(_ *reader, l *layout) {
 	if len(siteNames) > 0 && len(siteNames[0].sample) < len(l.sample) {
 		l.offer(roleSite, codes)
 	}
+	if len(codes)+len(siteNames) == 0 { // As the pages head them.
+		l.offer(roleSite, l.headed("code"))
+	}
 	l.parents = append(l.parents, codes...)
 }
 

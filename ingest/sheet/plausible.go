@@ -14,6 +14,7 @@ var notCounts = []struct {
 }{
 	{"numbers things", namesThings},
 	{"counts upward", countsUpward},
+	{"numbers each visit's rows", numbersEachVisit},
 	{"never repeats a number", neverRepeats},
 	{"holds coordinates", liesInABand},
 	{"never changes for a trap", isConstantForATrap},
@@ -77,6 +78,19 @@ func countsUpward(_ *layout, _ *column, values []float64) bool {
 	return least > 0 && (longRuns || early == 0 && rises >= 8 && len(values) < 3*rises)
 }
 
+// numbersEachVisit knows the numbers of traps, which run 1, 2, 3 on every date.
+func numbersEachVisit(l *layout, c *column, _ []float64) bool {
+	rows := map[string]float64{}
+	for i := range l.sample {
+		visit := cellsOf(&l.sample[i], l.labelColumns())
+		rows[visit]++
+		if numberIn(c.in(&l.sample[i])) != rows[visit] {
+			return false
+		}
+	}
+	return len(rows) > 1 && len(l.sample) >= 2*len(rows)
+}
+
 // neverRepeats knows the numbers of records in any order. Among n catches within
 // a range r, about n²/2r pairs would be equal by chance.
 func neverRepeats(_ *layout, _ *column, values []float64) bool {
@@ -95,7 +109,7 @@ func liesInABand(_ *layout, c *column, values []float64) bool {
 	}
 	precise := func(cell string) bool {
 		at := strings.LastIndexAny(cell, ".,")
-		return at >= 0 && len(cell)-at > 3
+		return at >= 0 && (len(cell)-at > 3 || c.key == "x" || c.key == "y")
 	}
 	farFromZero := most < 0 || least > max(3, 5*(most-least))
 	return most-least < 10 && farFromZero && most <= 180 && c.mostly(precise) && (len(values) > 2 || most < 0)
@@ -128,6 +142,30 @@ func isConstantForATrap(l *layout, c *column, _ []float64) bool {
 		return repeats >= 12 && slices.ContainsFunc(c.sample, func(cell string) bool { return numberIn(cell) > 1 })
 	}
 	return repeats >= 4
+}
+
+// accumulates reports whether, down the first rows of each series, one column rises
+// by what another holds.
+func (l *layout) accumulates(total, catch *column) bool {
+	last := map[string]float64{}
+	fits, misfits := 0, 0
+	for i := range l.sample {
+		row := &l.sample[i]
+		series := cellsOf(row, l.columnsOf(roleSite, roleTrap, roleSpecies))
+		before, now := last[series], numberIn(total.in(row))
+		last[series] = now
+		switch {
+		case !(before > 0) || math.IsNaN(now):
+		case now-before != numberIn(catch.in(row)):
+			misfits++
+		case now > before:
+			fits++
+		}
+		if misfits > fits+3 {
+			return false
+		}
+	}
+	return fits >= 3 && fits >= 5*misfits
 }
 
 // cellsOf returns a key for what a row has in some columns.

@@ -103,7 +103,10 @@ func (r *reader) parseTable(t *table) (*rows, error) {
 	rs.taxon = r.readSpecies(t)
 	rs.emptyTrap = make([]bool, len(rs.taxon.names))
 	if rs.taxon.column != nil && !t.clean {
-		rs.emptyTrap = rs.taxon.where(r.saysEmptyTrap)
+		rs.emptyTrap = rs.taxon.where(func(cell string) bool {
+			// Where only catches are listed, a collection with no species had none.
+			return r.saysEmptyTrap(cell) || t.onlyCatches && r.missing.has(cell)
+		})
 	}
 	if t.has(roleProblem) {
 		rs.problem = t.roles[roleProblem][0].where(func(cell string) bool { return !r.missing.has(cell) && !negatives[phrase(cell)] })

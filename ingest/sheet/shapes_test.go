@@ -66,6 +66,10 @@ func TestGuessesAreCheckedAgainstCells(t *testing.T) {
 		{"two words are no Latin name", "Date,Shade tolerance,Tall grasses | 2025-05-05,1,2", config.Sheet{}, "", "--column count=HEADER"},
 		{"canopy cover", "Date,Canopy cover,CM total | 2025-05-05,40,2", config.Sheet{}, "2025-05-05,farm,,CM total,2,1", `no role: "Canopy cover"`},
 		{"a rival to a Latin name", "Date,Malus domestica,CM total | 2025-05-05,40,2", config.Sheet{}, "", "--column count=HEADER or --wide species"},
+		{"a measure that parts the rows", "Date,Leaf area,CM total | 2025-05-05,1,6 | 2025-05-05,2,0", config.Sheet{}, "", "--column count=HEADER"},
+		{"traps on each date", "Date,Number,CM | 2025-05-05,1,6 | 2025-05-05,2,0 | 2025-05-12,1,4 | 2025-05-12,2,9", config.Sheet{}, "", "numbers each visit's rows"},
+		{"a catch beside its total", "Date,Weekly catch,Cumulative catch | 2025-05-05,1,4", config.Sheet{Species: "a"}, "2025-05-05,farm,,a,1,1", ""},
+		{"a total of another column", "Date,New,Total | " + weekly("%s,%v", "3,3", "1,4", "5,9", "2,11"), config.Sheet{}, "", `the running total of "New"`},
 		{"an empty column", "Date,Total,Moths caught | 2025-05-05,,2", config.Sheet{}, "2025-05-05,farm,,Moths caught,2,1", ""},
 		{"a column that fills late", "Date,Total,Moths caught | " + repeated(300, "2025-05-05,,%d\n") + "2025-05-12,4,", config.Sheet{}, "", `"Moths caught" or in "Total"`},
 		{"trap numbers", "Date,Number | " + weekly("%s,%v", 1, 2, 3, 1, 2, 3), config.Sheet{}, "", `"Number" counts upward`},
@@ -98,6 +102,8 @@ func TestTheResultIsChecked(t *testing.T) {
 		{"minutes, trusted", brief, trust("brief-efforts"), "2025-05-05T09:45:00,farm,,a,1,0.03125 | 2025-05-12T09:45:00,farm,,a,0,0.03125", ""},
 		{"a year long past", header + weekly("%s,s,,a,%v,", 1, 0, 1) + " | 2015-05-26,s,,a,1,", a, "", ":5: the time 2015-05-26 is 10 years"},
 		{"a stray message", weekly(`{"time":"%s","counts":{"a":%v}}`, 1, 0, 1) + ` | {"time":"2205-05-26","counts":{"a":1}}`, a, "", ":4: the time 2205"},
+		{"a year out of place", "Date,Count | 2025-05-05,1 | 2025-05-12,0 | 2026-05-19,1 | 2025-05-26,0", a,
+			weekly("%s,farm,,a,%v,1", 1, 0) + " | 2025-05-26,farm,,a,0,1 | 2026-05-19,farm,,a,1,1", "check its year"},
 		{"a count each decade", "Year,Count | 1980,4 | 1990,0 | 2000,3 | 2020,1", a,
 			"1980-01-01,farm,,a,4,1 | 1990-01-01,farm,,a,0,1 | 2000-01-01,farm,,a,3,1 | 2020-01-01,farm,,a,1,1", ""},
 		{"an average among sites", "Date,Site,Count | 2025-05-05,N,4 | 2025-05-05,Average,4 | 2025-05-05,East total,4", a, "2025-05-05,N,,a,4,1", "2 rows"},
@@ -137,7 +143,7 @@ func TestZerosThatWereMeant(t *testing.T) {
 			config.Sheet{Species: "a", Where: []string{"Lure!=B", "Lure!=C"}}, "2025-05-05,farm,,a,3,1 | 2025-05-19,farm,,a,1,1", ""},
 		{"a filter that keeps nothing", "Date,Sex,Count | 2025-05-05,F,3", config.Sheet{Where: []string{"Sex=female"}}, "", `column "Sex" has "F"`},
 	}
-	for _, wording := range []string{"No catch", "no moths", "NO MOSQUITOES COLLECTED", "Nothing caught", "Empty trap", "trap empty", "Zero catch", "Aucune capture", "kein Fang"} {
+	for _, wording := range []string{"No catch", "no catch this week", "Trap empty - no insects", "no moths", "NO MOSQUITOES COLLECTED", "Nothing caught", "Empty trap", "trap empty", "Zero catch", "Aucune capture", "kein Fang"} {
 		shapes = append(shapes, shape{wording, "Date,Species,Count | 2025-05-05,a,2 | 2025-05-12," + wording + ",", config.Sheet{}, weekly("%s,farm,,a,%v,1", 2, 0), ""})
 	}
 	checkShapes(t, shapes)
@@ -168,6 +174,8 @@ func TestKnownForms(t *testing.T) {
 		{"VectorSurv", collections, config.Sheet{}, "2025-05-05,9,CO2,a,5,5 | 2025-05-05,9,CO2,b,6,5 | 2025-05-12,9,CO2,a,0,1 | 2025-05-12,9,CO2,b,2,1", `--where "sex_type=female"`},
 		{"VectorSurv's females", collections, config.Sheet{Where: []string{"sex_type=female"}},
 			"2025-05-05,9,CO2,a,4,5 | 2025-05-05,9,CO2,b,6,5 | 2025-05-12,9,CO2,a,0,1 | 2025-05-12,9,CO2,b,0,1", `marked in column "trap_problem_bit"`},
+		{"VectorSurv's empty collection", "collection_date,code,species,num_trap,trap_nights,males,females - mixed | 2025-05-05,9,a,1,2,1,3 | 2025-05-12,9,,1,3,,",
+			config.Sheet{}, weekly("%s,9,,a,%v", "4,2", "0,3"), ""},
 		{"Darwin Core", "eventDate,locationID,scientificName,individualCount,organismQuantity,occurrenceStatus,samplingEffort,sampleSizeValue,sampleSizeUnit | " +
 			"2025-05-05,E,a,,4,present,two people,3,trap nights | 2025-05-12,E,a,,,absent,two people,2,trap nights", config.Sheet{}, weekly("%s,E,,a,%v", "4,3", "0,2"), ""},
 		{"efforts with units", "Date,Count,Effort | 2025-05-05,1,3 trap-nights | 2025-05-12,0,12 h", config.Sheet{Species: "a"}, weekly("%s,farm,,a,%v", "1,3", "0,0.5"), ""},
@@ -206,6 +214,8 @@ func TestHeaderOfTwoRows(t *testing.T) {
 		{"traps below", "Date,CM,,OFM, | ,Trap 1,Trap 2,Trap 1,Trap 2 | 2025-05-05,1,3,2,0", wide, traps, ""},
 		{"two readings", "Date,CM,,OFM, | ,Trap 1,Trap 2,Trap 1,Trap 2 | 2025-05-05,1,3,2,0", config.Sheet{}, "", "--wide species"},
 		{"a banner", "Date,Species, | ,Aedes vexans,Culex pipiens | 2025-05-05,1,0", config.Sheet{},
+			"2025-05-05,farm,,Aedes vexans,1,1 | 2025-05-05,farm,,Culex pipiens,0,1", ""},
+		{"genera over epithets", ",Aedes,Culex | Date,vexans,pipiens | 2025-05-05,1,0", config.Sheet{},
 			"2025-05-05,farm,,Aedes vexans,1,1 | 2025-05-05,farm,,Culex pipiens,0,1", ""},
 		{"units", "Date,Count | yyyy-mm-dd,(adults) | 2025-05-05,1", config.Sheet{Species: "a"}, "2025-05-05,farm,,a,1,1", ""},
 		{"months over days", "Site,Year,May,,June | ,,5,12,2 | E,2025,1,0,3", config.Sheet{Species: "a"}, weekly("%s,E,,a,%v,1", 1, 0) + " | 2025-06-02,E,,a,3,1", ""},

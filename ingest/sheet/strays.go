@@ -18,6 +18,7 @@ func (r *reader) rejectStrays(log *logbook) {
 	days := visitedDays(log.visits)
 	rest := withoutStrays(days)
 	if len(rest) == len(days) {
+		r.noteLoneLastDay(log, days)
 		return
 	}
 	first, last := rest[0], rest[len(rest)-1]
@@ -37,6 +38,22 @@ func (r *reader) rejectStrays(log *logbook) {
 		return true
 	})
 	r.tab = ""
+}
+
+// noteLoneLastDay warns of a last date that is about a year after all the others,
+// and whose row stands among theirs. It may as well be a new season's first.
+func (r *reader) noteLoneLastDay(log *logbook, days []int) {
+	n := len(days)
+	if n < 4 || days[n-1]-days[n-2] < 300 || days[n-2]-days[n-3] > 45 {
+		return
+	}
+	isLast := func(v visit) bool { return v.day() == days[n-1] }
+	at := slices.IndexFunc(log.visits, isLast)
+	if at == 0 || isLast(log.visits[len(log.visits)-1]) || log.visits[at+1].site != log.visits[at-1].site {
+		return
+	}
+	r.notef("the last date, %s, is %d days after any other, yet stands among them; check its year, as forecasts begin from it",
+		log.visits[at].time, days[n-1]-days[n-2])
 }
 
 // visitedDays returns the days that have a visit, ascending.

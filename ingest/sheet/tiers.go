@@ -132,18 +132,22 @@ func groupsHeader(upper, header *row) bool {
 		seenPairs[t] = true
 	}
 	_, filled := upper.filled()
-	return filled > 1 && (repeats || namesGap || datesColumns(upper, header))
+	return filled > 1 && (repeats || namesGap || completesHeaders(upper, header))
 }
 
-// datesColumns reports whether the upper row gives months to days, or years to months.
-func datesColumns(upper, header *row) bool {
-	dated := 0
+// completesHeaders reports whether the upper row gives months to days, years to
+// months, or genera to epithets.
+func completesHeaders(upper, header *row) bool {
+	completed := 0
 	for _, t := range pairTiers(upper, header) {
-		if t.upper != "" && t.lower != "" && (months[phrase(t.upper)] > 0 || yearHeader.MatchString(t.upper)) && couldBeDate(t.upper+" "+t.lower) {
-			dated++
+		joined := t.upper + " " + t.lower
+		dated := (months[phrase(t.upper)] > 0 || yearHeader.MatchString(t.upper)) && couldBeDate(joined)
+		named := isBinomial(joined) && latinEpithet.MatchString(t.lower) && t.upper != strings.ToLower(t.upper) && !namesLabel(t.lower)
+		if t.upper != "" && t.lower != "" && (dated || named) {
+			completed++
 		}
 	}
-	return dated > 1
+	return completed > 1
 }
 
 var wideRoles = map[string]role{"species": roleSpecies, "traps": roleTrap, "sites": roleSite}
