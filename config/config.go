@@ -64,6 +64,9 @@ type Config struct {
 	Replicas int `toml:"replicas"`
 	// MaxSites is the number of sites past which a worker rejects new ones.
 	MaxSites int `toml:"max_sites"`
+	// IgnoreProblems holds the ids of problems that are no mistakes, or the
+	// first parts of such ids.
+	IgnoreProblems []string `toml:"ignore_problems"`
 
 	Map Map `toml:"map"`
 

@@ -84,6 +84,8 @@ type fields struct {
 	site, time, start, trap, effort, counts, covariates gjson.Result
 	// These two are only remarks, so one that is not text is passed over.
 	via, problem string
+	// unknown names the other members.
+	unknown []string
 }
 
 // read takes the known members, in any letter case, and checks their kinds.
@@ -113,7 +115,15 @@ func (f *fields) read(object gjson.Result) error {
 		case "trap_problem":
 			f.problem = value.Str
 			continue
+		case "unknown_fields":
+			if value.Str != "" {
+				f.unknown = append(f.unknown, value.Str)
+			}
+			continue
 		default:
+			if value.Type != gjson.Null && name != "" {
+				f.unknown = append(f.unknown, key.Str)
+			}
 			continue
 		}
 		*field = value
@@ -155,7 +165,7 @@ func decodeRecord(object gjson.Result, cal Calendar, received time.Time) (r Reco
 	}
 	r.Site = f.site.Str
 	r.Trap = f.trap.Str
-	r.Source = NewSource(f.via, f.problem)
+	r.Source = NewSource(f.via, f.problem).withUnknown(f.unknown)
 	r.Time, err = ParseTime(f.time.Str)
 	if err != nil {
 		return r, fmt.Errorf("time %w", err)

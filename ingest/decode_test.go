@@ -13,7 +13,7 @@ var received = time.Date(2026, 6, 10, 12, 0, 0, 0, time.UTC)
 
 func TestDecodeAndEncode(t *testing.T) {
 	for message, want := range map[string]string{
-		`{"time":"2026-06-01","trap":"A1","effort":7,"counts":{"b":0.5,"a":null},"covariates":{"t":-3},"note":1}`: `{"time":"2026-06-01","trap":"A1","effort":7,"counts":{"a":null,"b":0.5},"covariates":{"t":-3}}`,
+		`{"time":"2026-06-01","trap":"A1","effort":7,"counts":{"b":0.5,"a":null},"covariates":{"t":-3},"note":1}`: `{"time":"2026-06-01","trap":"A1","effort":7,"counts":{"a":null,"b":0.5},"covariates":{"t":-3},"unknown_fields":"note"}`,
 		`{"Time":"2026-06-08","trap":null,"counts":{"\u00e9\"}":1,"a":1,"a":2}}`:                                  `{"time":"2026-06-08","counts":{"a":2,"é\"}":1}}`,
 		`{"time":"2026-06-08","start":"2026-06-03","counts":{}}`:                                                  `{"time":"2026-06-08","effort":5,"counts":{}}`,
 		`{"time":"2026-06-08","start":"2026-06-03","effort":2,"counts":{}}`:                                       `{"time":"2026-06-08","effort":2,"counts":{}}`,
@@ -93,7 +93,12 @@ func FuzzDecode(f *testing.F) {
 		for _, record := range records {
 			text, err := json.Marshal(record)
 			again, unusable := Decode(text, cal, received)
-			if len(again) != 1 || fmt.Sprint(again[0]) != fmt.Sprint(record) {
+			whole := func(r Record) string {
+				source := r.Source.OrEmpty()
+				r.Source = nil
+				return fmt.Sprint(r, source)
+			}
+			if len(again) != 1 || whole(again[0]) != whole(record) {
 				t.Errorf("%v came back from %s as %v (%v, %v)", record, text, again, err, unusable)
 			}
 		}

@@ -15,6 +15,7 @@ type message struct {
 	Covariates map[string]*float64 `json:"covariates,omitzero"`
 	Via        string              `json:"via,omitempty"`
 	Problem    string              `json:"trap_problem,omitempty"`
+	Unknown    string              `json:"unknown_fields,omitempty"`
 }
 
 // MarshalJSON returns the record as an object of a count message.
@@ -27,6 +28,7 @@ func (r Record) MarshalJSON() ([]byte, error) {
 		Covariates: object(r.Covariates),
 		Via:        r.Source.OrEmpty().Via,
 		Problem:    r.Source.OrEmpty().Problem,
+		Unknown:    r.Source.OrEmpty().Unknown,
 	}
 	if r.Effort != 1 {
 		m.Effort = &r.Effort

@@ -20,6 +20,9 @@ type Options struct {
 	Replace *Span
 	// Species, unless nil, returns the name that a species has after renames.
 	Species func(name string) string
+	// Elsewhere holds the sheet's records under the site's other ids, which
+	// Replace must not take for lacking.
+	Elsewhere []ingest.Record
 }
 
 // Site is what a sheet changes at one site.
@@ -52,6 +55,9 @@ func Compare(sheet, stored []ingest.Record, opt Options) Site {
 	c.site.IsNew = len(stored) == 0
 	for i := range stored {
 		c.hold(&stored[i])
+	}
+	for i := range opt.Elsewhere {
+		c.listAll(&opt.Elsewhere[i])
 	}
 	for i := range sheet {
 		c.compare(&sheet[i])
@@ -87,6 +93,8 @@ type identity struct {
 type held struct {
 	value, effort float64
 	listed        bool
+	// unknown names the unknown fields that it came with.
+	unknown string
 }
 
 type comparison struct {
@@ -111,16 +119,17 @@ func (c *comparison) identify(r *ingest.Record, k kind, name string) identity {
 func isEmptyVisit(r *ingest.Record) bool { return r.Counts != nil && len(r.Counts) == 0 }
 
 func (c *comparison) hold(r *ingest.Record) {
+	unknown := r.Source.OrEmpty().Unknown
 	if isEmptyVisit(r) {
-		c.stored[c.identify(r, emptyVisit, "")] = &held{effort: r.Effort}
+		c.stored[c.identify(r, emptyVisit, "")] = &held{effort: r.Effort, unknown: unknown}
 	}
 	for _, v := range r.Counts {
 		id := c.identify(r, count, v.Name)
-		c.stored[id] = &held{value: v.Value, effort: r.Effort}
+		c.stored[id] = &held{value: v.Value, effort: r.Effort, unknown: unknown}
 		c.counted[id.name] = c.counted[id.name] || !math.IsNaN(v.Value)
 	}
 	for _, v := range r.Covariates {
-		c.stored[c.identify(r, covariate, v.Name)] = &held{value: v.Value}
+		c.stored[c.identify(r, covariate, v.Name)] = &held{value: v.Value, unknown: unknown}
 	}
 }
 
@@ -133,12 +142,27 @@ func (c *comparison) list(id identity) *held {
 	return old
 }
 
+func (c *comparison) listAll(r *ingest.Record) {
+	for _, v := range r.Counts {
+		c.list(c.identify(r, count, v.Name))
+	}
+	for _, v := range r.Covariates {
+		c.list(c.identify(r, covariate, v.Name))
+	}
+}
+
+// isMendedBy reports whether a value came with unknown fields that a record
+// lacks. Sending it again then takes it off the list of problems.
+func (h *held) isMendedBy(r *ingest.Record) bool {
+	return h.unknown != "" && h.unknown != r.Source.OrEmpty().Unknown
+}
+
 func (c *comparison) compare(r *ingest.Record) {
 	send := *r
 	send.Counts, send.Covariates = nil, nil
 	if isEmptyVisit(r) {
 		old := c.list(c.identify(r, emptyVisit, ""))
-		if old == nil || old.effort != r.Effort {
+		if old == nil || old.effort != r.Effort || old.isMendedBy(r) {
 			send.Counts = []ingest.Value{}
 			c.site.Other++
 		}
@@ -150,7 +174,7 @@ func (c *comparison) compare(r *ingest.Record) {
 	}
 	for _, v := range r.Covariates {
 		old := c.list(c.identify(r, covariate, v.Name))
-		if old == nil || cmp.Compare(old.value, v.Value) != 0 {
+		if old == nil || cmp.Compare(old.value, v.Value) != 0 || old.isMendedBy(r) {
 			send.Covariates = append(send.Covariates, v)
 			c.site.Other++
 		}
@@ -182,7 +206,10 @@ func (c *comparison) compareCount(r *ingest.Record, v ingest.Value) bool {
 		c.site.Withdrawn++
 	case old.value == v.Value && old.effort == r.Effort:
 		c.site.Unchanged++
-		return false
+		if old.isMendedBy(r) {
+			c.site.Other++
+		}
+		return old.isMendedBy(r)
 	default:
 		c.site.Changed++
 	}

@@ -12,7 +12,8 @@ type Tally struct {
 	New, Changed, Unchanged, Withdrawn int
 	// NotCounted is the number of nulls to send that withdraw nothing.
 	NotCounted int
-	// Other is the number of covariates' readings and empty visits to send.
+	// Other is the number of covariates' readings and empty visits to send, and of
+	// unchanged counts to send again without their unknown fields.
 	Other int
 }
 

@@ -26,6 +26,9 @@ func (r *Rules) WithDefaultEffort(choice string) *Rules {
 	return &site
 }
 
+// FillsEffort reports whether a count with no effort is given the days elapsed.
+func (r *Rules) FillsEffort() bool { return r.elapsed }
+
 // A round is the recent past of one trap's visits. It never changes once made.
 type round struct {
 	trap        string

@@ -36,18 +36,25 @@ func (p *Period) Code(c *wire.Codec) {
 	})
 }
 
-// hasSource is a bit beside an entry's kind, which says that a source follows.
-// Format 1 never sets it.
-const hasSource Kind = 1 << 4
+// Bits beside an entry's kind, which format 1 never sets.
+const (
+	// hasSource says that a source follows.
+	hasSource Kind = 1 << 4
+	// hasUnknown says that the source ends with the names of unknown fields.
+	hasUnknown Kind = 1 << 5
+)
 
 func codeKindAndSource(c *wire.Codec, e *Entry) {
 	marked := e.Kind
 	if e.Source != nil {
 		marked |= hasSource
 	}
+	if e.Source != nil && e.Source.Unknown != "" {
+		marked |= hasUnknown
+	}
 	wire.Int(c, &marked)
 	if c.Reading() {
-		e.Kind = marked &^ hasSource
+		e.Kind = marked &^ (hasSource | hasUnknown)
 	}
 	if marked&hasSource == 0 {
 		return
@@ -57,6 +64,9 @@ func codeKindAndSource(c *wire.Codec, e *Entry) {
 	}
 	c.String(&e.Source.Via)
 	c.String(&e.Source.Problem)
+	if marked&hasUnknown != 0 {
+		c.String(&e.Source.Unknown)
+	}
 }
 
 func codeTime(c *wire.Codec, t *ingest.Time) {

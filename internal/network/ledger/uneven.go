@@ -29,20 +29,25 @@ func (g *Gaps) Add(cal ingest.Calendar, records []ingest.Record) {
 		}
 	}
 	for _, visits := range byTrap {
-		slices.SortFunc(visits, func(a, b ingest.Time) int { return cmp.Compare(a.Seconds, b.Seconds) })
-		var gaps []float64
-		for i := 1; i < len(visits); i++ {
-			if gap := math.Round(cal.DaysBetween(visits[i-1], visits[i])); gap >= 1 {
-				gaps = append(gaps, gap)
-			}
-		}
-		if len(gaps) == 0 {
-			continue
-		}
-		slices.Sort(gaps)
-		usual := gaps[(len(gaps)-1)/2]
-		g.days = append(g.days, slices.DeleteFunc(gaps, func(gap float64) bool { return isBreak(gap, usual) })...)
+		g.AddVisits(cal, visits)
 	}
+}
+
+// AddVisits notes the gaps between one trap's visits, which it sorts.
+func (g *Gaps) AddVisits(cal ingest.Calendar, visits []ingest.Time) {
+	slices.SortFunc(visits, func(a, b ingest.Time) int { return cmp.Compare(a.Seconds, b.Seconds) })
+	var gaps []float64
+	for i := 1; i < len(visits); i++ {
+		if gap := math.Round(cal.DaysBetween(visits[i-1], visits[i])); gap >= 1 {
+			gaps = append(gaps, gap)
+		}
+	}
+	if len(gaps) == 0 {
+		return
+	}
+	slices.Sort(gaps)
+	usual := gaps[(len(gaps)-1)/2]
+	g.days = append(g.days, slices.DeleteFunc(gaps, func(gap float64) bool { return isBreak(gap, usual) })...)
 }
 
 const (
@@ -61,7 +66,20 @@ func (g *Gaps) Suggestion() string {
 		return ""
 	}
 	slices.Sort(g.days)
-	short, long := g.days[n/10], g.days[n-1-n/10]
+	return SuggestElapsed(g.days[n/10], g.days[n-1-n/10])
+}
+
+// Usual returns the median gap, or 0 if there is none.
+func (g *Gaps) Usual() float64 {
+	if len(g.days) == 0 {
+		return 0
+	}
+	slices.Sort(g.days)
+	return g.days[(len(g.days)-1)/2]
+}
+
+// SuggestElapsed is [Gaps.Suggestion] for gaps that run from short to long days.
+func SuggestElapsed(short, long float64) string {
 	if long < unevenRatio*short || short > longestCatch {
 		return ""
 	}
