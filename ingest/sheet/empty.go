@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	catchPattern = `(catch|catches|captures?|capturas?|cattur[ae]|fang|fange|vangst|prises?|specimens?|individuals?|insects?|insectes?|insectos?|insetti|` +
+	catchPattern = `(catch|catches|captures?|capturas?|cattur[ae]|fang|fange|vangst|prises?|specimens?|individuals?|insect[eo]?s?|insetti|` +
 		`arthropods?|bugs?|pests?|mosquitoe?s?|moustiques?|zanzare|moths?|fly|flies|ticks?|beetles?|aphids?|midges?|bees?|adults?|eggs?|larvae|animals?|` +
 		`species|taxa|organisms?|invertebrates?|nymphs?|wasps?|weevils?|thrips|lepidoptera|diptera|coleoptera|culicidae|culicoides)`
 	caughtPattern = `( (was|were))? (caught|captured|collected|trapped|found|seen|observed|present|detected|recorded|(in|on)( the)? (trap|card))`

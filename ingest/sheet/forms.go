@@ -84,7 +84,8 @@ func readFieldForm(r *reader, l *layout) {
 	clocks := slices.DeleteFunc(l.headed("start", "end", "starttime", "endtime"), func(c *column) bool {
 		return !c.mostly(func(cell string) bool { return isDate(cell) && strings.Contains(cell, ":") })
 	})
-	if len(clocks) != 2 || !marked && !(clocks[0].header == "start" && l.minutesApart(clocks[0], clocks[1])) {
+	isForm := len(clocks) == 2 && (marked || clocks[0].header == "start" && l.minutesApart(clocks[0], clocks[1]))
+	if !isForm {
 		return
 	}
 	for _, c := range l.free(func(*column) bool { return true }) {

@@ -177,7 +177,8 @@ func (s *screening) appendFaults(faults []string, row int) []string {
 			name = species[i]
 		}
 		// With a row for each insect, a row that says "none" has its count of 1 too.
-		if name == noName && n.at(row) > 0 && !(s.cfg.Sheet.RowPerInsect && s.emptyTrap[s.taxon.id(row)]) {
+		noInsect := s.cfg.Sheet.RowPerInsect && s.emptyTrap[s.taxon.id(row)]
+		if name == noName && n.at(row) > 0 && !noInsect {
 			return append(faults, s.taxon.fault(s.taxon.cell(row), "names no species for the count "+quote(n.cell(row))))
 		}
 		if name == noName || s.chosenSpecies.has(name) {

@@ -34,7 +34,7 @@ type SiteRow struct {
 // siteHeaders lists each field's headers as usualHeaders does.
 var siteHeaders = map[string]string{
 	"name":           `displayname name label sitename nom nome nombre`,
-	"latitude":       `latitude lat decimallatitude latitudedd latdd latitud latitudine breite breitengrad y`,
+	"latitude":       `latitude lat decimallatitude latitudedd latdd latitud latitudine breite breitengrad y`, //nolint:misspell // Italian.
 	"longitude":      `longitude lon long lng decimallongitude longitudedd londd longdd longitud longitudine lange laenge langengrad x`,
 	"region":         `region regionname trapregion regione regiao regio gebiet area zone district county`,
 	"station":        `weatherstation weatherstationid station stationid stationname stationmeteo wetterstation estacion stazione weather`,
