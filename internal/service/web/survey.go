@@ -141,9 +141,10 @@ func (s *Server) choose(v *survey, query url.Values, sites []*summary) error {
 func (s *Server) fillSurvey(ctx context.Context, v *survey, byID map[string]*summary) error {
 	key := unique.Make(names.Key(v.Species))
 	kinds := map[string][]string{}
-	for _, a := range s.firing() {
+	for _, a := range s.opts.Network.Firing() {
 		if (a.Species == "" || names.Key(a.Species) == key.Value()) && !slices.Contains(kinds[a.Site], a.Kind) {
 			kinds[a.Site] = append(kinds[a.Site], a.Kind)
+			slices.Sort(kinds[a.Site])
 		}
 	}
 	unread := map[string]*finding{}
