@@ -2,14 +2,10 @@ package ledger
 
 import "github.com/forecastd/forecastd/ingest"
 
-// Between sums a site's settled periods, and returns those from first to last.
-func Between(rules *Rules, periods []*Period, first, last int) []ingest.Observation {
-	var history History
-	for _, p := range periods {
-		history.Add(rules, p)
-	}
+// Between returns the observations of the periods from first to last.
+func (h *History) Between(first, last int) []ingest.Observation {
 	var observations []ingest.Observation
-	for _, step := range history.Steps() {
+	for _, step := range h.Steps() {
 		if step.Period >= first && step.Period <= last {
 			observations = append(observations, step.Observation)
 		}

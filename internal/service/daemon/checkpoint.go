@@ -28,21 +28,22 @@ func (f *folded) encode() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return wire.Append(make([]byte, 0, len(state)+8), func(c *wire.Codec) {
+	return wire.Append(make([]byte, 0, len(state)+8), f.layout(&state)), nil
+}
+
+// layout describes a checkpoint, in which the site's state is kept as bytes.
+func (f *folded) layout(state *[]byte) func(*wire.Codec) {
+	return func(c *wire.Codec) {
 		f.seen.Code(c)
 		c.Uint64(&f.weather)
-		c.Bytes(&state)
-	}), nil
+		c.Bytes(state)
+	}
 }
 
 func decodeFolded(model *online.Model, madeBy, id string, at store.Checkpoint, data []byte) (*folded, error) {
 	f := &folded{at: at, madeBy: madeBy}
 	var state []byte
-	err := wire.Read(data, func(c *wire.Codec) {
-		f.seen.Code(c)
-		c.Uint64(&f.weather)
-		c.Bytes(&state)
-	})
+	err := wire.Read(data, f.layout(&state))
 	if err == nil {
 		f.site, err = model.DecodeSite(id, state)
 	}

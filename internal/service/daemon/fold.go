@@ -55,7 +55,7 @@ func (f *siteFold) load(tx *store.Tx, id string, stored, verify bool) (err error
 	}
 	f.setup = f.folder.network.Setup(id)
 	f.station = f.folder.network.Station(id)
-	f.modelName = f.setup.Model.Fingerprint() + " " + runtime.GOARCH + f.digest()
+	f.modelName = f.modelNameUnder(f.setup)
 	if f.closed != nil && (f.closed.madeBy != f.modelName || len(f.records) == 0 || !f.hasPresentWeather(f.closed)) {
 		f.closed = nil
 	}
@@ -82,6 +82,11 @@ func (f *siteFold) load(tx *store.Tx, id string, stored, verify bool) (err error
 		checkpoints = slices.DeleteFunc(slices.Clone(checkpoints), func(at store.Checkpoint) bool { return at.Through >= through })
 		f.closed = nil
 	}
+}
+
+// modelNameUnder returns the [siteFold.modelName] of the site with a setup.
+func (h *holding) modelNameUnder(own setup.Site) string {
+	return own.Model.Fingerprint() + " " + runtime.GOARCH + h.digest()
 }
 
 // restore returns the state at the last of some checkpoints whose weather still

@@ -5,7 +5,9 @@ import (
 	"context"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/wire"
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/setup"
 	"github.com/forecastd/forecastd/internal/service/broker"
 	"github.com/forecastd/forecastd/internal/service/store"
 )
@@ -52,26 +54,50 @@ func (p *pageData) servePeriods(ctx context.Context) error {
 // between sums a site's periods from first to last.
 func (p *pageData) between(ctx context.Context, site string, first, last int) ([]ingest.Observation, error) {
 	f := p.progress.folder.Load()
-	rules := f.network.Setup(site).Rules
-	if first == last && rules.PeriodsStandAlone() && p.owns(broker.PartitionOf(site)) {
-		if periods, ok := p.storedPeriod(f, site, first); ok {
-			return ledger.Between(rules, periods, first, last), nil
+	own := f.network.Setup(site)
+	var history ledger.History
+	if p.owns(broker.PartitionOf(site)) && len(f.network.Registry.Former(site)) == 0 {
+		err := p.store().View(func(tx *store.Tx) error {
+			held, err := readHolding(tx, f, site)
+			if err != nil {
+				return err
+			}
+			return held.sumFrom(tx, own, first, last, &history)
+		})
+		if err == nil {
+			return history.Between(first, last), nil
 		}
 	}
 	periods, err := p.periods(ctx, site)
-	return ledger.Between(rules, periods, first, last), err
+	history = ledger.History{}
+	for _, period := range periods {
+		history.Add(own.Rules, period)
+	}
+	return history.Between(first, last), err
 }
 
-// storedPeriod reads one period of a site whose entries can be summed as they are stored.
-func (p *pageData) storedPeriod(f *folder, id string, number int) (periods []*ledger.Period, ok bool) {
-	err := p.store().View(func(tx *store.Tx) error {
-		held, err := readHolding(tx, f, id)
-		if err != nil || held.naming != nil || len(held.records) == 0 {
+// sumFrom adds to an empty history the periods from first to last, and as few others as it can.
+func (h *holding) sumFrom(tx *store.Tx, own setup.Site, first, last int, history *ledger.History) error {
+	if first == last && own.Rules.PeriodsStandAlone() && h.naming == nil {
+		entries, err := tx.Entries(h.site, first)
+		history.Add(own.Rules, &ledger.Period{Number: first, Entries: entries})
+		return err
+	}
+	from := folded{at: store.Start}
+	for _, at := range h.site.Checkpoints {
+		if at.Through < first && h.site.Model == h.modelNameUnder(own) {
+			from.at = at
+		}
+	}
+	if from.at != store.Start {
+		data, err := tx.State(h.site, from.at)
+		if err == nil {
+			err = wire.Read(data, from.layout(new([]byte)))
+		}
+		if err != nil {
 			return err
 		}
-		entries, err := tx.Entries(held.site, number)
-		periods, ok = []*ledger.Period{{Number: number, Entries: entries}}, true
-		return err
-	})
-	return periods, ok && err == nil
+	}
+	history.Seen, history.Periods = from.seen, from.at.Periods
+	return h.eachPeriod(tx, from.at, func(p *ledger.Period) { history.Add(own.Rules, p) })
 }

@@ -162,10 +162,6 @@ type noOutlooks struct{ Office }
 
 func (noOutlooks) FollowOutlooks(context.Context, func(string, []byte)) error { return nil }
 
-func (noOutlooks) Periods(context.Context, []string, int, int, func(string, []ingest.Observation)) error {
-	return nil
-}
-
 // rig is a server on a free loopback port.
 type rig struct {
 	testing.TB

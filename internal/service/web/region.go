@@ -123,7 +123,7 @@ func (s *Server) fillRegion(ctx context.Context, view *regionView, ids []string,
 		byID[site.id] = site
 	}
 	keys := map[string]string{} // Folding a name costs more than looking it up.
-	err := s.opts.Office.Periods(ctx, ids, s.yearsBefore(first, earlierYears), newest, func(site string, periods []ingest.Observation) {
+	err := s.readPeriods(ctx, ids, s.yearsBefore(first, earlierYears), newest, func(site string, periods []ingest.Observation) {
 		if len(periods) > 0 && periods[len(periods)-1].Period >= first {
 			view.Sites++
 		}

@@ -70,7 +70,7 @@ type Server struct {
 	board     *board[summary]
 	prospects *board[prospect]
 	// Replays and posts queue apart, so that readers never hold up a sensor.
-	replays, decodes, uploads *semaphore.Weighted
+	replays, decodes, uploads, surveys *semaphore.Weighted
 	// processTag tells this process's pages from those of one with other settings.
 	processTag string
 }
@@ -93,6 +93,7 @@ func New(opts Options) (*Server, error) {
 		replays:    semaphore.NewWeighted(max(1, cores/2)),
 		decodes:    semaphore.NewWeighted(cores),
 		uploads:    semaphore.NewWeighted(1),
+		surveys:    semaphore.NewWeighted(1),
 		guesses:    newGuesses(),
 		processTag: rand.Text(),
 	}

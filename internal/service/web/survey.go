@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"net/http"
 	"net/url"
@@ -85,7 +86,9 @@ func (s *Server) readSurvey(ctx context.Context, query url.Values) (*survey, err
 		byID[site.id] = site
 	}
 	var placed []*summary
-	for _, id := range described.Described() {
+	ids := described.Described()
+	v.Findings = make([]finding, 0, len(ids))
+	for _, id := range ids {
 		d, site := described.Site(id), byID[id]
 		if d.Latitude == nil || d.Longitude == nil {
 			continue
@@ -178,7 +181,7 @@ func (s *Server) fillSurvey(ctx context.Context, v *survey, byID map[string]*sum
 	if err := s.addComingRisks(ctx, v, unreached); err != nil {
 		return err
 	}
-	return s.opts.Office.Periods(ctx, slices.Sorted(maps.Keys(unread)), v.period, v.period, func(site string, periods []ingest.Observation) {
+	return s.readPeriods(ctx, slices.Sorted(maps.Keys(unread)), v.period, v.period, func(site string, periods []ingest.Observation) {
 		for _, p := range periods {
 			for _, c := range p.Catches {
 				if names.Same(c.Species, v.Species) {
@@ -187,6 +190,19 @@ func (s *Server) fillSurvey(ctx context.Context, v *survey, byID map[string]*sum
 			}
 		}
 	})
+}
+
+// readPeriods is [Office.Periods] for one request at a time, since a large
+// network's history takes a core for seconds.
+func (s *Server) readPeriods(ctx context.Context, sites []string, first, last int, visit func(string, []ingest.Observation)) error {
+	if len(sites) == 0 {
+		return nil
+	}
+	if err := s.surveys.Acquire(ctx, 1); err != nil {
+		return fmt.Errorf("wait to read the counts: %w", err)
+	}
+	defer s.surveys.Release(1)
+	return s.opts.Office.Periods(ctx, sites, first, last, visit)
 }
 
 func (f *finding) note(rate float64) {
