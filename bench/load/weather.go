@@ -17,7 +17,7 @@ import (
 // weather compares a count at each site with a day of weather for all of them: first
 // from one station that they share, and then from a station at each.
 func (b *bench) weather(ctx context.Context) (err error) {
-	const rounds, years = 4, 20
+	const rounds, years = 3, 10
 	w, err := b.start(ctx, "")
 	if err != nil {
 		return err
@@ -40,19 +40,32 @@ func (b *bench) weather(ctx context.Context) (err error) {
 		var counts, days time.Duration
 		for round := range weather.Date(rounds) {
 			day := today - rounds + 1 + round
-			began := w.cpu()
+			began := w.cpuAtRest()
 			err := w.load(ctx, sites, func(int) int { return 1 })
-			between := w.cpu()
+			between := w.cpuAtRest()
 			if err := errors.Join(err, w.loadWeather(ctx, stations, day, day)); err != nil {
 				return err
 			}
 			counts += between - began
-			days += w.cpu() - between
+			days += w.cpuAtRest() - between
 		}
 		fmt.Fprintf(b.out, "%d sites, %d stations of %d years: a count at each takes %v of CPU, and a day of weather %v; memory %.0f MiB\n",
-			b.sites, len(stations), years, counts/rounds, days/rounds, w.memory())
+			b.sites, len(stations), years, (counts / rounds).Round(10*time.Millisecond), (days / rounds).Round(10*time.Millisecond), w.memory())
 	}
 	return nil
+}
+
+// cpuAtRest returns the CPU time used, once the worker has also made the outlooks
+// that it puts off, which its status does not count.
+func (w *worker) cpuAtRest() time.Duration {
+	const tick = 10 * time.Millisecond
+	for {
+		before := w.cpu()
+		time.Sleep(time.Second)
+		if now := w.cpu(); now-before <= tick {
+			return now
+		}
+	}
 }
 
 // loadWeather sends stations some days, and waits for all that follows from them.

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -19,6 +21,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/internal/service/backup"
 	"github.com/forecastd/forecastd/internal/service/store"
@@ -242,5 +245,49 @@ func TestWorkersShareWeatherAndOneFetches(t *testing.T) {
 	}
 	if made := service.Requests(); len(made) != 2 {
 		t.Errorf("want one forecast and one history, got %+v", made)
+	}
+}
+
+func TestForecastDependsOnlyOnWeatherAsLastCorrected(t *testing.T) {
+	t.Parallel()
+	cfg, scenario := testConfig(t), rig.NewScenario(t, 7, 2, 200)
+	network, err := replay.NewNetwork(cfg)
+	rig.Must(t, err)
+	r := start(t, cfg)
+	r.Send(scenario.Messy...)
+	before := scenario.Forecasts(t, cfg)
+	r.Expect(before)
+
+	random := rand.New(rand.NewPCG(7, 7))
+	log := weather.Log{Station: "hill"}
+	end := weather.NewDate(2020, 9, 1)
+	// All of it late; then corrections before every checkpoint, among them, and in the open period.
+	for i, daysAgo := range [][2]weather.Date{{2500, 0}, {2400, 2300}, {300, 250}, {60, 30}, {8, 0}} {
+		var reports []weather.Report
+		for date := end - daysAgo[0]; date <= end-daysAgo[1]; date++ {
+			low := 20 * random.Float64()
+			reports = append(reports, weather.Report{Day: weather.Day{Date: date, Min: low, Max: low + 9, Rain: 30 * random.Float64()}, Sets: weather.AllFields})
+		}
+		message, err := json.Marshal(reports)
+		rig.Must(t, err)
+		if i == 2 {
+			r.stop()
+			r = start(t, cfg)
+		}
+		r.tell(t, "weather.hill", string(message))
+
+		log.Reports = append(log.Reports, reports...)
+		network.Weather = weather.NewStations(log.Replay())
+		want := map[string]string{}
+		for _, site := range scenario.Clean {
+			replayed, err := network.Fold(t.Context(), site)
+			rig.Must(t, err)
+			want[site.ID] = string(replayed.Forecast().AppendJSON(nil))
+		}
+		if maps.Equal(want, before) {
+			t.Errorf("the weather of %v days ago changes no forecast, and so tests nothing", daysAgo)
+		}
+		r.Expect(want)
+		before = want
 	}
 }
