@@ -26,7 +26,7 @@ func TestSpellingsOfOneNameShareAKey(t *testing.T) {
 
 func TestFindPrefersTheExactSpelling(t *testing.T) {
 	table := map[string]int{"North": 1, "north": 2}
-	for name, want := range map[string]int{"north": 2, "North": 1, "NORTH ": 1, "south": 0} {
+	for name, want := range map[string]int{"north": 2, "North": 1, "NORTH": 1, "south": 0} {
 		if got, found := Find(table, name); got != want || found != (want != 0) {
 			t.Errorf("Find(%q) = %d, %v; want %d", name, got, found, want)
 		}

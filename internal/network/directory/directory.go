@@ -116,7 +116,7 @@ func (d *Directory) nameOf(ctx context.Context, id, typed string) (string, error
 // unknown words the failure to find a site or a species.
 func unknown(of, typed string, known []string) error {
 	if nearest, typos := names.Nearest(typed, known); typos >= 0 {
-		return Refusal{fmt.Errorf("the network has no %s %.60q; the nearest is %q", of, typed, nearest)}
+		return RequestError{fmt.Errorf("the network has no %s %.60q; the nearest is %q", of, typed, nearest)}
 	}
-	return Refusal{fmt.Errorf("the network has no %s %.60q, nor any other", of, typed)}
+	return RequestError{fmt.Errorf("the network has no %s %.60q, nor any other", of, typed)}
 }

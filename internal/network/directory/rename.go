@@ -44,8 +44,8 @@ type Overlap struct {
 	ledger.Overlap
 }
 
-// A Refusal is an error that lies in the request.
-type Refusal struct{ error }
+// A RequestError is an error that lies in the request.
+type RequestError struct{ error }
 
 // planned is later than any count, as a rename that has yet to be made is.
 const planned = math.MaxInt64
@@ -63,7 +63,7 @@ func (d *Directory) PlanRename(ctx context.Context, r Request) (*Plan, error) {
 		d.findSites(plan, r)
 	}
 	if err := plan.Rename.Check(r.Of); err != nil {
-		return nil, Refusal{err}
+		return nil, RequestError{err}
 	}
 	switch {
 	case r.Undo:
@@ -99,12 +99,12 @@ func (d *Directory) checkUndo(plan *Plan) error {
 		}
 		made = append(made, fmt.Sprintf("%q to %q", rename.From, rename.To))
 	}
-	return Refusal{fmt.Errorf("the %s %q has not been renamed to %q; the renames in force are: %s",
+	return RequestError{fmt.Errorf("the %s %q has not been renamed to %q; the renames in force are: %s",
 		plan.Of, plan.Rename.From, plan.Rename.To, cmp.Or(plain.List(made, 10), "none"))}
 }
 
 func alreadyRenamed(of, from, present string) error {
-	return Refusal{fmt.Errorf("the %s %q is now %q; rename that, or first undo its rename", of, from, present)}
+	return RequestError{fmt.Errorf("the %s %q is now %q; rename that, or first undo its rename", of, from, present)}
 }
 
 func (d *Directory) planSite(ctx context.Context, plan *Plan) error {

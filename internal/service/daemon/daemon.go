@@ -193,7 +193,7 @@ func (d *Daemon) replaceStore(damage error) error {
 		return fmt.Errorf("%w, and cannot be set aside: %w", damage, err)
 	}
 	event := d.opts.Logger.Error().Err(damage).Str("kept_as", aside)
-	if panicked, ok := errors.AsType[*store.Panic](damage); ok {
+	if panicked, ok := errors.AsType[*store.PanicError](damage); ok {
 		event = event.Bytes("stack", panicked.Stack)
 	}
 	event.Msg("store set aside; rebuilding it from the counts stream")

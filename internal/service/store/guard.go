@@ -7,14 +7,14 @@ import (
 	"strings"
 )
 
-// Panic is how bbolt met a bad file. It wraps [ErrDamaged].
-type Panic struct {
+// PanicError is how bbolt met a bad file. It wraps [ErrDamaged].
+type PanicError struct {
 	Cause string
 	Stack []byte
 }
 
-func (p *Panic) Error() string { return ErrDamaged.Error() + ": " + p.Cause }
-func (p *Panic) Unwrap() error { return ErrDamaged }
+func (p *PanicError) Error() string { return ErrDamaged.Error() + ": " + p.Cause }
+func (p *PanicError) Unwrap() error { return ErrDamaged }
 
 // guard turns the panics and memory faults with which bbolt meets a bad file into
 // errors. Any other panic is a mistake in the program, and goes on with its stack.
@@ -30,7 +30,7 @@ func guard(run func() error) (err error) {
 		if !fault && !beganInBolt() {
 			panic(cause)
 		}
-		err = &Panic{Cause: fmt.Sprint(cause), Stack: debug.Stack()}
+		err = &PanicError{Cause: fmt.Sprint(cause), Stack: debug.Stack()}
 	}()
 	return run()
 }

@@ -34,7 +34,7 @@ func TestAPanicOfOurOwnIsNoDamageAndKeepsItsStack(t *testing.T) {
 
 func TestAPanicInBoltIsDamageAndKeepsItsStack(t *testing.T) {
 	err := guard(func() error { return new(bbolt.Bucket).Put(nil, nil) })
-	panicked, ok := errors.AsType[*Panic](err)
+	panicked, ok := errors.AsType[*PanicError](err)
 	if !ok || !errors.Is(err, ErrDamaged) || !bytes.Contains(panicked.Stack, []byte("bbolt.(*Bucket).Put")) {
 		t.Errorf("got %v", err)
 	}

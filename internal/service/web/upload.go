@@ -134,7 +134,7 @@ func unusable(err error) error { return refuse(http.StatusUnprocessableEntity, "
 
 // refuseIfTheirs returns an error as a refusal if it lies in what was asked.
 func refuseIfTheirs(err error) error {
-	_, refused := errors.AsType[directory.Refusal](err)
+	_, refused := errors.AsType[directory.RequestError](err)
 	if refused || errors.Is(err, changes.ErrClash) {
 		return unusable(err)
 	}
