@@ -84,7 +84,10 @@ func (s *Site) periodOf(date weather.Date) int {
 	return s.calendar().Period(ingest.LocalTime(date.Time()))
 }
 
-func (s *Site) firstDay(period int) weather.Date { return weather.DateOf(s.calendar().Start(period)) }
+func (s *Site) firstDay(period int) weather.Date {
+	const secondsPerDay = 24 * 60 * 60
+	return weather.Date(s.calendar().Start(period).Unix() / secondsPerDay) // It starts at midnight UTC.
+}
 
 // southern reports whether the site is known to be south of the equator.
 func (s *Site) southern() bool {

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/model/distribution"
 	"github.com/forecastd/forecastd/internal/network/replay"
 )
 
@@ -37,18 +38,25 @@ type run struct {
 	perYear float64
 	// probabilities are those of the median and the intervals' bounds, ascending.
 	probabilities []float64
+	// bounds reads those from a forecast.
+	bounds *distribution.Levels
+}
+
+func newRun(network *replay.Network, opt Options) *run {
+	return &run{
+		Options:       opt,
+		network:       network,
+		levels:        network.Config.Levels,
+		perYear:       network.Calendar.PerYear(),
+		bounds:        distribution.NewLevels(network.Config.Levels),
+		probabilities: probabilities(network.Config.Levels),
+	}
 }
 
 // Run replays the sites in parallel. Its report and output do not depend on the
 // number of processors.
 func Run(ctx context.Context, network *replay.Network, sites []sheet.Site, opt Options) (*Report, error) {
-	r := &run{
-		Options:       opt,
-		network:       network,
-		levels:        network.Config.Levels,
-		perYear:       network.Calendar.PerYear(),
-		probabilities: probabilities(network.Config.Levels),
-	}
+	r := newRun(network, opt)
 	if opt.Quantiles != nil {
 		if _, err := io.WriteString(opt.Quantiles, quantileHeader); err != nil {
 			return nil, err

@@ -139,7 +139,7 @@ func TestScoresFollowFromTheQuantiles(t *testing.T) {
 	}
 	s := report.Overall
 	got, want := []float64{float64(s.Cases), s.WIS, s.AbsoluteError, s.Coverage[0].Covered}, []float64{cases, wis / cases, absolute / cases, covered / cases}
-	if !cmp.Equal(got, want, cmpopts.EquateApprox(0, 1e-10)) { // The error of logRate.
+	if !cmp.Equal(got, want, cmpopts.EquateApprox(0, 1e-6)) { // Published rates have six digits.
 		t.Errorf("cases, WIS, error and coverage %v, want %v", got, want)
 	}
 }

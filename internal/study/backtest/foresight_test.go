@@ -79,7 +79,7 @@ func TestNoDateSeesLaterWeather(t *testing.T) {
 	network.Weather = weather.NewStations(weather.NewStation("here", days))
 	// foreseen returns the onsets that were foretold, by year.
 	foreseen := func() (onsets []dateCase) {
-		s := newSiteRun(&run{network: network, levels: network.Config.Levels, probabilities: probabilities(network.Config.Levels), perYear: 52}, site)
+		s := newSiteRun(newRun(network, Options{}), site)
 		if err := s.play(t.Context()); err != nil {
 			t.Fatal(err)
 		}

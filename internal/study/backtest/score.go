@@ -3,9 +3,10 @@ package backtest
 import (
 	"math"
 
+	"github.com/forecastd/forecastd/internal/model"
+	"github.com/forecastd/forecastd/internal/model/distribution"
 	"github.com/forecastd/forecastd/internal/model/fastmath"
 	"github.com/forecastd/forecastd/internal/model/score"
-	"github.com/forecastd/forecastd/online"
 )
 
 // point is a species' count in one period.
@@ -50,9 +51,9 @@ func newSeries(r *run) *series {
 	}
 }
 
-// score takes the predictions made once the species' next count is in, and scores
+// score takes the forecasts made once the species' next count is in, and scores
 // those whose period was counted too.
-func (s *series) score(predictions []online.Prediction) {
+func (s *series) score(leads []model.Lead) {
 	origin := &s.points[s.seen]
 	s.learnChanges()
 	s.seen++
@@ -62,24 +63,28 @@ func (s *series) score(predictions []online.Prediction) {
 	for i := s.seen; i < len(s.points); i++ {
 		target := &s.points[i]
 		lead := target.period - origin.period
-		if lead > len(predictions) {
+		if lead > len(leads) {
 			break
 		}
 		sums := &s.sums[lead-1]
-		s.scoreModel(sums, &predictions[lead-1], target.value)
+		s.scoreModel(sums, &leads[lead-1].Distribution, target.value)
 		sums.persistence += s.scorePersistence(lead, target)
 		sums.climatology += s.scoreClimatology(lead, target)
 	}
 }
 
 // scoreModel adds one case to the sums.
-func (s *series) scoreModel(sums *scoreSums, p *online.Prediction, truth float64) {
+func (s *series) scoreModel(sums *scoreSums, d *distribution.Distribution, truth float64) {
 	// A count that equals a bound is inside it, whatever the logarithms' last digits.
 	const rounding = 1e-9
-	for k := range s.quantiles {
-		s.quantiles[k] = logRate(quantile(p, k))
-	}
+	var buffer [distribution.MaxQuantiles]float64
+	rates := d.Quantiles(&buffer, s.bounds)
 	median := len(s.levels)
+	s.quantiles[median] = logRate(rates.Median())
+	for i := range s.levels {
+		lower, upper := rates.Interval(i)
+		s.quantiles[median-1-i], s.quantiles[median+1+i] = logRate(lower), logRate(upper)
+	}
 	sums.cases++
 	sums.wis += score.WeightedInterval(s.probabilities, s.quantiles, truth)
 	sums.absolute += math.Abs(truth - s.quantiles[median])

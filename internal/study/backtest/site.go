@@ -14,7 +14,6 @@ import (
 	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/network/outlook"
 	"github.com/forecastd/forecastd/internal/network/replay"
-	"github.com/forecastd/forecastd/online"
 )
 
 // progressEvery is the number of counted periods between reports of progress.
@@ -31,6 +30,8 @@ type siteRun struct {
 	quantileRows, alertLines chunk
 
 	replayed *replay.Site
+	// ahead holds the forecasts from the latest count.
+	ahead model.Outlook
 	// series is by species, and kinds by kind of alert.
 	series map[string]*series
 	kinds  map[string]alertCounts
@@ -160,16 +161,18 @@ func (s *siteRun) judge(period ingest.Observation) error {
 	}
 
 	leads := s.network.Config.Leads
-	predictions := s.replayed.State.Predictions(1, leads)
 	if s.Quantiles != nil {
-		s.appendQuantiles(period.Period, predictions)
+		s.appendQuantiles(period.Period, s.replayed.State.Predictions(1, leads))
 	}
+	// Scores are taken from the distributions, since wording a message costs a tenth of a backtest.
+	s.state().Outlook(&s.ahead, leads)
 	for _, c := range period.Catches {
 		one := s.series[c.Species]
 		if one.hasThreshold {
 			s.markPoint(&one.points[one.seen], c)
 		}
-		one.score(predictionsOf(predictions, c.Species, leads))
+		at := slices.IndexFunc(s.ahead.Species, func(sp model.SpeciesOutlook) bool { return sp.Name == c.Species })
+		one.score(s.ahead.Species[at].Leads)
 	}
 	return nil
 }
@@ -179,16 +182,6 @@ func (s *siteRun) markPoint(p *point, c ingest.Catch) {
 	rate, applies := s.state().ThresholdAt(c.Species, p.period)
 	p.passed = applies && outlook.Passes(c.Rate(), rate)
 	p.warned = slices.ContainsFunc(s.firing, func(a alerts.Alert) bool { return a.Kind == alerts.Threshold && a.Species == c.Species })
-}
-
-// predictionsOf returns a species' part of a forecast, by lead.
-func predictionsOf(all []online.Prediction, species string, leads int) []online.Prediction {
-	for predictions := range slices.Chunk(all, leads) {
-		if predictions[0].Species == species {
-			return predictions
-		}
-	}
-	return nil
 }
 
 // reviewAlerts takes the alerts' changes of state at a moment.
