@@ -118,3 +118,34 @@ func TestTheFormKeepsWhatWasTypedAndStoresOnce(t *testing.T) {
 	}
 	v.do("GET", link+"?visit="+url.QueryEscape("1999-01-01"), "").want(404, "no visit at that time")
 }
+
+func TestNamesStayTextOnTheCoordinatorsPages(t *testing.T) {
+	const markup = `<img src=x onerror="alert(1)">`
+	v := visit(t)
+	v.plantWeeks("north", markup)
+	v.submit("/manage/sites/north", "/sites/north", url.Values{"name": {markup}, "region": {markup}, "latitude": {"1"}, "longitude": {"2"}}).want(200)
+	link := v.link("north", markup)
+	form := v.do("GET", link, "").form("")
+	form.Set("problem.0", "on")
+	form.Set("note", markup)
+	v.do("POST", link, form.Encode()).want(200, "Saved", "&lt;img").lacks("<img src=x")
+	for _, path := range []string{"/map", "/regions?region=" + url.QueryEscape(markup), "/manage", "/manage/sites/north", "/sites/north"} {
+		v.do("GET", v.base+path, "").want(200, "&lt;img").lacks("<img src=x")
+	}
+}
+
+func TestANewSiteStartsFromItsForm(t *testing.T) {
+	v := visit(t, func(cfg *config.Config) { cfg.PublicURL = "https://traps.example.org/pests" })
+	v.submit("/", "/manage/sites", url.Values{"name": {"Low Field"}}).want(200, "Low Field", "The site is added")
+	v.submit("/manage", "/manage/sites", url.Values{"name": {"Low/Field"}}).want(422, "would share the id")
+	path, public := strings.CutPrefix(v.link("Low-Field", ""), "https://traps.example.org/pests")
+	if !public {
+		t.Fatalf("the link is %s", path)
+	}
+	form := v.do("GET", v.base+path, "").want(200, "Low Field", "<details open>").form("")
+	form.Set("species.0.0", "moth")
+	form.Set("count.0.0", "4")
+	form.Set("effort.0", "5")
+	v.do("POST", v.base+path, form.Encode(), "Origin: https://traps.example.org").want(200, "Saved", "<b>4</b>", "in 5 days", `name="count.0.0"`, `placeholder="auto"`)
+	v.await("/", "<bdi>Low Field</bdi>")
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/url"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/rs/zerolog"
@@ -19,7 +20,8 @@ func TestEveryWorkerServesEveryLinkAndTheWholeMap(t *testing.T) {
 	outside.Data, outside.Listen = t.TempDir(), "127.0.0.1:0"
 	server, err := natsd.Start(outside, zerolog.Nop())
 	rig.Must(t, err)
-	t.Cleanup(server.Close)
+	stopNATS := sync.OnceFunc(server.Close)
+	t.Cleanup(stopNATS)
 	join := func(cfg *config.Config) { cfg.NATS = server.URL() }
 	first, second := visit(t, join), visit(t, join)
 	second.await("/metrics", fmt.Sprint("forecastd_partitions_owned ", broker.Partitions/2))
@@ -48,6 +50,17 @@ func TestEveryWorkerServesEveryLinkAndTheWholeMap(t *testing.T) {
 		form.Set("count.0.0", fmt.Sprint(5+i))
 		first.do("POST", link, form.Encode()).want(200, "Saved", fmt.Sprintf("<b>%d</b>", 5+i), "What to expect")
 	}
+	form := first.do("GET", here, "").form("")
 	first.submit("/manage/sites/s0", "/revoke", nil).want(200)
 	second.do("GET", there, "").want(404)
+
+	kept := first.link("s1", "")
+	stopNATS()
+	first.await("/readyz", "not ready")
+	form.Set("count.0.0", "17")
+	first.do("POST", kept, form.Encode()).want(503, "could not be saved", "moth", `value="17"`)
+	first.do("GET", kept, "").want(503)
+	if log := first.log.String(); !strings.Contains(log, `"path":"/p/"`) || strings.Contains(log, kept[len(kept)-26:]) {
+		t.Errorf("the log lacks the failure, or has the token:\n%s", log)
+	}
 }
