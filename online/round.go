@@ -19,6 +19,11 @@ func roundRate(x float64) float64 {
 	}
 	// These powers of ten are exact, so the quotient prints with no further digits.
 	power := 1.0
+	if x < 100 {
+		power = 1e4
+	} else if x < 1e4 {
+		power = 100
+	}
 	for x*power < 1e5 {
 		power *= 10
 	}

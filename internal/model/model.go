@@ -4,8 +4,10 @@
 //
 //	params        every constant, with its unit and what it trades off
 //	filter        a series' seasonal norm, and its anomaly from that
+//	yearly        the times of year counted, and the season's fine shape
 //	mar           the autoregression of a site's anomalies
 //	blend         the center: the filter's forecast, corrected by the MAR's
+//	forcing       what the station's weather adds to that center
 //	spread        the scale: how wrong that center is likely to be
 //	distribution  quantiles, mean and exceedance, from center and scale
 //	track         how the forecasts have fared, by the score in package score
@@ -14,7 +16,7 @@
 //	fastmath      the exponential and logarithm of the inner loops
 //
 // [Site.Observe] is the fold, [Site.Outlook] reads forecasts from it, and codec.go
-// stores it. docs/methods.md tells the same in prose.
+// stores it. A new series may start from its [Region]. docs/methods.md tells the same in prose.
 package model
 
 import (
@@ -35,7 +37,7 @@ import (
 // Version changes with any change to a site's state, its encoding or its
 // messages, so that stored sites are folded again. The results recorded in
 // online/testdata hold it to that.
-const Version = 15
+const Version = 16
 
 // Model is a network's forecaster. It is immutable and safe for concurrent use.
 //

@@ -64,10 +64,13 @@ func (s *Site) forecasts(dst []Lead, leads int, w *workspace) []Lead {
 		// A species that was just counted has its predictions at the anchors already.
 		w.leads = w.leads[:0]
 		for lead := 1; lead <= leads; lead++ {
-			if at, ok := anchor.At(lead); ok && sinceCount == 0 {
-				w.predictions[lead-1] = *sp.slot(at, s.now+lead)
-			} else {
+			switch at, isAnchor := anchor.At(lead); {
+			case sinceCount > 0 || lead > anchor.LastLead:
 				w.leads = append(w.leads, lead)
+			case isAnchor:
+				w.predictions[lead-1] = *sp.slot(at, s.now+lead)
+			default:
+				s.predictBetween(&w.predictions[lead-1], i, lead, paths)
 			}
 		}
 		s.predict(w.predictions, i, w.leads, paths)

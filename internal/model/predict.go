@@ -73,6 +73,19 @@ func (s *Site) predict(dst []prediction, i int, leads []int, paths *mar.Paths) {
 	}
 }
 
+// predictBetween writes into p the prediction of species i, which was just counted,
+// at a lead between two anchors. The filter's variance is costly and smooth, so it
+// is interpolated between theirs.
+func (s *Site) predictBetween(p *prediction, i, lead int, paths *mar.Paths) {
+	sp := &s.species[i]
+	projected := filter.Projection{Period: s.now + lead}
+	sp.filter.ProjectCenter(s.model.dynamics, &projected)
+	lower, upper, share := anchor.Around(lead)
+	before, after := sp.slot(lower, s.now+anchor.Lead(lower)), sp.slot(upper, s.now+anchor.Lead(upper))
+	projected.Variance = (1-share)*before.variance + share*after.variance
+	s.complete(p, sp, &projected, paths.Own(i)[lead], paths.Full(i)[lead])
+}
+
 // maxTurn, in logs, is the most that the season's rise or fall counts for in the center.
 const maxTurn = 1.5
 
@@ -98,7 +111,7 @@ func (s *Site) complete(p *prediction, sp *species, projected *filter.Projection
 	p.corrections = blend.Corrections{
 		blend.Recent:    f.Recent() * fade,
 		blend.LastNoise: sp.white * fade,
-		blend.Profile:   fine - sp.fine*d.MediumLeft(lead),
+		blend.Profile:   fine - float32(c.Absorbed)*sp.fine*d.MediumLeft(lead),
 		blend.Turn:      f.Recent() * min(max(turn, -maxTurn), maxTurn),
 		blend.Bias:      1,
 	}

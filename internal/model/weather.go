@@ -35,7 +35,7 @@ const daysPerYear = 365.2425
 // weatherTerms returns the terms of package forcing for the period of a projection.
 func (sp *species) weatherTerms(m *Model, w *weather, projected *filter.Projection) forcing.Terms {
 	const radiansPerDay = 2 * math.Pi / daysPerYear
-	shown := float32(m.params.Weather.Absorbed) * sp.slope * m.dynamics.MediumLeft(projected.Period-sp.filter.Last())
+	shown := float32(m.params.Center.Absorbed) * sp.slope * m.dynamics.MediumLeft(projected.Period-sp.filter.Last())
 	lead := projected.Period - w.period
 	terms := w.Terms(float32(float64(lead)*daysPerYear/m.perYear), (projected.Slope-shown)*radiansPerDay)
 	for i := range terms {

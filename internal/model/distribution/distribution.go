@@ -6,7 +6,7 @@
 //	t = 2·asinh √x,  x = rate/resolution = CountScale·insects
 //
 // which is like a square root for small counts and a logarithm for large ones, so
-// that errors vary little with the count (Anscombe 1948, Biometrika 35: 246–254).
+// that errors vary little with the count (Anscombe 1948).
 // There a forecast is logistic, with a width for each side. Its quantile at
 // probability p, with z = ln(p/(1 − p)), is
 //
@@ -72,7 +72,7 @@ func (f *Family) New(expected, scale float64, e *Extent, exact bool) Distributio
 	p := f.params
 	location := stabilize(expected)
 	if !exact {
-		location -= p.SparseShift * scale / (1 + expected)
+		location -= (p.SparseShift - e.Tails.Shift) * scale / (1 + expected)
 	}
 	// A logistic's mean absolute error is 2·ln 2 times its width.
 	width := scale / (2 * math.Ln2)

@@ -11,9 +11,9 @@ var family = NewFamily(new(params.Default().Distribution))
 
 func TestExceedanceInvertsQuantile(t *testing.T) {
 	for i, d := range []Distribution{
-		family.New(40, 0.3, &Extent{resolution: 1, record: 9, Tails: Tails{1, 1}}, true),
-		family.New(40, 2, &Extent{resolution: 0.1, record: 4, allowance: 1, Tails: Tails{1.5, 0.6}}, false),
-		family.New(1, 1, &Extent{resolution: 7, record: 3, Tails: Tails{0.6, 1.5}}, false),
+		family.New(40, 0.3, &Extent{resolution: 1, record: 9, Tails: Tails{Low: 1, High: 1}}, true),
+		family.New(40, 2, &Extent{resolution: 0.1, record: 4, allowance: 1, Tails: Tails{Low: 1.5, High: 0.6}}, false),
+		family.New(1, 1, &Extent{resolution: 7, record: 3, Tails: Tails{Low: 0.6, High: 1.5}}, false),
 	} {
 		for _, p := range []float64{0.01, 0.05, 0.4, 0.51, 0.6, 0.9, 0.95, 0.999} {
 			quantile := d.At(Logit(p))
@@ -31,7 +31,7 @@ var levels = NewLevels([]float64{0.5, 0.8, 0.95})
 
 func TestMeanIsThatOfTheQuantiles(t *testing.T) {
 	for _, scale := range []float64{0.05, 0.3, 0.6} {
-		d := family.New(40, scale, &Extent{resolution: 1, record: 20, Tails: Tails{1, 1}}, true)
+		d := family.New(40, scale, &Extent{resolution: 1, record: 20, Tails: Tails{Low: 1, High: 1}}, true)
 		var want float64
 		for k := range 10_000 {
 			want += d.At(Logit((float64(k)+0.5)/10_000)) / 10_000

@@ -45,4 +45,5 @@ func (e *Extent) Layout(c *wire.Codec) {
 	c.Float(&e.allowance)
 	c.Float(&e.Tails.Low)
 	c.Float(&e.Tails.High)
+	c.Float(&e.Tails.Shift)
 }

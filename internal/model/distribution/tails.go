@@ -28,11 +28,32 @@ func unstretch(z, slope float64) float64 {
 // quantile by stochastic approximation (Robbins and Monro 1951):
 //
 //	slope ← slope + Step·(1{missed} − MissShare)
-type Tails struct{ Low, High float64 }
+//
+// Shift does the like for the middle of a rare catch's forecast, where its median
+// and its expectation part. It descends the quantile loss of the middle quantiles:
+//
+//	Shift ← Shift + ShiftStep·Σ (p − 1{count < quantile(p)}) / (1 + x)
+type Tails struct{ Low, High, Shift float64 }
+
+// middle holds those quantiles, by probability and logit.
+var middle = [...]struct{ p, z float64 }{{0.25, -1.0986}, {0.5, 0}, {0.75, 1.0986}, {0.9, tailStart}}
+
+// maxShift, in scales, bounds the shift.
+const maxShift = 1
 
 // Learn takes the rate that came after a forecast. A bound of zero teaches nothing.
 func (t *Tails) Learn(p *params.Tails, d *Distribution, rate float64) {
 	seen := stabilize(rate / d.resolution)
+	var pull float64
+	for _, q := range &middle {
+		if at := d.stabilizedAt(q.z); at >= d.family.halfInsect {
+			pull += q.p
+			if seen < at {
+				pull--
+			}
+		}
+	}
+	t.Shift = min(max(t.Shift+p.ShiftStep*pull/(1+d.expected), -maxShift), maxShift)
 	if lower := d.stabilizedAt(-tailEnd); lower >= d.family.halfInsect {
 		t.Low = nextSlope(p, t.Low, seen < lower)
 	}

@@ -6,7 +6,7 @@
 // Use package math wherever a call is not made for each count or quantile.
 //
 // Both look up a nearby value in a table and correct it with a cubic, after Tang
-// (1989, 1990), ACM Transactions on Mathematical Software 15: 144–157 and 16: 378–400.
+// (1989, 1990), ACM Transactions on Mathematical Software.
 package fastmath
 
 import "math"

@@ -26,7 +26,7 @@
 //
 // This is the structural model with a trigonometric season of Harvey (1989),
 // Forecasting, Structural Time Series Models and the Kalman Filter. A count
-// enters by its posterior mode, as in Fahrmeir (1992), JASA 87: 501–509.
+// enters by its posterior mode, as in Fahrmeir (1992).
 package filter
 
 import (
@@ -107,6 +107,9 @@ func (f *Filter) Project(d *Dynamics, projections []Projection) {
 		projections[k].Variance += max(0, forms[k]) // Rounding can take h′Ph below 0.
 	}
 }
+
+// ProjectCenter completes a projection but for its variance, which the caller must set.
+func (f *Filter) ProjectCenter(d *Dynamics, p *Projection) { f.load(d, p) }
 
 // load sets p's center and season, and the variance of the noise still to come.
 // It returns the loadings h, from which the caller adds h′Ph to that variance.

@@ -18,7 +18,7 @@ const maxChosen = 6
 //	gain > threshold = Threshold + 2·ln(candidates)
 //
 // The second term is the deviance that the best of so many useless candidates
-// would explain (Foster and George 1994, Annals of Statistics 22: 1947–1975).
+// would explain (Foster and George 1994).
 func (m *MAR) fitInputs(i int, dosed bool, w *Workspace) {
 	if float64(m.species[i].auto[0].Weight) < m.settings.Params.LeastPeriods {
 		return

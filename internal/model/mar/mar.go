@@ -16,9 +16,8 @@
 //  3. each species on the inputs, by forward selection (inputs.go).
 //
 // Γ(s) is the covariance at lag s, over the pairs of periods that exist
-// (covariance.go). The sources are Durbin (1960), Revue de l'Institut
-// International de Statistique 28: 233–244, and Whittle (1963), Biometrika 50:
-// 129–134, as Poole applied them to insect counts; see docs/analysis.md.
+// (covariance.go). The sources are Durbin (1960) and Whittle (1963), as
+// Poole applied them to insect counts; see docs/analysis.md.
 //
 // A period is [MAR.Advance], a Note for each series seen, and then [MAR.Roll]
 // and [MAR.Refit].

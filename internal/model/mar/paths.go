@@ -8,7 +8,7 @@ const (
 	maxAnomaly = 20
 )
 
-// Paths holds anomalies from maxLag periods before the latest to some leads after
+// Paths holds anomalies from up to maxLag periods before the latest to some leads after
 // it: each series' under the MAR, and then each species' under its own lags alone.
 type Paths struct {
 	values        []float64
@@ -30,7 +30,7 @@ type Plan func(input, lead int) float64
 // Iterate runs the equations forward. Covariates are forecast from their own
 // lags, and controls follow the plan. The result lasts until w is used again.
 func (m *MAR) Iterate(leads int, plan Plan, w *Workspace) *Paths {
-	p, n, lags := &w.paths, len(m.species), m.lags()
+	p, n, lags := &w.paths, len(m.species), m.reach()
 	p.width, p.series = maxLag+1+leads, len(m.equations)
 	p.values = resize(p.values, (p.series+n)*p.width)
 	for number := range m.equations {
@@ -47,21 +47,31 @@ func (m *MAR) Iterate(leads int, plan Plan, w *Workspace) *Paths {
 			row[maxLag+lead] = plan(number-n, lead)
 		}
 	}
-	for i := range n {
-		copy(p.row(p.series+i), p.row(i))
-	}
-	for t := maxLag + 1; t < p.width; t++ {
+	copy(p.values[p.series*p.width:], p.values[:n*p.width])
+	values, width := p.values, p.width
+	for t := maxLag + 1; t < width; t++ {
 		for i := range n {
 			if terms := m.equations[i].terms; len(terms) > 0 {
 				var sum float64
 				for _, term := range terms {
-					sum += term.Coefficient * p.values[term.Series*p.width+t-term.Lag]
+					sum += term.Coefficient * values[term.Series*width+t-term.Lag]
 				}
-				p.values[i*p.width+t] = min(max(sum, -maxAnomaly), maxAnomaly)
+				values[i*width+t] = min(max(sum, -maxAnomaly), maxAnomaly)
 			}
 		}
 	}
 	return p
+}
+
+// reach returns the longest lag that any equation can read.
+func (m *MAR) reach() (lags int) {
+	if len(m.inputs) > 0 {
+		return m.lags()
+	}
+	for i := range m.equations {
+		lags = max(lags, m.equations[i].order, len(m.equations[i].own))
+	}
+	return lags
 }
 
 // extend fills the leads of a row of [Paths] from the series' own lags.

@@ -8,6 +8,9 @@ type Center struct {
 	// SeasonReturn is the share of the seasonal curve that is not believed. More
 	// guards against a curve fitted to noise, and flattens true peaks.
 	SeasonReturn float64
+	// Absorbed is the share of the season's fine shape, or of an early season, that the
+	// departures are taken to hold already at the origin. Less counts it twice.
+	Absorbed float64
 	// MaxRise, in logs, is how far the center may pass the species' record. More
 	// follows a first surge, and overshoots its peak.
 	MaxRise float64
@@ -15,7 +18,8 @@ type Center struct {
 
 var defaultCenter = Center{
 	SlowReturn:   0.15,
-	SeasonReturn: 0.05,
+	SeasonReturn: 0.035,
+	Absorbed:     0.7,
 	MaxRise:      1.5,
 }
 
@@ -79,7 +83,7 @@ var defaultBlend = Blend{
 	ProfileVariance:   0.1,
 	TurnWeight:        -0.1,
 	TurnVariance:      0.02,
-	BiasVariance:      0.001,
+	BiasVariance:      0.0015,
 	Drift:             0.0005,
 	ErrorWeight:       4,
 	ErrorMemory:       100,

@@ -69,7 +69,7 @@ type Spread struct {
 
 var defaultSpread = Spread{
 	LogNominal:     0.45,
-	VariancePower:  0.15,
+	VariancePower:  0.2,
 	YoungScale:     0.25,
 	YoungPower:     0.55,
 	YoungYears:     0.5,
@@ -83,7 +83,7 @@ var defaultSpread = Spread{
 	NominalWeight:  10,
 	PooledWeight:   20,
 	RecentWeight:   5,
-	TiltWeight:     20,
+	TiltWeight:     13,
 	Margin:         1.05,
 	SparseMargin:   0.15,
 	MaxError:       6,
@@ -155,7 +155,7 @@ var defaultDistribution = Distribution{
 	CountingVariance: 0.5,
 	CountingSkew:     0.15,
 	KneeMargin:       0.7,
-	KneeBend:         0.13,
+	KneeBend:         0.18,
 	Headroom:         1.5,
 	RareCount:        0.5,
 	MeanOverRecord:   0.2,
@@ -181,6 +181,9 @@ type Tails struct {
 	// MostSlope is the furthest that it stretches. More covers spikes, with wider
 	// bounds between them.
 	MostSlope float64
+	// ShiftStep, in scales, is the pace at which a rare catch's median finds its place.
+	// More adapts sooner, and wanders more.
+	ShiftStep float64
 }
 
 var defaultTails = Tails{
@@ -188,6 +191,7 @@ var defaultTails = Tails{
 	Step:       0.08,
 	LeastSlope: 0.4,
 	MostSlope:  1.6,
+	ShiftStep:  0.015,
 }
 
 // Constant governs a rate that has never changed, which is forecast as itself ever

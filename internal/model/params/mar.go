@@ -72,7 +72,7 @@ var defaultMAR = MAR{
 	PriorSizeWeight:      3,
 	AmplePeriods:         80,
 	UnbrokenPower:        8,
-	Misfit:               3,
+	Misfit:               4,
 	LongLagPairs:         30,
 	LongLagShare:         0.6,
 	OwnPenalty:           2,

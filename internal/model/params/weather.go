@@ -12,8 +12,6 @@ type Weather struct {
 	WarmVariance float64
 	// WetVariance is the doubt of what a month's rain adds, for each √mm a day. It starts at 0.
 	WetVariance float64
-	// Absorbed is the share of an early season, at the origin, that the counts have already shown.
-	Absorbed float64
 }
 
 var defaultWeather = Weather{
@@ -21,5 +19,4 @@ var defaultWeather = Weather{
 	EarlyVariance: 0.75,
 	WarmVariance:  0.002,
 	WetVariance:   0.1,
-	Absorbed:      0.7,
 }

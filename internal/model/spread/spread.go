@@ -19,7 +19,7 @@
 // far the forecast stood above its norm.
 //
 // The form is this project's own, fitted as docs/accuracy.md says. Its parts are
-// a power law of variance and mean (Taylor 1961, Nature 189: 732–735) and the
+// a power law of variance and mean (Taylor 1961) and the
 // smoothed absolute error of Brown (1963).
 package spread
 

@@ -7,7 +7,7 @@
 // The sums run over all the site's species, and a check's weight w shrinks with
 // each counted period after it. WIS is the score of package score, on
 // ln(1 + rate). Skill scores are those of Murphy (1973), Journal of Applied
-// Meteorology 12: 215–223.
+// Meteorology.
 package track
 
 import (

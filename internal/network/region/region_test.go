@@ -178,3 +178,21 @@ func TestAHugeSiteLendsItsLatestYears(t *testing.T) {
 		t.Errorf("%d periods were kept, in %d bytes", len(kept), len(years.Message()))
 	}
 }
+
+func TestABorrowerIsTheSameAfterBeingStoredOrCloned(t *testing.T) {
+	m := (*online.Model)(network.ForSite(model.Setup{Region: valley(2019)}))
+	kept, stored := m.NewSite("new"), m.NewSite("new")
+	// This one gives its loan up on the way.
+	for _, o := range (flight{60, 240}).years(9, 2020, 2021) {
+		kept.Clone().Observe(o)
+		kept.Observe(o)
+		stored.Observe(o)
+		data, err := stored.AppendBinary(nil)
+		if err == nil {
+			stored, err = m.DecodeSite("new", data)
+		}
+		if err != nil || !reflect.DeepEqual(kept.Forecast(""), stored.Forecast("")) {
+			t.Fatalf("the forecasts from period %d differ: %v", o.Period, err)
+		}
+	}
+}
