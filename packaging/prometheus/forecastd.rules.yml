@@ -49,6 +49,14 @@ groups:
         annotations:
           summary: Counts of {{ $labels.network }} were rejected. The page lists them.
 
+      - alert: ForecastdProblems
+        # Every worker counts the whole network's.
+        expr: max by (network, kind) (forecastd_problems * on (job, instance) group_left (network) forecastd_network_info) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.network }} has likely mistakes of the kind {{ $labels.kind }} ({{ $value }}). The page and `forecastd status` say how to mend them."
+
       - alert: ForecastdNotificationsFailing
         expr: |
           sum by (network, receiver) (

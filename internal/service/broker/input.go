@@ -38,6 +38,8 @@ type Input struct {
 	// Fact is set in a usable message of the facts stream.
 	Fact     *facts.Message
 	Unusable []ingest.Unusable
+	// Refused is the number of its items that would have passed a limit.
+	Refused int
 }
 
 // mostUnusable bounds what one message can add to the rejections.
@@ -45,6 +47,7 @@ const mostUnusable = 2000
 
 // Refuse adds one of the message's items to its unusable parts.
 func (in *Input) Refuse(item ledger.Item, reason error) {
+	in.Refused++
 	if len(in.Unusable) >= mostUnusable {
 		return
 	}

@@ -140,30 +140,44 @@ func arrayMessage(subject string, elements [][]byte, more bool) *nats.Msg {
 
 // Send publishes one count message and returns once it is stored.
 func (b *Broker) Send(ctx context.Context, site string, payload []byte) error {
-	if err := ingest.CheckSiteID(site); err != nil {
-		return err
-	}
-	_, err := b.store(ctx, &nats.Msg{Subject: b.names.public("counts", site), Data: payload})
+	_, err := b.SendNumbered(ctx, site, payload)
 	return err
 }
 
-// store publishes a message, in parts if it must, and returns the last one's sequence once all are stored.
-func (b *Broker) store(ctx context.Context, msg *nats.Msg) (sequence uint64, err error) {
+// SendNumbered is [Broker.Send], and returns the sequences of the message's parts.
+func (b *Broker) SendNumbered(ctx context.Context, site string, payload []byte) ([]uint64, error) {
+	if err := ingest.CheckSiteID(site); err != nil {
+		return nil, err
+	}
+	return b.storeParts(ctx, &nats.Msg{Subject: b.names.public("counts", site), Data: payload})
+}
+
+// store publishes a message, and returns the sequence of its last part once all are stored.
+func (b *Broker) store(ctx context.Context, msg *nats.Msg) (uint64, error) {
+	sequences, err := b.storeParts(ctx, msg)
+	if len(sequences) == 0 {
+		return 0, err
+	}
+	return sequences[len(sequences)-1], nil
+}
+
+// storeParts publishes a message, in parts if it must, and returns their sequences once all are stored.
+func (b *Broker) storeParts(ctx context.Context, msg *nats.Msg) (sequences []uint64, err error) {
 	if !b.Connected() {
-		return 0, b.explainSend(msg.Subject, nats.ErrConnectionReconnecting)
+		return nil, b.explainSend(msg.Subject, nats.ErrConnectionReconnecting)
 	}
 	parts, err := b.split(msg)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, ackTimeout)
 	defer cancel()
 	for _, part := range parts {
 		ack, err := b.js.PublishMsg(ctx, part)
 		if err != nil {
-			return 0, b.explainSend(msg.Subject, err)
+			return nil, b.explainSend(msg.Subject, err)
 		}
-		sequence = ack.Sequence
+		sequences = append(sequences, ack.Sequence)
 	}
-	return sequence, nil
+	return sequences, nil
 }

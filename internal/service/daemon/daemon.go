@@ -39,6 +39,7 @@ type Daemon struct {
 	folder   *folder
 	metrics  *metrics.Metrics
 	progress *progress
+	problems problemDesk
 	started  time.Time
 
 	dir *dataDir
@@ -73,6 +74,10 @@ func Start(ctx context.Context, options Options) (*Daemon, error) {
 	}
 	d.tasks.Go(func() error { return d.supervise(ctx) })
 	d.tasks.Go(func() error { return d.feedWeather(ctx) })
+	d.tasks.Go(func() error {
+		d.problems.run(ctx)
+		return nil
+	})
 	return d, nil
 }
 
@@ -120,10 +125,14 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	if err = data.servePeriods(ctx); err != nil {
 		return nil, err
 	}
+	if err = d.serveProblems(ctx); err != nil {
+		return nil, err
+	}
 	return web.New(web.Options{
 		Config:   cfg,
 		Network:  data,
 		Office:   data,
+		Problems: d.problems,
 		Now:      d.opts.Now,
 		LinkBase: d.chosenLinkBase(),
 		Ready:    d.Ready,

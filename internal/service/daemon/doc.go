@@ -17,6 +17,8 @@
 //   - A kind of fact, which every worker reads whole: kinds.go.
 //   - Something that every fold needs: the folder, in folder.go.
 //   - A message published for each site: outputs.go.
+//   - A check for a likely mistake: the problems package. inspector.go feeds it
+//     each site, and surveyor.go the whole network.
 //   - A route: web's routes.go. Its data comes through web.Network, which page.go
 //     implements.
 package daemon

@@ -73,6 +73,7 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 	s.metrics.Messages.Add(float64(len(batch)))
 	s.metrics.CountsStored.Add(float64(values))
 	s.noteCaughtUp()
+	s.intakeLog.note(batch)
 	return nil
 }
 

@@ -27,6 +27,8 @@ type job struct {
 	withOutlook bool
 	// conflicted says that another worker got in the way, and the job must be repeated.
 	conflicted bool
+	// failure says why the model failed on the site, if it did.
+	failure string
 }
 
 func (j *job) run(ctx context.Context) error {
@@ -35,7 +37,8 @@ func (j *job) run(ctx context.Context) error {
 		if cause := recover(); cause != nil {
 			j.fold.closed = nil
 			j.fold.toSave = nil
-			j.log.Error().Str("site", j.owned.id).Str("cause", fmt.Sprint(cause)).Bytes("stack", debug.Stack()).
+			j.failure = fmt.Sprint(cause)
+			j.log.Error().Str("site", j.owned.id).Str("cause", j.failure).Bytes("stack", debug.Stack()).
 				Msg("no forecast: the model failed on this site; its counts are kept")
 		}
 	}()

@@ -57,8 +57,8 @@ func (p *pageData) Rejections(ctx context.Context, n int) ([]web.Rejection, erro
 	return list, err
 }
 
-func (p *pageData) Send(ctx context.Context, site string, payload []byte) error {
-	return p.broker.Send(ctx, site, payload)
+func (p *pageData) Send(ctx context.Context, site string, payload []byte) ([]uint64, error) {
+	return p.broker.SendNumbered(ctx, site, payload)
 }
 
 // Records returns the counts of the site that an id stands for, with spellings

@@ -125,6 +125,7 @@ func (s *session) noteCaughtUp() {
 	for p := range broker.Partitions {
 		if read := s.reading(p); read != nil && !read.current && s.meta.Marks[p].Sequence >= read.end {
 			read.current, caughtUp = true, true
+			s.inspector.begin(p, read.sites)
 			for _, site := range read.sites {
 				sites = append(sites, site)
 			}

@@ -88,6 +88,7 @@ func (s *session) finish(j *job) {
 	if !j.withOutlook {
 		s.outlooks.add(site)
 	}
+	s.inspector.note(site.id, j.failure)
 	site.checked = true
 	site.changedAt = 0
 	switch {

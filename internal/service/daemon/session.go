@@ -30,6 +30,9 @@ type sessionParts struct {
 	folder   *folder
 	metrics  *metrics.Metrics
 	progress *progress
+
+	inspector *inspector
+	intakeLog *intakeLog
 }
 
 // A session is the worker's life between two breaks. It trusts nothing that it
@@ -90,6 +93,7 @@ func newSession(parts sessionParts) *session {
 func (s *session) run(ctx context.Context) error {
 	ctx, fail := context.WithCancelCause(ctx)
 	s.fail = fail
+	s.intakeLog.forget()
 	s.link.onBreak.Store(&fail)
 	err := s.open(ctx)
 	if err == nil {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/forecastd/forecastd/internal/base/kinds"
+	"github.com/forecastd/forecastd/internal/network/problems"
 	"github.com/forecastd/forecastd/internal/service/broker"
 )
 
@@ -66,6 +67,10 @@ func (d *Daemon) serveMetrics(w http.ResponseWriter, r *http.Request) {
 	d.metrics.Ready.Set(ready)
 	for _, kind := range kinds.All() {
 		d.metrics.AlertsFiring.WithLabelValues(kind).Set(float64(status.Firing[kind]))
+	}
+	listed := d.problems.Latest()
+	for _, kind := range problems.Kinds {
+		d.metrics.Problems.WithLabelValues(kind).Set(float64(listed.ByKind[kind]))
 	}
 	d.metrics.Handler().ServeHTTP(w, r)
 }

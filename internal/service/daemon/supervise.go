@@ -57,6 +57,9 @@ func (d *Daemon) sessionParts() sessionParts {
 		folder:   d.folder,
 		metrics:  d.metrics,
 		progress: d.progress,
+
+		inspector: d.problems.inspector,
+		intakeLog: d.problems.intake,
 	}
 }
 

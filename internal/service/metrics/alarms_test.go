@@ -28,6 +28,7 @@ func TestAlarmsReadMetricsThatExist(t *testing.T) {
 	m := New("test")
 	m.Network.WithLabelValues("traps")
 	m.Notifications.WithLabelValues("chat", "sent")
+	m.Problems.WithLabelValues("unknown-field")
 	scrape := httptest.NewRecorder()
 	m.Handler().ServeHTTP(scrape, httptest.NewRequest(http.MethodGet, "/metrics", nil))
 	for _, name := range regexp.MustCompile(`forecastd_\w+`).FindAllString(string(rules), -1) {

@@ -31,6 +31,8 @@ type Metrics struct {
 	Sites           prometheus.Gauge
 	PartitionsOwned prometheus.Gauge
 	Ready           prometheus.Gauge
+	// Problems has the label kind.
+	Problems *prometheus.GaugeVec
 	// Network has the label network.
 	Network *prometheus.GaugeVec
 	// Notifications has the labels receiver and result.
@@ -68,6 +70,7 @@ func New(version string) *Metrics {
 		ForecastsPublished: counters("forecasts_published_total", "Forecasts published.").WithLabelValues(),
 		AlertsPublished:    counters("alerts_published_total", "Alerts published.", "kind", "state"),
 		AlertsFiring:       gauges("alerts_firing", "Alerts now firing.", "kind"),
+		Problems:           gauges("problems", "Things that the whole network accepted but are probably mistakes, as at /api/v1/problems.", "kind"),
 		Sites:              gauges("sites", "Sites that this worker holds.").WithLabelValues(),
 		PartitionsOwned:    gauges("partitions_owned", "Partitions that this worker owns.").WithLabelValues(),
 		Ready:              gauges("ready", "1 while this worker can work, as at /readyz, and else 0.").WithLabelValues(),

@@ -30,8 +30,8 @@ type Network interface {
 	Records(ctx context.Context, site string) ([]ingest.Record, error)
 	// Replay returns the settings, descriptions, renames and weather as they now stand.
 	Replay() *replay.Network
-	// Send returns once a count message is stored.
-	Send(ctx context.Context, site string, payload []byte) error
+	// Send returns once a count message is stored, with the sequences of its parts.
+	Send(ctx context.Context, site string, payload []byte) ([]uint64, error)
 	// SendFact returns once a message about a fact, such as weather, is stored.
 	SendFact(ctx context.Context, kind, key string, payload []byte) error
 }

@@ -119,11 +119,11 @@ func (n *memoryNetwork) SendFact(context.Context, string, string, []byte) error 
 	return errors.ErrUnsupported
 }
 
-func (n *memoryNetwork) Send(ctx context.Context, id string, payload []byte) error {
+func (n *memoryNetwork) Send(ctx context.Context, id string, payload []byte) ([]uint64, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.broken != nil {
-		return n.broken
+		return nil, n.broken
 	}
 	calendar, _ := ingest.NewCalendar(n.cfg)
 	records, unusable := ingest.Decode(payload, calendar, time.Now())
@@ -134,10 +134,10 @@ func (n *memoryNetwork) Send(ctx context.Context, id string, payload []byte) err
 	n.records[id] = append(n.records[id], records...)
 	site, err := n.network.Fold(ctx, sheet.Site{ID: id, Records: n.records[id]})
 	if err != nil || len(site.Periods) == 0 {
-		return err
+		return nil, err
 	}
 	n.publish(id, site.State.Forecast(n.records[id][0].Site).AppendJSON(nil))
-	return nil
+	return nil, nil
 }
 
 func (n *memoryNetwork) publish(id string, payload []byte) {
@@ -180,7 +180,7 @@ func newRig(tb testing.TB, configure ...func(*config.Config)) *rig {
 	network := &memoryNetwork{cfg: cfg, network: must(replay.NewNetwork(cfg)), records: map[string][]ingest.Record{}, forecasts: map[string][]byte{}}
 	metrics := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "forecastd_up 1\n") })
 	server := must(New(Options{
-		Config: cfg, Now: func() time.Time { return day("2024-06-05") }, Network: network, Office: noOutlooks{}, Ready: network.Ready, Metrics: metrics,
+		Config: cfg, Now: func() time.Time { return day("2024-06-05") }, Network: network, Office: noOutlooks{}, Problems: noProblems{}, Ready: network.Ready, Metrics: metrics,
 		Logger: zerolog.Nop(), NATSURL: "nats://127.0.0.1:14222",
 	}))
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))

@@ -98,6 +98,8 @@ type overview struct {
 	Loading    bool
 	Alerts     []namedAlert
 	AlertCount int
+	// Problems is the number of the network's.
+	Problems int
 }
 
 // Risks reports whether any site on the page has a threshold.
@@ -141,7 +143,9 @@ func (s *Server) overviewPage(w http.ResponseWriter, r *http.Request) error {
 	s.fillList(list, sites, firing)
 	s.addNextEvents(ctx, list.Sites)
 	glance := s.named(firing[:min(len(firing), alertsAtAGlance)])
-	return s.render(w, r, http.StatusOK, "overview", "Sites", overview{siteList: list, Loading: !complete, Alerts: glance, AlertCount: len(firing)})
+	return s.render(w, r, http.StatusOK, "overview", "Sites", overview{
+		siteList: list, Loading: !complete, Alerts: glance, AlertCount: len(firing), Problems: s.opts.Problems.Latest().Total(),
+	})
 }
 
 // everySite waits for the whole network, since a program would take a part for all.

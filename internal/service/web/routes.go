@@ -20,6 +20,7 @@ func (s *Server) routes() http.Handler {
 	route("GET /map/tiles/{z}/{x}/{y}", s.serveTile)
 	route("GET /regions", s.regionPage)
 	route("GET /alerts", s.alertsPage)
+	route("GET /problems", s.problemsPage)
 	route("GET /rejections", s.rejectionsPage)
 	route("GET /static/{file}", serveFile(files, "static/"))
 
@@ -37,6 +38,7 @@ func (s *Server) routes() http.Handler {
 	route("GET /api/v1/sites/{site}/alerts.csv", s.alertsCSV)
 	route("GET /api/v1/map.geojson", s.mapGeoJSON)
 	route("GET /api/v1/alerts", s.alertsJSON)
+	route("GET /api/v1/problems", s.problemsJSON)
 	route("GET /api/v1/rejections", s.rejectionsJSON)
 	route("GET /api/v1/schemas/{file}", serveFile(schemas.Files, ""))
 	mux.Handle("/api/v1/counts/{site...}", s.answer(s.admitSensor(s.admit(access.Sensor, s.postCounts))))

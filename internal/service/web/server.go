@@ -41,9 +41,10 @@ const (
 
 // Options is what a server needs of the daemon.
 type Options struct {
-	Config  config.Config
-	Network Network
-	Office  Office
+	Config   config.Config
+	Network  Network
+	Office   Office
+	Problems Problems
 	// Now is the clock that says what today is.
 	Now func() time.Time
 	// LinkBase begins the addresses of private pages. If it is empty, the

@@ -30,13 +30,14 @@ func (pipes) Addr() net.Addr { return &net.TCPAddr{} }
 // stalledNetwork never answers.
 type stalledNetwork struct{ Network }
 
-func (stalledNetwork) Send(ctx context.Context, _ string, _ []byte) error {
+func (stalledNetwork) Send(ctx context.Context, _ string, _ []byte) ([]uint64, error) {
 	<-ctx.Done()
-	return ctx.Err()
+	return nil, ctx.Err()
 }
 
 func (n stalledNetwork) Latest(ctx context.Context, site string) ([]byte, error) {
-	return nil, n.Send(ctx, site, nil)
+	_, err := n.Send(ctx, site, nil)
+	return nil, err
 }
 
 func TestNoClientHoldsAConnectionForEver(t *testing.T) {

@@ -31,6 +31,23 @@ tests:
           - {labels: '{alertname="ForecastdBacklog", network="ill"}', value: 1}
           - {labels: '{alertname="ForecastdRejections", network="ill"}', value: 1}
           - {labels: '{alertname="ForecastdNotificationsFailing", network="ill"}', value: 1}
+  - name: a problem alarms once it has stood for an hour, however many workers list it
+    interval: 1m
+    input_series:
+      - {series: 'forecastd_network_info{job="f", instance="a", network="traps"}', values: 1x120}
+      - {series: 'forecastd_network_info{job="f", instance="b", network="traps"}', values: 1x120}
+      - {series: 'forecastd_problems{job="f", instance="a", kind="unknown-field"}', values: 2x90 0x30}
+      - {series: 'forecastd_problems{job="f", instance="b", kind="unknown-field"}', values: 2x90 0x30}
+      - {series: 'forecastd_problems{job="f", instance="a", kind="similar-site"}', values: 1x30 0x90}
+    alert_rule_test:
+      - {alertname: ForecastdProblems, eval_time: 50m, exp_alerts: []}
+      - alertname: ForecastdProblems
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: {network: traps, kind: unknown-field, severity: warning}
+            exp_annotations:
+              summary: traps has likely mistakes of the kind unknown-field (2). The page and `forecastd status` say how to mend them.
+      - {alertname: ForecastdProblems, eval_time: 100m, exp_alerts: []}
   - name: the daemon never answered
     interval: 1m
     input_series:
