@@ -11,7 +11,7 @@ func statusCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "status",
 		Short: "Say how the running daemon is doing",
-		Long:  "Ask each of a network's workers how it is doing. The exit status is 1 unless all are ready and every site has one.",
+		Long:  "Ask each of a network's workers how it is doing, and list what was accepted but is probably a mistake.\nThe exit status is 1 unless all workers are ready and every site has one.",
 		Example: `  forecastd status
   forecastd status --config /etc/forecastd/forecastd.toml --json`,
 		Args: cobra.NoArgs,

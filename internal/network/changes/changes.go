@@ -18,6 +18,8 @@ type Options struct {
 	Calendar ingest.Calendar
 	// Replace, unless nil, also withdraws what is stored within it and the sheet lacks.
 	Replace *Span
+	// OnlyCount has Replace count those values as [Site.Lacking], and withdraw none.
+	OnlyCount bool
 	// Species, unless nil, returns the name that a species has after renames.
 	Species func(name string) string
 	// Elsewhere holds the sheet's records under the site's other ids, which
@@ -34,6 +36,8 @@ type Site struct {
 	Species []string
 	// Edits holds the stored counts that are changed or withdrawn, oldest first.
 	Edits []Edit
+	// Lacking is the number of counts that were not withdrawn because of [Options.OnlyCount].
+	Lacking int
 	// Send holds the records that make the changes, and nothing that is stored already.
 	Send []ingest.Record
 }
@@ -224,14 +228,18 @@ func (c *comparison) withdrawUnlisted(r *ingest.Record) {
 	}
 	send := ingest.Record{Time: r.Time, Trap: r.Trap, Effort: r.Effort}
 	for _, v := range r.Counts {
-		if !math.IsNaN(v.Value) && !c.stored[c.identify(r, count, v.Name)].listed {
+		switch {
+		case math.IsNaN(v.Value) || c.stored[c.identify(r, count, v.Name)].listed:
+		case c.OnlyCount:
+			c.site.Lacking++
+		default:
 			send.Counts = append(send.Counts, ingest.Value{Name: v.Name, Value: math.NaN()})
 			c.site.Edits = append(c.site.Edits, Edit{r.Time, r.Trap, v.Name, v.Value, math.NaN(), r.Effort, r.Effort})
 			c.site.Withdrawn++
 		}
 	}
 	for _, v := range r.Covariates {
-		if !math.IsNaN(v.Value) && !c.stored[c.identify(r, covariate, v.Name)].listed {
+		if !c.OnlyCount && !math.IsNaN(v.Value) && !c.stored[c.identify(r, covariate, v.Name)].listed {
 			send.Covariates = append(send.Covariates, ingest.Value{Name: v.Name, Value: math.NaN()})
 			c.site.Other++
 		}

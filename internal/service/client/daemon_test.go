@@ -58,7 +58,7 @@ func TestASiteFromPublishToRetireAndRestore(t *testing.T) {
 	var out strings.Builder
 	publish := func(rows string) error {
 		text := strings.NewReader("time,site,species,count\n" + rows)
-		return c.Publish(ctx, input.Source{Path: "-", Stdin: text, Notices: io.Discard}, nil, &out)
+		return c.Publish(ctx, Publication{Counts: input.Source{Path: "-", Stdin: text, Notices: io.Discard}}, &out)
 	}
 	rig.Must(t, publish("2024-01-10,North Field,moth,3\n"))
 	awaitOrigin(t, c, "2024-01-01")
@@ -82,7 +82,11 @@ func TestASiteFromPublishToRetireAndRestore(t *testing.T) {
 	awaitOrigin(t, fresh, "2024-02-01")
 
 	const want = `Published 1 count for 1 site.
+Counts: 1 new, 0 changed, 0 unchanged, 0 withdrawn.
+New sites: North-Field.
+New species: moth.
 Published 1 count for 1 site.
+Counts: 1 new, 0 changed, 0 unchanged, 0 withdrawn.
 Saved 2 records of 1 site.
 Retired North-Field. Its counts are kept, and a count after 2024-02-29 brings it back.
 Restored 2 records of 1 site.

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -13,67 +14,139 @@ import (
 	"github.com/forecastd/forecastd/internal/base/progress"
 	"github.com/forecastd/forecastd/internal/network/directory"
 	"github.com/forecastd/forecastd/internal/network/input"
+	"github.com/forecastd/forecastd/internal/network/ledger"
 	"github.com/forecastd/forecastd/internal/network/registry"
+	"github.com/forecastd/forecastd/internal/network/weather"
 	"github.com/forecastd/forecastd/online"
 )
 
-// Publish sends a site table's rows and a sheet's counts, waits until they are
-// stored, and prints how many there were. The table may be empty, and so may the
-// source's path. It sends nothing unless all is fit to send.
-func (c *Client) Publish(ctx context.Context, source input.Source, table []registry.Listing, out io.Writer) error {
-	cfg, running, err := c.daemonSettings(ctx)
-	if err != nil {
-		return err
-	}
-	var sites []sheet.Site
-	if source.Path != "" {
-		sites, err = readForDaemon(cfg, source)
-		if err != nil {
-			return err
-		}
-	}
-	// A sensor's credential may send counts, but neither list sites nor ask the
-	// workers. So a failure to list them counts only if a worker answered.
-	switch known, err := c.directory(ctx, cfg); {
-	case err == nil:
-		if err := c.matchAndDescribe(ctx, known, sites, table, out); err != nil {
-			return err
-		}
-	case running:
-		return err
-	case len(table) > 0:
-		return fmt.Errorf("%w\nOnly the operator's credential may describe sites", err)
-	}
-	if source.Path == "" {
-		return nil
-	}
-	if err := c.send(ctx, sites, source.Notices); err != nil {
-		return fmt.Errorf("%w\nSome counts may not be stored; it is safe to send the whole sheet again", err)
-	}
-	if !running {
-		plain.Tell(source.Notices, "warning: no daemon answered; the counts are stored, and will be forecast when one runs")
-	}
-	_, err = fmt.Fprintln(out, describeSent(sites))
-	return err
+// Publication is what publish is given. Any part may be empty.
+type Publication struct {
+	// Counts is a sheet, unless its path is empty. Its Notices serve all the parts.
+	Counts  input.Source
+	Table   []registry.Listing
+	Weather []weather.Log
+	// DryRun sends nothing.
+	DryRun bool
+	// Replace also withdraws what the network holds and the sheet lacks, at the
+	// sheet's sites and between its first and last dates.
+	Replace bool
 }
 
-// matchAndDescribe gives a sheet's sites the network's ids, and sends the table.
-// That goes before the counts, so that they are judged by its thresholds.
-func (c *Client) matchAndDescribe(ctx context.Context, known *directory.Directory, sites []sheet.Site, table []registry.Listing, out io.Writer) error {
-	if _, err := registry.OfTable(table, sites); err != nil {
+// Publish sends what differs from that which the network holds, waits until it is
+// stored, and prints what changed. It sends nothing unless all is fit to send.
+func (c *Client) Publish(ctx context.Context, p Publication, out io.Writer) (err error) {
+	cfg, running := c.cfg, false
+	mayAsk := c.broker.MayAsk()
+	if mayAsk {
+		if cfg, running, err = c.daemonSettings(ctx); err != nil {
+			return err
+		}
+	}
+	var sites []sheet.Site
+	if p.Counts.Path != "" {
+		if sites, err = readForDaemon(cfg, p.Counts); err != nil {
+			return err
+		}
+	}
+	if !mayAsk {
+		return c.publishUnread(ctx, p, sites, errors.New("this credential cannot read"), out)
+	}
+	known, err := c.directory(ctx, cfg)
+	switch {
+	case err != nil && running:
+		return err
+	case err != nil:
+		// On an outside NATS, a sensor may have an account in which nothing answers.
+		return c.publishUnread(ctx, p, sites, err, out)
+	}
+	if err := c.publishChanges(ctx, p, cfg, known, sites, out); err != nil {
 		return err
 	}
-	if err := known.Match(ctx, sites); err != nil || len(table) == 0 {
-		return err
+	if !running && !p.DryRun && len(sites) > 0 {
+		plain.Tell(p.Counts.Notices, "warning: no daemon answered; the counts are stored, and will be forecast when one runs")
 	}
-	plan, err := known.PlanTable(ctx, table, sites)
+	return nil
+}
+
+// publishUnread sends everything, since what the network holds cannot be read.
+func (c *Client) publishUnread(ctx context.Context, p Publication, sites []sheet.Site, why error, out io.Writer) error {
+	switch {
+	case len(p.Table) > 0:
+		return fmt.Errorf("%w\nOnly the operator's credential may describe sites", why)
+	case p.Replace:
+		return fmt.Errorf("%w\nNothing was sent: --replace must see what is stored, which takes the operator's credential", why)
+	}
+	if p.Counts.Path != "" {
+		if err := c.publishCounts(ctx, p, sites, []string{describeSent(sites, p.DryRun)}, out); err != nil {
+			return err
+		}
+	}
+	if len(p.Weather) > 0 {
+		if err := c.publishWeather(ctx, p, p.Weather, nil, out); err != nil {
+			return err
+		}
+	}
+	plain.Tell(p.Counts.Notices, "notice: could not compare with what is stored, so nothing is left out as unchanged: %v", why)
+	return nil
+}
+
+func (c *Client) publishChanges(ctx context.Context, p Publication, cfg config.Config, known *directory.Directory, sites []sheet.Site, out io.Writer) error {
+	rules, err := ledger.NewRules(cfg)
 	if err != nil {
 		return err
 	}
-	if err := c.sendFacts(ctx, plan.Messages...); err != nil {
-		return fmt.Errorf("%w\nSome descriptions may not be stored; it is safe to send the whole table again", err)
+	if _, err := registry.OfTable(p.Table, sites); err != nil {
+		return err
 	}
-	return printLines(out, plan.Lines(true))
+	if err := known.Match(ctx, sites); err != nil {
+		return err
+	}
+	compared, err := c.compare(ctx, known, rules, sites, p.Replace)
+	if err != nil {
+		return err
+	}
+	lines := append([]string{describeSent(sites, p.DryRun)}, c.changeLines(ctx, compared, known.IDs)...)
+	// The table goes before the counts, so that they are judged by its thresholds.
+	if err := c.publishTable(ctx, p, known, sites, out); err != nil {
+		return err
+	}
+	if p.Counts.Path != "" {
+		if err := c.publishCounts(ctx, p, compared.send, lines, out); err != nil {
+			return err
+		}
+	}
+	if compared.lacking > 0 {
+		plain.Tell(p.Counts.Notices, "notice: the sheet lacks %s stored for its sites and dates; if rows were deleted or redated, --replace withdraws them",
+			plain.Count(compared.lacking, "count"))
+	}
+	return c.publishWeatherChanges(ctx, p, out)
+}
+
+func (c *Client) publishTable(ctx context.Context, p Publication, known *directory.Directory, sites []sheet.Site, out io.Writer) error {
+	if len(p.Table) == 0 {
+		return nil
+	}
+	plan, err := known.PlanTable(ctx, p.Table, sites)
+	if err != nil {
+		return err
+	}
+	if !p.DryRun {
+		if err := c.sendFacts(ctx, plan.Messages...); err != nil {
+			return fmt.Errorf("%w\nSome descriptions may not be stored; it is safe to send the whole table again", err)
+		}
+	}
+	return printLines(out, plan.Lines(!p.DryRun))
+}
+
+// publishCounts sends some sites, and then prints some lines.
+func (c *Client) publishCounts(ctx context.Context, p Publication, send []sheet.Site, lines []string, out io.Writer) error {
+	if !p.DryRun {
+		if err := c.send(ctx, send, p.Counts.Notices); err != nil {
+			return fmt.Errorf("%w\nSome counts may not be stored; it is safe to send the whole sheet again", err)
+		}
+	}
+	return printLines(out, lines)
 }
 
 // readForDaemon reads a sheet, and refuses what a daemon with the settings would:
@@ -112,7 +185,15 @@ func (c *Client) send(ctx context.Context, sites []sheet.Site, notices io.Writer
 	return sender.Wait(ctx)
 }
 
-func describeSent(sites []sheet.Site) string {
+func published(dryRun bool) string {
+	if dryRun {
+		return "Would publish"
+	}
+	return "Published"
+}
+
+// describeSent words all of a sheet, whatever differs. Scripts read this line.
+func describeSent(sites []sheet.Site, dryRun bool) string {
 	var counted, notCounted int
 	for _, site := range sites {
 		for _, record := range site.Records {
@@ -125,7 +206,7 @@ func describeSent(sites []sheet.Site) string {
 			}
 		}
 	}
-	text := fmt.Sprintf("Published %s for %s", plain.Count(counted, "count"), plain.Count(len(sites), "site"))
+	text := fmt.Sprintf("%s %s for %s", published(dryRun), plain.Count(counted, "count"), plain.Count(len(sites), "site"))
 	if notCounted > 0 {
 		text += fmt.Sprintf(", and marked %d as not counted", notCounted)
 	}

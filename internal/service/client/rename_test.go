@@ -43,7 +43,7 @@ func (o office) publish(rows, table string) string {
 		listings, err = source(table).Listings(config.Default())
 		rig.Must(o, err)
 	}
-	return said(&out, o.client.Publish(o.Context(), counts, listings, &out))
+	return said(&out, o.client.Publish(o.Context(), Publication{Counts: counts, Table: listings}, &out))
 }
 
 func (o office) rename(of, from, to string, undo bool) string {

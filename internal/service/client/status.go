@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/network/problems"
 	"github.com/forecastd/forecastd/internal/service/broker"
 )
 
@@ -25,6 +26,11 @@ type networkStatus struct {
 	Backlog uint64          `json:"backlog"`
 	Firing  map[string]int  `json:"firing"`
 	Workers []broker.Status `json:"workers"`
+	// Problems holds the first of each kind, and ProblemsByKind counts them all.
+	Problems       []problems.Problem `json:"problems"`
+	ProblemsByKind map[string]int     `json:"problems_by_kind"`
+	// ProblemsComplete is false while some sites have not been checked.
+	ProblemsComplete bool `json:"problems_complete"`
 }
 
 // Status prints how each worker is doing. Having done so, it fails unless all
@@ -50,10 +56,13 @@ func (c *Client) Status(ctx context.Context, out io.Writer, asJSON bool) error {
 			status.Firing = w.Firing
 		}
 	}
+	survey, _ := c.broker.AskSurvey(ctx) // With no answer, it is empty and not complete.
+	status.Problems = append([]problems.Problem{}, survey.Problems...)
+	status.ProblemsByKind, status.ProblemsComplete = survey.ByKind, survey.Complete
 	if asJSON {
 		return errors.Join(json.NewEncoder(out).Encode(status), notReady)
 	}
-	return errors.Join(status.print(out), notReady)
+	return errors.Join(status.print(out), printLines(out, problemLines(survey.List)), notReady)
 }
 
 // checkReady returns what keeps the network from being ready, or nil.
@@ -90,4 +99,28 @@ func (n *networkStatus) print(out io.Writer) error {
 			up, w.Partitions, w.Sites, w.Backlog, plain.Terminal(state))
 	}
 	return table.Flush()
+}
+
+// problemLines words the first few problems of each kind.
+func problemLines(list problems.List) []string {
+	const mostOfAKind = 5
+	heading := "Problems: " + plain.Thousands(list.Total())
+	if list.Total() == 0 {
+		heading = "Problems: none"
+	}
+	if !list.Complete {
+		heading += " so far; some sites are not yet checked"
+	}
+	lines := []string{"", heading}
+	seen := map[string]int{}
+	for _, p := range list.Problems {
+		seen[p.Kind]++
+		switch {
+		case seen[p.Kind] <= mostOfAKind:
+			lines = append(lines, "", p.ID, "  "+p.Summary, "  "+p.Mend)
+		case seen[p.Kind] == mostOfAKind+1:
+			lines = append(lines, "", fmt.Sprintf("And %s more of the kind %s: see --json, or the page.", plain.Thousands(list.ByKind[p.Kind]-mostOfAKind), p.Kind))
+		}
+	}
+	return lines
 }

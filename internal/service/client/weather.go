@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/network/changes"
 	"github.com/forecastd/forecastd/internal/network/facts"
 	"github.com/forecastd/forecastd/internal/network/weather"
 )
@@ -15,17 +16,59 @@ import (
 // daysAMessage keeps a message near 250 KiB.
 const daysAMessage = 4000
 
-// PublishWeather sends stations' weather, waits until it is stored, and prints how
-// much there was.
-func (c *Client) PublishWeather(ctx context.Context, logs []weather.Log, out io.Writer) error {
-	if len(logs) == 0 {
+// publishWeatherChanges sends the days that differ from the stations' own readings.
+func (c *Client) publishWeatherChanges(ctx context.Context, p Publication, out io.Writer) error {
+	if len(p.Weather) == 0 {
 		return nil
 	}
-	if err := c.sendWeather(ctx, logs); err != nil {
-		return fmt.Errorf("%w\nSome weather may not be stored; it is safe to send the whole file again", err)
+	held, err := c.readStations(ctx, p.Weather)
+	if err != nil {
+		return err
 	}
-	_, err := fmt.Fprintln(out, plain.Terminal("Published "+DescribeWeather(logs)+"."))
-	return err
+	var (
+		tally weather.Tally
+		send  []weather.Log
+		fresh []string
+	)
+	for _, log := range p.Weather {
+		station := held[weather.Key(log.Station)].Own
+		send = append(send, weather.Log{Station: log.Station, Reports: tally.Compare(log, station)})
+		if station == nil {
+			fresh = append(fresh, log.Station)
+		}
+	}
+	days := changes.Tally{New: tally.New, Changed: tally.Changed, Unchanged: tally.Unchanged, Withdrawn: tally.Withdrawn}
+	lines := []string{"Days: " + days.String() + "."}
+	if len(fresh) > 0 {
+		lines = append(lines, "New stations: "+plain.List(fresh, mostShown)+".")
+	}
+	return c.publishWeather(ctx, p, send, lines, out)
+}
+
+// readStations returns what is stored for the stations of some logs, by key.
+func (c *Client) readStations(ctx context.Context, logs []weather.Log) (map[string]weather.Record, error) {
+	wanted := map[string]bool{}
+	for _, log := range logs {
+		wanted[weather.Key(log.Station)] = true
+	}
+	var messages []facts.Message
+	err := c.broker.EachFact(ctx, weather.Readings.Name, func(m facts.Message) error {
+		if wanted[weather.Key(m.Key)] {
+			messages = append(messages, m)
+		}
+		return nil
+	})
+	return weather.Readings.FoldAll(messages), err
+}
+
+// publishWeather sends some of the weather, and then prints how much there was in all, and some more lines.
+func (c *Client) publishWeather(ctx context.Context, p Publication, send []weather.Log, lines []string, out io.Writer) error {
+	if !p.DryRun {
+		if err := c.sendWeather(ctx, send); err != nil {
+			return fmt.Errorf("%w\nSome weather may not be stored; it is safe to send the whole file again", err)
+		}
+	}
+	return printLines(out, append([]string{published(p.DryRun) + " " + describeWeather(p.Weather) + "."}, lines...))
 }
 
 func (c *Client) sendWeather(ctx context.Context, logs []weather.Log) error {
@@ -44,9 +87,9 @@ func (c *Client) sendWeather(ctx context.Context, logs []weather.Log) error {
 	return sender.Wait(ctx)
 }
 
-// DescribeWeather words some logs, none of them empty, as in "31 days of weather
+// describeWeather words some logs, none of them empty, as in "31 days of weather
 // at airport, from 2026-05-01 to 2026-05-31".
-func DescribeWeather(logs []weather.Log) string {
+func describeWeather(logs []weather.Log) string {
 	var (
 		days        int
 		stations    []string
