@@ -159,7 +159,7 @@ var defaultDistribution = Distribution{
 	Headroom:         1.5,
 	RareCount:        0.5,
 	MeanOverRecord:   0.2,
-	MeanCaution:      0.5,
+	MeanCaution:      0.62,
 	MeanOverMedian:   0.9,
 	LeastRise:        0.3,
 	RiseGain:         3,
