@@ -71,9 +71,10 @@ func (s *show) printWeek(day weather.Date, foretold []string) {
 }
 
 func (s *show) printRow(date, warmth string, cells []string) {
-	row := fmt.Sprintf("%-12s%-13s", date, warmth)
+	var row strings.Builder
+	fmt.Fprintf(&row, "%-12s%-13s", date, warmth)
 	for _, cell := range cells {
-		row += fmt.Sprintf("%-23s", cell)
+		fmt.Fprintf(&row, "%-23s", cell)
 	}
-	fmt.Fprintln(s.Out, strings.TrimRight(row, " "))
+	fmt.Fprintln(s.Out, strings.TrimRight(row.String(), " "))
 }

@@ -55,11 +55,11 @@ func (c Chances) before(day float64) (sum float64) {
 }
 
 // mix replaces a share of the chances by others.
-func (c Chances) mix(share float64, others Chances) Chances {
+func (c Chances) mix(share float64, others Chances) {
 	for day := range c {
 		c[day] += share * (others[day] - c[day])
 	}
-	return c.Normalized()
+	c.Normalized()
 }
 
 // Average replaces the chances by those whose every quantile lies midway between
