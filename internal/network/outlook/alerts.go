@@ -138,6 +138,9 @@ func (e Event) summary(days int) string {
 	}
 	median, likely := spoken(e.Median, "2 January 2006"), e.Likely()
 	switch {
+	case days < 0 && e.Basis != FromCounts && likely.Lower != likely.Upper:
+		// Neither counts nor readings have shown that it came.
+		return fmt.Sprintf("%s was expected about %s", e.subject(), median)
 	case days < 0:
 		return fmt.Sprintf("%s came about %s", e.subject(), median)
 	case likely.Lower == likely.Upper:
