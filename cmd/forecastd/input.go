@@ -115,7 +115,7 @@ func readNetwork(cmd *cobra.Command, s *settings, path string, opt sheet.Options
 		source.SuggestElapsed(network, read.Sites)
 	}
 	network.GatherRegions(all)
-	if slices.Contains([]string{"forecast", "backtest", "outlook"}, cmd.Name()) {
+	if slices.Contains([]string{"forecast", "backtest", "outlook", "bulletin"}, cmd.Name()) {
 		source.SuggestRegions(network, all)
 	}
 	return network, read.Sites, readWeather(cmd, network, read.Sites)

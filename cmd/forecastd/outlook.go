@@ -15,10 +15,7 @@ import (
 func init() { commands = append(commands, outlookCommand) }
 
 func outlookCommand() *cobra.Command {
-	var (
-		asOf   string
-		asJSON bool
-	)
+	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "outlook FILE",
 		Short: "Say what to expect from today, and when the season will come",
@@ -28,26 +25,19 @@ periods. It works from counts alone, and weather sharpens the dates. FILE may be
 		Example: `  forecastd outlook counts.csv --threshold "Cydia pomonella=5/week"
   forecastd outlook counts.csv --weather station.csv --as-of 2026-04-20`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return runOutlook(cmd, args[0], asOf, asJSON) },
+		RunE: func(cmd *cobra.Command, args []string) error { return runOutlook(cmd, args[0], asJSON) },
 	}
-	cmd.Flags().StringVar(&asOf, "as-of", "", "look ahead from this `DATE`, ignoring later counts (default: today)")
+	cmd.Flags().String("as-of", "", "look ahead from this `DATE`, ignoring later counts (default: today)")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the daemon's messages, one a line")
 	addModelFlags(cmd)
 	addReadFlags(cmd)
 	return cmd
 }
 
-func runOutlook(cmd *cobra.Command, path, asOf string, asJSON bool) error {
+func runOutlook(cmd *cobra.Command, path string, asJSON bool) (err error) {
 	opt := outlooks.Options{File: path, JSON: asJSON, Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()}
-	if cmd.Flags().Changed("as-of") {
-		date, err := weather.ParseDate(asOf)
-		if err != nil {
-			return usage.Errorf("--as-of: %v", err)
-		}
-		if date.Year() < 1700 || date.Year() > 9990 {
-			return usage.Errorf("--as-of %s is out of range; use a year from 1700 to 9990", asOf)
-		}
-		opt.AsOf = date.Time()
+	if opt.AsOf, err = readAsOf(cmd); err != nil {
+		return err
 	}
 	s, err := loadFileSettings(cmd)
 	if err != nil {
@@ -61,4 +51,20 @@ func runOutlook(cmd *cobra.Command, path, asOf string, asJSON bool) error {
 		opt.AsOf = outlook.Today(network.Calendar, time.Now())
 	}
 	return outlooks.Run(cmd.Context(), network, sites, opt)
+}
+
+// readAsOf returns the date of --as-of, or the zero time if none was given.
+func readAsOf(cmd *cobra.Command) (time.Time, error) {
+	flag := cmd.Flag("as-of")
+	if !flag.Changed {
+		return time.Time{}, nil
+	}
+	date, err := weather.ParseDate(flag.Value.String())
+	if err != nil {
+		return time.Time{}, usage.Errorf("--as-of: %v", err)
+	}
+	if date.Year() < 1700 || date.Year() > 9990 {
+		return time.Time{}, usage.Errorf("--as-of %s is out of range; use a year from 1700 to 9990", flag.Value)
+	}
+	return date.Time(), nil
 }

@@ -89,8 +89,8 @@ func (s *Site) firstDay(period int) weather.Date {
 	return weather.Date(s.calendar().Start(period).Unix() / secondsPerDay) // It starts at midnight UTC.
 }
 
-// southern reports whether the site is known to be south of the equator.
-func (s *Site) southern() bool {
+// Southern reports whether the site is known to be south of the equator.
+func (s *Site) Southern() bool {
 	if s.Latitude != nil {
 		return *s.Latitude < 0
 	}

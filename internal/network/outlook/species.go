@@ -46,7 +46,7 @@ type view struct {
 // species returns the site's species, sorted by name. Before its first count,
 // they are those of its region, and those with a [pests] table.
 func (s *Site) species(today weather.Date) []*species {
-	v := &view{site: s, today: today, southern: s.southern()}
+	v := &view{site: s, today: today, southern: s.Southern()}
 	counts := s.countsOf(s.Periods, today.AddYears(-season.Years-1))
 	if len(s.Periods) == 0 {
 		for name := range v.regionCounts() {

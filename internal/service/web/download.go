@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/csv"
-	"math"
 	"mime"
 	"net/http"
 	"strconv"
@@ -13,6 +12,7 @@ import (
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/network/printout"
 )
 
 // download starts a reply that a browser saves as OWNER-KIND.csv.
@@ -36,13 +36,7 @@ func (t table) row(cells ...string) {
 	_ = t.Write(cells) // A client that has left cannot be told.
 }
 
-// figure writes a number in full, with an exponent only if it is tiny or huge.
-func figure(x float64) string {
-	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e15) {
-		return strconv.FormatFloat(x, 'e', -1, 64)
-	}
-	return strconv.FormatFloat(x, 'f', -1, 64)
-}
+func figure(x float64) string { return printout.Figure(x) }
 
 func figureOrBlank(x *float64) string {
 	if x == nil {
@@ -108,37 +102,6 @@ func (s *Server) countsCSV(w http.ResponseWriter, r *http.Request) error {
 	}
 	download(w, id, "counts")
 	send(w, http.StatusOK, body.Bytes())
-	return nil
-}
-
-func (s *Server) forecastCSV(w http.ResponseWriter, r *http.Request) error {
-	f, err := s.latest(r)
-	if err != nil {
-		return err
-	}
-	header := []string{"site", "origin", "species", "lead", "start", "median", "mean", "exceedance"}
-	if len(f.Forecasts) > 0 {
-		for _, interval := range f.Forecasts[0].Intervals {
-			level := levelName(interval.Level)
-			header = append(header, "lower_"+level, "upper_"+level)
-		}
-	}
-	t := newTable(w, f.Site, "forecast", append(header, "unit", "in_season")...)
-	defer t.Flush()
-	units := map[string]string{}
-	for _, c := range courses(f) {
-		units[c.Species] = cmp.Or(c.Observed.Unit, f.Unit)
-	}
-	for _, p := range f.Forecasts {
-		cells := []string{
-			plain.Cell(cmp.Or(f.Name, f.Site)), f.Origin, plain.Cell(p.Species), strconv.Itoa(p.Lead), p.Start,
-			figure(p.Median), figure(p.Mean), figureOrBlank(p.Exceedance),
-		}
-		for _, interval := range p.Intervals {
-			cells = append(cells, figure(interval.Lower), figure(interval.Upper))
-		}
-		t.row(append(cells, units[p.Species], strconv.FormatBool(!p.OutOfSeason()))...)
-	}
 	return nil
 }
 

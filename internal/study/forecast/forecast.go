@@ -29,6 +29,8 @@ type Options struct {
 	File string
 	// JSON asks for the daemon's messages, one a line, in place of tables.
 	JSON bool
+	// CSV asks for one table of them all.
+	CSV bool
 	// Now is the clock by which a forecast has run out.
 	Now          time.Time
 	Out, Notices io.Writer
@@ -37,6 +39,7 @@ type Options struct {
 // Run prints the forecasts in the order of the sites.
 func Run(ctx context.Context, network *replay.Network, sites []sheet.Site, opt Options) error {
 	out := bufio.NewWriter(opt.Out)
+	table := printout.NewForecastTable(out)
 	separator := ""
 	var expired, readings notices
 	for batch := range slices.Chunk(sites, batchSize) {
@@ -50,11 +53,16 @@ func Run(ctx context.Context, network *replay.Network, sites []sheet.Site, opt O
 				continue
 			}
 			expired.add(batch[i].Name, printout.Expiry(f, network.Calendar, opt.Now))
-			if opt.JSON {
+			if opt.JSON || opt.CSV {
 				readings.add(batch[i].Name, strings.Join(printout.ThresholdReadings(f), " "))
+			}
+			switch {
+			case opt.CSV:
+				err = table.Add(f)
+			case opt.JSON:
 				line := append(f.AppendJSON(out.AvailableBuffer()), '\n')
 				_, err = out.Write(line)
-			} else {
+			default:
 				fmt.Fprint(out, separator)
 				separator = "\n"
 				err = printout.Forecast(out, f)
@@ -62,6 +70,11 @@ func Run(ctx context.Context, network *replay.Network, sites []sheet.Site, opt O
 			if err != nil {
 				return err
 			}
+		}
+	}
+	if opt.CSV {
+		if err := table.End(network.Config.Levels); err != nil {
+			return err
 		}
 	}
 	err := out.Flush()
