@@ -4,14 +4,11 @@ package links
 
 import (
 	"cmp"
-	"crypto/rand"
 	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
-	"net/netip"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -58,16 +55,6 @@ func (l Link) Works() bool { return l.Revoked.IsZero() }
 
 // Address returns the private page's address on a server such as https://example.org.
 func (l Link) Address(base string) string { return strings.TrimSuffix(base, "/") + Path + l.Token }
-
-// IsLocal reports whether only the daemon's own machine can reach a server.
-func IsLocal(base string) bool {
-	address, err := url.Parse(base)
-	if err != nil {
-		return false
-	}
-	ip, _ := netip.ParseAddr(address.Hostname()) // A name is no loopback address.
-	return ip.IsLoopback() || address.Hostname() == "localhost"
-}
 
 // message makes a link, or revokes the one whose id is its key.
 type message struct {
@@ -130,8 +117,8 @@ func (s Set) Of(sites *registry.Registry, id string) []Link {
 }
 
 // For returns the working link that a site has for a holder, or else a new one,
-// which the caller must store.
-func (s Set) For(sites *registry.Registry, id, holder string) (link Link, isNew bool, err error) {
+// which the caller must store. Its token is made by random, which is crypto/rand's Text.
+func (s Set) For(sites *registry.Registry, id, holder string, random func() string) (link Link, isNew bool, err error) {
 	holder = names.Clean(holder)
 	if len(holder) > limits.NameBytes {
 		return Link{}, false, fmt.Errorf("the name of the link's holder is past the limit of %d bytes", limits.NameBytes)
@@ -142,7 +129,7 @@ func (s Set) For(sites *registry.Registry, id, holder string) (link Link, isNew 
 		}
 	}
 	for {
-		link = Link{Site: id, Token: strings.ToLower(rand.Text()[:tokenLength]), Holder: holder}
+		link = Link{Site: id, Token: strings.ToLower(random()[:tokenLength]), Holder: holder}
 		if _, taken := s[link.ID()]; !taken {
 			return link, true, nil
 		}

@@ -2,6 +2,7 @@ package links
 
 import (
 	"bytes"
+	"crypto/rand"
 	"image/png"
 	"testing"
 
@@ -18,12 +19,12 @@ func (s Set) store(id string, stamp int64, payload []byte) {
 func TestALinkLastsUntilItIsRevoked(t *testing.T) {
 	set := Set{}
 	sites := registry.New(nil, map[string][]registry.Rename{registry.OfSites: {{From: "old", To: "north"}}})
-	link, _, _ := set.For(&registry.Registry{}, "old", "Ann")
+	link, _, _ := set.For(&registry.Registry{}, "old", "Ann", rand.Text)
 	set.store(link.ID(), 1, link.Making())
-	if again, isNew, _ := set.For(&sites, "north", "ann "); isNew || again.Token != link.Token {
+	if again, isNew, _ := set.For(&sites, "north", "ann ", rand.Text); isNew || again.Token != link.Token {
 		t.Error("a renamed site lost its link")
 	}
-	if _, isNew, _ := set.For(&sites, "north", "Bob"); !isNew {
+	if _, isNew, _ := set.For(&sites, "north", "Bob", rand.Text); !isNew {
 		t.Error("two holders share a link")
 	}
 	for _, token := range []string{"", link.ID(), link.Token[1:], link.Token + "a"} {
@@ -37,7 +38,7 @@ func TestALinkLastsUntilItIsRevoked(t *testing.T) {
 	if found, ok := set.Find(link.Token); !ok || found.Works() {
 		t.Errorf("after revoking: %+v, %v", found, ok)
 	}
-	if _, isNew, _ := set.For(&sites, "north", "Ann"); !isNew {
+	if _, isNew, _ := set.For(&sites, "north", "Ann", rand.Text); !isNew {
 		t.Error("a revoked link is handed out again")
 	}
 }

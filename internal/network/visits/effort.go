@@ -106,12 +106,13 @@ func (r *review) effortOf(trap *Trap) float64 {
 		return effort
 	}
 	days := r.log.elapsed(trap.Name, r.target.Time, r.source.Time)
+	othersGiveIt := slices.ContainsFunc(r.form.Traps, func(t Trap) bool { return t.Effort.Text != "" })
 	switch {
 	case habit == ElapsedDays && days > 0 && days <= breakRatio*usual:
 		return days
 	case habit == FixedEffort && trap.Spare:
 		return usual
-	case habit != NoEffort, usual == 0 && trap.Habit != NoEffort && len(r.log.Visits) > 0:
+	case habit != NoEffort, usual == 0 && trap.Habit != NoEffort && (len(r.log.Visits) > 0 || othersGiveIt):
 		trap.Habit = cmp.Or(trap.Habit, FixedEffort)
 		trap.Effort.Fault = "How many days was this trap out?"
 	}

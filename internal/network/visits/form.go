@@ -13,8 +13,10 @@ import (
 const (
 	// MaxRows bounds a form. The cells counted longest ago are left off.
 	MaxRows = 1000
-	// spareTraps is the number of places for a new trap or species.
+	// spareTraps is the number of places for a new trap or species, and firstTraps
+	// that at a site with none yet.
 	spareTraps = 2
+	firstTraps = 6
 )
 
 // Form is a visit as it is typed. It holds all that is needed to show it again.
@@ -139,7 +141,11 @@ func (l *Log) list(f *Form, values []Value) {
 	if len(f.Traps) == 0 || slices.ContainsFunc(f.Traps, func(t Trap) bool { return t.Habit != NoEffort }) {
 		habit = FixedEffort
 	}
-	for range spareTraps {
+	spares := spareTraps
+	if len(f.Traps) == 0 {
+		spares = firstTraps
+	}
+	for range spares {
 		f.Traps = append(f.Traps, Trap{Spare: true, Habit: habit, Rows: []Row{{}}})
 	}
 }

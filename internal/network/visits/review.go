@@ -132,12 +132,12 @@ func (r *review) readTrap(trap *Trap) {
 	}
 }
 
-// adopt lets a spare row that names a listed trap share that trap's effort and problem.
+// adopt lets a spare row that names another row's trap share that trap's effort and problem.
 func (r *review) adopt(spare *Trap) {
 	for _, trap := range r.form.Traps {
-		if !trap.Spare && names.Same(trap.Name, spare.Name) && spare.Rows[0].Species != "" {
+		if names.Same(trap.Name, spare.Name) && spare.Rows[0].Species != "" {
 			spare.Effort.Text = cmp.Or(spare.Effort.Text, trap.Effort.Text)
-			spare.Problem = trap.Problem
+			spare.Problem = spare.Problem || trap.Problem
 		}
 	}
 }

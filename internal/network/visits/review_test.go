@@ -189,3 +189,16 @@ func TestACorrectionChangesOnlyWhatWasRetyped(t *testing.T) {
 		t.Errorf("the other correction became %s", got)
 	}
 }
+
+func TestAFirstVisitGivesItsEffortForAllTrapsOrNone(t *testing.T) {
+	s := newSite(t, 1, nil)
+	s.book = ledger.Book{}
+	f := s.log().Blank(today)
+	for i, cell := range []cell{{"A", "fly"}, {"A", "moth"}, {"B", "moth"}} {
+		f.Traps[i].Name, f.Traps[i].Rows[0] = cell.trap, Row{Species: cell.species, Count: Field{Text: "1"}}
+	}
+	f.Traps[1].Effort.Text = "7"
+	s.want(f, "How many days")
+	f.Traps[2].Effort.Text = "5"
+	s.want(f, "{07-22,trap:A,effort:7,counts:{fly:1}}{07-22,trap:A,effort:7,counts:{moth:1}}{07-22,trap:B,effort:5,counts:{moth:1}}")
+}

@@ -3,6 +3,7 @@ package client
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,6 +21,7 @@ import (
 	"github.com/forecastd/forecastd/internal/network/directory"
 	"github.com/forecastd/forecastd/internal/network/links"
 	"github.com/forecastd/forecastd/internal/network/registry"
+	"github.com/forecastd/forecastd/internal/service/access"
 	"github.com/forecastd/forecastd/internal/service/broker"
 )
 
@@ -70,7 +72,7 @@ func (c *Client) Link(ctx context.Context, site, holder, qrPath string, out, not
 	if err != nil {
 		return err
 	}
-	link, isNew, err := s.all.For(s.Registry, s.id, holder)
+	link, isNew, err := s.all.For(s.Registry, s.id, holder, rand.Text)
 	if err != nil {
 		return err
 	}
@@ -85,8 +87,8 @@ func (c *Client) Link(ctx context.Context, site, holder, qrPath string, out, not
 			return err
 		}
 	}
-	if links.IsLocal(base) {
-		plain.Tell(notices, "notice: only the daemon's own machine can reach this address; for phones, run it with --private-http or --public-url")
+	if access.IsLocal(base) {
+		plain.Tell(notices, "notice: only the daemon's own machine can reach this address; for phones, give it a --private-http that they can reach, or a --public-url")
 	}
 	if qrPath != "" {
 		image, err := links.QR(link.Address(base))

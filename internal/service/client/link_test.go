@@ -4,6 +4,7 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -51,7 +52,7 @@ func TestALinkSurvivesARestoreAndSoMayARevokedOne(t *testing.T) {
 	rig.Must(t, fresh.Restore(ctx, file, nil, &said))
 	revived, _ := link(fresh, "North Field", "Ann", "")
 	base, token, _ := strings.Cut(revived, "/p/")
-	if !strings.HasSuffix(ann, token) || !opens(revived) || opens(base+bob[strings.Index(bob, "/p/"):]) {
+	if !strings.HasSuffix(ann, token) || !opens(revived) || opens(base+"/p/"+path.Base(bob)) {
 		t.Errorf("after a restore elsewhere, Ann has %s for %s, or Bob's link works", revived, ann)
 	}
 	if !strings.Contains(said.String(), "older backup can revive") {

@@ -16,7 +16,7 @@ func TestOnlyTheOperatorDescribesASite(t *testing.T) {
 	post := func(body string, headers ...string) answer { return v.do(http.MethodPost, address, body, headers...) }
 	post(`{"region":"coast"}`).want(http.StatusUnauthorized)
 	post(`{"region":"coast"}`, "Authorization: Bearer sensor-secret").want(http.StatusForbidden)
-	post(`{"region":"coast","lattitude":4}`, asOperator).want(http.StatusBadRequest, "lattitude", "nearest", "latitude")
+	post(`{"region":"coast","latitde":4}`, asOperator).want(http.StatusBadRequest, "latitde", "nearest", "latitude")
 	post(`{"region":`, asOperator).want(http.StatusBadRequest, "bad JSON")
 	v.do(http.MethodGet, address, "").want(http.StatusOK, "{}")
 

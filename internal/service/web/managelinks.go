@@ -2,9 +2,11 @@ package web
 
 import (
 	"cmp"
+	"crypto/rand"
 	"net/http"
 
 	"github.com/forecastd/forecastd/internal/network/links"
+	"github.com/forecastd/forecastd/internal/service/access"
 )
 
 // shownLink is a link with its address.
@@ -37,7 +39,7 @@ func (s *Server) postLink(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	link, isNew, err := set.For(&s.network().Registry, id, sent.Get("holder"))
+	link, isNew, err := set.For(&s.network().Registry, id, sent.Get("holder"), rand.Text)
 	if err != nil {
 		return refuse(http.StatusBadRequest, "%v", err)
 	}
@@ -88,7 +90,7 @@ func (s *Server) linkCard(w http.ResponseWriter, r *http.Request) error {
 		shownLink
 		SiteID, Name string
 		Local        bool
-	}{shownLink{link, link.Address(base)}, id, s.siteName(id), links.IsLocal(base)}
+	}{shownLink{link, link.Address(base)}, id, s.siteName(id), access.IsLocal(base)}
 	return s.render(w, r, http.StatusOK, "link", card.Name, card)
 }
 

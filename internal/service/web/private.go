@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 
 	"github.com/klauspost/compress/gzhttp"
@@ -14,7 +13,6 @@ import (
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/base/limits"
 	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/network/links"
 	"github.com/forecastd/forecastd/internal/network/visits"
@@ -159,57 +157,4 @@ func (s *Server) fillPrivate(ctx context.Context, view *privateView, id string, 
 	}
 	view.Outlook = s.outlookOf(network, folded)
 	return nil
-}
-
-// postVisit stores a form. Whatever goes wrong, the answer holds what was typed.
-func (s *Server) postVisit(w http.ResponseWriter, r *http.Request) error {
-	if s.origins.Check(r) != nil {
-		return errOtherOrigin
-	}
-	link, err := s.openLink(w, r, r.PathValue("token"))
-	if refused, ok := errors.AsType[*refusal](err); ok && refused.status == http.StatusNotFound {
-		return err
-	}
-	r.Body = http.MaxBytesReader(w, r.Body, limits.MessageBytes)
-	if r.ParseForm() != nil || !r.PostForm.Has("date") {
-		return cmp.Or(err, refuse(http.StatusBadRequest, "the form did not arrive whole; go back and send it again. A sensor posts to this address with /counts added"))
-	}
-	view := privateView{Name: "Your counts", Self: url.PathEscape(r.PathValue("token")), Form: readVisitForm(r.PostForm), Unsent: true}
-	if err == nil {
-		err = s.storeVisit(r.Context(), link, &view)
-	}
-	status := http.StatusOK
-	switch {
-	case err != nil:
-		status = s.refusalOf(r, err).status
-		view.Form.Fault = "The counts could not be saved just now. They are still here: send them again in a minute."
-	case view.Form.HasFaults():
-		status = http.StatusUnprocessableEntity
-	case !view.Form.HasQuestions():
-		// http.Redirect would make the address absolute.
-		w.Header().Set("Location", link.Token+"?saved="+url.QueryEscape(view.Form.Stores))
-		w.WriteHeader(http.StatusSeeOther)
-		return nil
-	}
-	return s.render(w, r, status, "private/site", view.Name, view)
-}
-
-// storeVisit sends what a form changes, unless there is a fault or a question.
-func (s *Server) storeVisit(ctx context.Context, link links.Link, view *privateView) error {
-	ctx, cancel := context.WithTimeout(ctx, workTimeout)
-	defer cancel()
-	var records []ingest.Record
-	err := s.withLog(ctx, s.network().Registry.SiteID(link.Site), func(log *visits.Log, name string) (err error) {
-		view.Name = name
-		view.Traps, view.Species = log.Names()
-		records, err = log.Review(ctx, view.Form, link.ID(), s.today())
-		return err
-	})
-	if err != nil || len(records) == 0 || view.Form.HasFaults() || view.Form.HasQuestions() {
-		return err
-	}
-	ctx, cancel = context.WithTimeout(ctx, storeTimeout)
-	defer cancel()
-	// Under the link's own id, these counts go back with it if a merge is undone.
-	return s.opts.Office.SendSites(ctx, []sheet.Site{{ID: link.Site, Records: records}})
 }

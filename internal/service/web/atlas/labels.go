@@ -21,9 +21,9 @@ const (
 func PlaceLabels(spots []Spot, labels []string) []Side {
 	// In the box's units, for a map somewhat narrower than the box.
 	const marker, letter, line = 12, 8, 8
-	taken := make([]image.Rectangle, len(spots))
-	for i, s := range spots {
-		taken[i] = image.Rect(-marker/2, -marker/2, marker/2, marker/2).Add(image.Pt(int(s.X), int(s.Y)))
+	var taken []image.Rectangle
+	for _, s := range spots {
+		taken = append(taken, image.Rect(-marker/2, -marker/2, marker/2, marker/2).Add(image.Pt(int(s.X), int(s.Y))))
 	}
 	sides := make([]Side, len(spots))
 	for i, s := range spots {

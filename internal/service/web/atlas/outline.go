@@ -1,6 +1,7 @@
 package atlas
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -14,8 +15,9 @@ type Outline [][]Point
 
 // ParseOutline reads GeoJSON of any type. It passes over points.
 func ParseOutline(text []byte) (Outline, error) {
+	text = bytes.TrimPrefix(text, []byte("\ufeff"))
 	if !gjson.ValidBytes(text) {
-		return nil, errors.New("it is not JSON; convert a shapefile or KML to GeoJSON first")
+		return nil, errors.New("it is not JSON in UTF-8; convert a shapefile or KML to GeoJSON first")
 	}
 	var o Outline
 	if err := o.addObject(gjson.ParseBytes(text)); err != nil {
