@@ -21,10 +21,14 @@ import (
 
 // startCluster starts three servers and returns them with their URLs.
 func startCluster(t *testing.T) (servers []*natsServer, urls string) {
+	return startClusterIn(t, t.TempDir())
+}
+
+func startClusterIn(t *testing.T, dir string) (servers []*natsServer, urls string) {
 	routes := []string{freeAddress(t), freeAddress(t), freeAddress(t)}
 	var list []string
 	for i, route := range routes {
-		s := newNATS(t, fmt.Sprintf("server_name: n%d\ncluster { name: faults, listen: %q, routes: [\"nats://%s\"] }", i, route, strings.Join(routes, `", "nats://`)))
+		s := newNATSIn(t, filepath.Join(dir, fmt.Sprint("server", i)), fmt.Sprintf("server_name: n%d\ncluster { name: faults, listen: %q, routes: [\"nats://%s\"] }", i, route, strings.Join(routes, `", "nats://`)))
 		s.start()
 		servers, list = append(servers, s), append(list, s.url)
 	}

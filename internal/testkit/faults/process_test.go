@@ -254,8 +254,10 @@ type natsServer struct {
 }
 
 // newNATS returns a server with JetStream, and further lines of configuration.
-func newNATS(t *testing.T, more string) *natsServer {
-	return newPlainNATS(t, fmt.Sprintf("jetstream { store_dir: %q, sync_interval: always }\n%s", t.TempDir(), more))
+func newNATS(t *testing.T, more string) *natsServer { return newNATSIn(t, t.TempDir(), more) }
+
+func newNATSIn(t *testing.T, dir, more string) *natsServer {
+	return newPlainNATS(t, fmt.Sprintf("jetstream { store_dir: %q, sync_interval: always }\n%s", dir, more))
 }
 
 func newPlainNATS(t *testing.T, config string) *natsServer {
