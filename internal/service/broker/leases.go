@@ -56,19 +56,11 @@ func Sole() *Leases {
 // for it. It refuses if other workers run with other settings.
 func (s *Streams) Join(ctx context.Context, worker, settings string, layout Layout) (*Leases, error) {
 	name := s.names.stream("LEASES")
-	bucket, err := s.js.KeyValue(ctx, name)
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		bucket, err = s.createBucket(ctx, name, layout)
-	}
+	stream, err := s.ensureBucket(ctx, name, layout)
 	if err != nil {
 		return nil, explainSetup(name, layout, err)
 	}
-	stream, err := s.js.Stream(ctx, "KV_"+name)
-	if err == nil && stream.CachedInfo().Config.Replicas < layout.Replicas {
-		cfg := stream.CachedInfo().Config
-		cfg.Replicas = layout.Replicas
-		stream, err = s.js.UpdateStream(ctx, cfg)
-	}
+	bucket, err := s.js.KeyValue(ctx, name)
 	if err != nil {
 		return nil, explainSetup(name, layout, err)
 	}
@@ -82,10 +74,29 @@ func (s *Streams) Join(ctx context.Context, worker, settings string, layout Layo
 	return l, l.rebalance(ctx, true)
 }
 
+// ensureBucket returns the bucket's stream, with direct reads turned off. Those go
+// to any replica, and so also to one that is cut off, until the servers notice.
+func (s *Streams) ensureBucket(ctx context.Context, name string, layout Layout) (jetstream.Stream, error) {
+	stream, err := s.js.Stream(ctx, "KV_"+name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return s.createBucket(ctx, name, layout)
+	}
+	if err != nil {
+		return nil, err
+	}
+	cfg := stream.CachedInfo().Config
+	if cfg.Replicas >= layout.Replicas && !cfg.AllowDirect {
+		return stream, nil
+	}
+	cfg.Replicas = max(cfg.Replicas, layout.Replicas)
+	cfg.AllowDirect = false
+	return s.js.UpdateStream(ctx, cfg)
+}
+
 // createBucket makes the bucket's stream as the client's CreateKeyValue would, but
 // leaves its duplicate window to the server, which may allow only a short one.
-func (s *Streams) createBucket(ctx context.Context, name string, layout Layout) (jetstream.KeyValue, error) {
-	_, err := s.js.CreateStream(ctx, jetstream.StreamConfig{
+func (s *Streams) createBucket(ctx context.Context, name string, layout Layout) (jetstream.Stream, error) {
+	return s.js.CreateStream(ctx, jetstream.StreamConfig{
 		Name:              "KV_" + name,
 		Subjects:          []string{"$KV." + name + ".>"},
 		MaxMsgsPerSubject: 1,
@@ -93,14 +104,9 @@ func (s *Streams) createBucket(ctx context.Context, name string, layout Layout) 
 		MaxBytes:          256 << 10, // Some accounts require a size.
 		Discard:           jetstream.DiscardNew,
 		AllowRollup:       true,
-		AllowDirect:       true,
 		DenyDelete:        true,
 		Replicas:          layout.Replicas,
 	})
-	if err != nil {
-		return nil, err
-	}
-	return s.js.KeyValue(ctx, name)
 }
 
 // Changed signals that [Leases.Terms] has changed.

@@ -65,9 +65,23 @@ func (r *receiver) sendNext(ctx context.Context, stream jetstream.Stream) error 
 	if wait := r.attempt(finish, message.Data(), meta); wait > 0 {
 		return message.NakWithDelay(wait)
 	}
-	confirm, release := context.WithTimeout(finish, r.request)
-	defer release()
-	return message.DoubleAck(confirm)
+	return r.confirm(finish, message)
+}
+
+// confirm records that an alert is done with. It asks again and again, since a
+// cluster that is electing the queue's leader does not answer, and would have the
+// alert posted once more.
+func (r *receiver) confirm(ctx context.Context, message jetstream.Msg) error {
+	ctx, cancel := context.WithTimeout(ctx, 2*r.request)
+	defer cancel()
+	for {
+		try, release := context.WithTimeout(ctx, r.request/10)
+		err := message.DoubleAck(try)
+		release()
+		if err == nil || !wait.For(ctx, r.request/100) {
+			return err
+		}
+	}
 }
 
 // attempt posts one alert. It returns how long to wait before trying it again,
