@@ -89,7 +89,7 @@ func (b *bench) consumeBare(ctx context.Context, conn *nats.Conn, n int) error {
 		return err
 	}
 	defer db.Close()
-	stream, err := countsStream(ctx, conn)
+	stream, err := openStream(ctx, conn, "TRAPS_COUNTS")
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,6 @@
 // Command load measures a built forecastd under load, on loopback.
 //
-//	go run ./bench/load drain|latency|history|scale|steady|weather [flags]
+//	go run ./bench/load drain|latency|history|scale|steady|weather|regions [flags]
 //
 // docs/performance.md says what each measures.
 package main
@@ -34,13 +34,14 @@ var measurements = map[string]measurement{
 	"latency": {(*bench).latency, 1000, 104},
 	"history": {(*bench).history, 50, 10_000},
 	"scale":   {(*bench).scale, 100_000, 52},
-	"steady":  {(*bench).steady, 100_000, 10},
+	"steady":  {(*bench).steady, 100_000, 12},
+	"regions": {(*bench).regions, 10_000, 78},
 	"weather": {(*bench).weather, 1000, 260},
 }
 
 func main() {
 	if len(os.Args) < 2 || measurements[os.Args[1]].run == nil {
-		fmt.Fprintln(os.Stderr, "usage: load drain|latency|history|scale|steady|weather [-forecastd PATH] [-dir DIR] [-sites N] [-weeks N]")
+		fmt.Fprintln(os.Stderr, "usage: load drain|latency|history|scale|steady|weather|regions [-forecastd PATH] [-dir DIR] [-sites N] [-weeks N]")
 		os.Exit(2)
 	}
 	if err := run(measurements[os.Args[1]], os.Args[2:]); err != nil {

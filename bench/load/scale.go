@@ -54,7 +54,11 @@ func (w *worker) peakMemory(work func() error) (peak float64, err error) {
 func (b *bench) reportDisk() error {
 	bytes := map[string]int64{}
 	err := filepath.Walk(b.dir, func(path string, info fs.FileInfo, err error) error {
+		if errors.Is(err, fs.ErrNotExist) {
+			return nil // The server has just dropped or compressed a block.
+		}
 		if err == nil && !info.IsDir() {
+			bytes[""] += info.Size()
 			// A stream's messages lie in STREAM/msgs.
 			bytes[info.Name()] += info.Size()
 			bytes[filepath.Base(filepath.Dir(filepath.Dir(path)))] += info.Size()
@@ -62,7 +66,7 @@ func (b *bench) reportDisk() error {
 		return err
 	})
 	each := func(name string) float64 { return float64(bytes[name]) / 1000 / float64(b.sites) }
-	fmt.Fprintf(b.out, "disk for each site, in kB: store %.1f, counts stream %.1f, forecasts stream %.1f, alerts stream %.1f\n",
-		each("forecastd.db"), each("TRAPS_COUNTS"), each("TRAPS_FORECASTS"), each("TRAPS_ALERTS"))
+	fmt.Fprintf(b.out, "disk for each site, in kB: %.1f in all; store %.1f, counts stream %.1f, forecasts stream %.1f, outlooks stream %.1f, alerts stream %.1f, facts stream %.1f\n",
+		each(""), each("forecastd.db"), each("TRAPS_COUNTS"), each("TRAPS_FORECASTS"), each("TRAPS_OUTLOOKS"), each("TRAPS_ALERTS"), each("TRAPS_FACTS"))
 	return err
 }

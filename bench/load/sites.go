@@ -55,17 +55,17 @@ func (w *worker) load(ctx context.Context, sites []site, weeks func(i int) int) 
 	if err := sender.Wait(ctx); err != nil {
 		return err
 	}
-	stream, err := countsStream(ctx, w.conn)
+	stream, err := openStream(ctx, w.conn, "TRAPS_COUNTS")
 	if err != nil {
 		return err
 	}
 	return w.settle(ctx, stream.CachedInfo().State.LastSeq)
 }
 
-func countsStream(ctx context.Context, conn *nats.Conn) (jetstream.Stream, error) {
+func openStream(ctx context.Context, conn *nats.Conn, name string) (jetstream.Stream, error) {
 	js, err := jetstream.New(conn)
 	if err != nil {
 		return nil, err
 	}
-	return js.Stream(ctx, "TRAPS_COUNTS")
+	return js.Stream(ctx, name)
 }

@@ -83,7 +83,22 @@ func (w *worker) stop() error {
 func (w *worker) settle(ctx context.Context, messages uint64) error {
 	return await(ctx, func() bool {
 		workers, _ := w.Workers(ctx) // An error is one more reason to wait.
-		return len(workers) == 1 && workers[0].Ready && workers[0].Sequence >= messages && workers[0].Stale == 0
+		if len(workers) != 1 || !workers[0].Ready || workers[0].Sequence < messages || workers[0].Stale > 0 {
+			return false
+		}
+		// The worker itself sends facts: the finished years of regions' sites.
+		facts, err := openStream(ctx, w.conn, "TRAPS_FACTS")
+		return err == nil && workers[0].Facts >= facts.CachedInfo().State.LastSeq
+	})
+}
+
+// rest waits until the worker has been idle for a second. It has then made the
+// outlooks too, of which its status says nothing.
+func (w *worker) rest(ctx context.Context) error {
+	return await(ctx, func() bool {
+		before := w.cpu()
+		time.Sleep(time.Second)
+		return w.cpu()-before < 40*time.Millisecond
 	})
 }
 

@@ -44,6 +44,7 @@ func (s *Streams) set(ctx context.Context, kind siteResult, site string, payload
 		}
 		*p = Published{known: true}
 		if msg != nil {
+			s.places[kind].note(site, msg.Sequence)
 			p.sequence = msg.Sequence
 			p.hash = maphash.Bytes(payloadSeed, msg.Data)
 		}
@@ -63,6 +64,7 @@ func (s *Streams) set(ctx context.Context, kind siteResult, site string, payload
 	if !errors.Is(err, ErrConflict) && fence() != nil {
 		_ = s.conn.Publish(s.names.inner("doubt", site), nil) // It fails only with the connection.
 	}
+	s.places[kind].note(site, sequence)
 	*p = Published{known: err == nil, sequence: sequence, hash: hash}
 	return err == nil, err
 }

@@ -50,11 +50,11 @@ var streamSpecs = []streamSpec{
 	}.config},
 	{figuresStream, figuresConfig},
 	{forecastsStream, resultStream{
-		topic: "forecast", kept: keptForecasts,
+		topic: "forecast", kept: keptForecasts, compressed: true,
 		stored: ".*", public: ".{{wildcard(1)}}", listed: ".*._",
 	}.config},
 	{outlooksStream, resultStream{
-		topic: "outlook", kept: keptOutlooks,
+		topic: "outlook", kept: keptOutlooks, compressed: true,
 		stored: ".*", public: ".{{wildcard(1)}}", listed: ".*._",
 	}.config},
 	{factsStream, factsConfig},
@@ -95,6 +95,8 @@ type resultStream struct {
 	kept int64
 	// synced says that a lost message could not be made again.
 	synced bool
+	// compressed is for the large streams. An outside server's operator decides for it.
+	compressed bool
 }
 
 func (r resultStream) config(n names, layout Layout) jetstream.StreamConfig {
@@ -106,6 +108,9 @@ func (r resultStream) config(n names, layout Layout) jetstream.StreamConfig {
 		RePublish:         &jetstream.RePublish{Source: topic + r.stored, Destination: topic + r.public},
 		MaxMsgsPerSubject: r.kept,
 		Replicas:          layout.Replicas,
+	}
+	if layout.Embedded && r.compressed {
+		compress(&cfg)
 	}
 	if layout.Embedded && !r.synced {
 		cfg.PersistMode = jetstream.AsyncPersistMode

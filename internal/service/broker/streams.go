@@ -14,7 +14,9 @@ type Streams struct {
 	*Broker
 	byKind map[string]jetstream.Stream
 	// created tells, by kind, each stream from a later one of the same name.
-	created map[string]time.Time
+	created     map[string]time.Time
+	places      map[siteResult]*Places
+	needRestart bool
 }
 
 // Ensure checks the server and creates the streams that are missing.
@@ -24,9 +26,10 @@ func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
 		return nil, err
 	}
 	s := &Streams{Broker: b, byKind: map[string]jetstream.Stream{}, created: map[string]time.Time{}}
+	s.places = map[siteResult]*Places{forecasts: newPlaces(), outlooks: newPlaces()}
 	for _, spec := range streamSpecs {
 		cfg := spec.wanted(b.names, layout)
-		stream, err := b.ensure(ctx, spec.kind, cfg, layout)
+		stream, err := s.ensure(ctx, spec.kind, cfg, layout)
 		if err == nil && spec.kind == countsStream {
 			stream, err = b.markLiteral(ctx, stream)
 		}
@@ -43,23 +46,23 @@ func (b *Broker) Ensure(ctx context.Context, layout Layout) (*Streams, error) {
 	return s, nil
 }
 
-// ensure leaves an existing stream as its operator has it, but for adding replicas and room.
-func (b *Broker) ensure(ctx context.Context, kind string, want jetstream.StreamConfig, layout Layout) (jetstream.Stream, error) {
-	stream, err := b.js.Stream(ctx, want.Name)
+// ensure leaves an existing stream as its operator has it, but for adding replicas, room and compression.
+func (s *Streams) ensure(ctx context.Context, kind string, want jetstream.StreamConfig, layout Layout) (jetstream.Stream, error) {
+	stream, err := s.js.Stream(ctx, want.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return b.js.CreateStream(ctx, want)
+		return s.js.CreateStream(ctx, want)
 	}
 	if err != nil {
 		return nil, err
 	}
 	have := stream.CachedInfo().Config
-	if fault := b.names.checkSettings(kind, have, want); fault != nil {
+	if fault := s.names.checkSettings(kind, have, want); fault != nil {
 		if !layout.Embedded {
 			return nil, fault
 		}
 		// Nobody else can mend it, since this server runs only while the daemon does.
 		want.PersistMode = have.PersistMode
-		if stream, err = b.js.UpdateStream(ctx, want); err != nil {
+		if stream, err = s.js.UpdateStream(ctx, want); err != nil {
 			return nil, fmt.Errorf("%w; or move the folder nats out of the data directory, and the counts are written back", fault)
 		}
 		return stream, nil
@@ -68,9 +71,11 @@ func (b *Broker) ensure(ctx context.Context, kind string, want jetstream.StreamC
 	if tooSmall {
 		have.MaxBytes = want.MaxBytes
 	}
-	if tooSmall || have.Replicas < want.Replicas {
+	compressed := want.Compression != jetstream.NoCompression && compress(&have)
+	s.needRestart = s.needRestart || compressed
+	if tooSmall || compressed || have.Replicas < want.Replicas {
 		have.Replicas = max(have.Replicas, want.Replicas)
-		return b.js.UpdateStream(ctx, have)
+		return s.js.UpdateStream(ctx, have)
 	}
 	return stream, nil
 }

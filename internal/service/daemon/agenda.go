@@ -1,6 +1,11 @@
 package daemon
 
-import "time"
+import (
+	"slices"
+	"time"
+
+	"github.com/forecastd/forecastd/internal/service/broker"
+)
 
 const (
 	// longestDeferral is how long a changed site may wait for a backlog to drain.
@@ -9,65 +14,67 @@ const (
 	// Sites are refreshed this many at a time, between looks at the inbox.
 	changedAtOnce   = 128
 	uncheckedAtOnce = 8
+	// checkedFirst is how many unchecked sites go ahead of the rest.
+	checkedFirst = 1000
 )
 
 // agenda orders the sites whose results may differ from those published.
 type agenda struct {
-	changed []*ownedSite
+	changed sweep
 	// unchecked sites had no message in this term, and wait for idle moments.
-	unchecked []*ownedSite
+	uncheckedFirst, unchecked sweep
+	// placed says that the places of published results are known as far as they will be.
+	// Work that can wait does so until then.
+	placed bool
 	// nextReview is the earliest reviewAt of any site.
 	nextReview int64
 }
 
 // add queues a site of a partition that has caught up.
 func (a *agenda) add(site *ownedSite) {
-	if site.changedAt == 0 && !site.checked {
-		a.unchecked = append(a.unchecked, site)
-	} else {
+	switch {
+	case site.changedAt != 0 || site.checked:
 		a.addChanged(site)
+	case a.uncheckedFirst.size() < checkedFirst:
+		a.uncheckedFirst.add(site)
+	default:
+		a.unchecked.add(site)
 	}
 }
 
 // addChanged queues a site ahead of all the unchecked ones.
 func (a *agenda) addChanged(site *ownedSite) {
-	if site.queuedAt == 0 {
-		site.queuedAt = time.Now().UnixNano()
-		a.changed = append(a.changed, site)
+	if !site.queued {
+		site.queued = true
+		a.changed.add(site)
 	}
 }
 
-func (a *agenda) size() int { return len(a.changed) + len(a.unchecked) }
+func (a *agenda) size() int { return a.changed.size() + a.uncheckedFirst.size() + a.unchecked.size() }
 
-// due reports whether there are sites to refresh now. A clock that is set back does not make them wait longer.
+// due reports whether there are sites to refresh now.
 func (a *agenda) due(backlog bool) bool {
 	if backlog {
-		return len(a.changed) > 0 && time.Since(time.Unix(0, a.changed[0].queuedAt)).Abs() > longestDeferral
+		return a.changed.size() > 0 && time.Since(a.changed.since()) > longestDeferral
 	}
-	return a.size() > 0
+	return a.changed.size()+a.uncheckedFirst.size() > 0 || a.placed && a.unchecked.size() > 0
 }
 
 // next takes the sites to refresh now.
-func (a *agenda) next() (sites []*ownedSite) {
-	for len(a.changed) > 0 && len(sites) < changedAtOnce {
-		site := a.changed[0]
-		a.changed = a.changed[1:]
-		site.queuedAt = 0
-		if !site.partition.lost {
-			sites = append(sites, site)
+func (a *agenda) next(places *broker.Places) []*ownedSite {
+	if a.changed.size() > 0 {
+		sites := a.changed.take(changedAtOnce, places.Dropped)
+		for _, site := range sites {
+			site.queued = false
 		}
+		return slices.DeleteFunc(sites, (*ownedSite).isLost)
 	}
-	if sites != nil {
-		return sites
+	from := &a.uncheckedFirst
+	if from.size() == 0 {
+		from = &a.unchecked
 	}
-	for len(a.unchecked) > 0 && len(sites) < uncheckedAtOnce {
-		site := a.unchecked[0]
-		a.unchecked = a.unchecked[1:]
-		if !site.partition.lost && !site.checked {
-			sites = append(sites, site)
-		}
-	}
-	return sites
+	sites := from.take(uncheckedAtOnce, places.Newest)
+	return slices.DeleteFunc(sites, func(site *ownedSite) bool { return site.isLost() || site.checked })
 }
 
 // schedule notes a site's next review.

@@ -150,8 +150,13 @@ func (d *Daemon) connect(ctx context.Context) (err error) {
 	}
 	if d.link.embedded() {
 		// Counts can be sent as soon as Start returns, which is before the first session.
-		if _, err := d.link.broker.Ensure(ctx, d.link.layout); err != nil {
+		streams, err := d.link.broker.Ensure(ctx, d.link.layout)
+		if err != nil {
 			return cmp.Or(d.diskFault(), err)
+		}
+		if streams.NeedRestart() {
+			d.link.close()
+			return d.connect(ctx)
 		}
 		sentAgain, err := d.link.server.HoldMQTT(ctx, d.opts.Config.Network)
 		if err != nil {

@@ -20,6 +20,7 @@ func (s *session) loop(ctx context.Context) error {
 	defer outlookTimer.Stop()
 	// No job runs until the published alerts are known. Then this becomes nil, and is never chosen again.
 	boardLoading := s.board.Loaded()
+	placing := s.findPlaces(ctx)
 	err := s.reassign(ctx)
 	for err == nil {
 		s.pulse()
@@ -43,6 +44,9 @@ func (s *session) loop(ctx context.Context) error {
 		case <-boardLoading:
 			boardLoading = nil
 			s.progress.loadedBoard.Store(s.board)
+		case <-placing:
+			placing = nil
+			s.agenda.placed = true
 		case <-s.leases.Changed():
 			err = s.reassign(ctx)
 		case site := <-s.recheckSites:
@@ -59,11 +63,28 @@ func (s *session) loop(ctx context.Context) error {
 		case first := <-counts:
 			err = s.intake(ctx, s.inbox.batchFrom(first))
 		case <-jobsDue:
-			err = s.refresh(ctx, s.agenda.next(), false)
+			err = s.refresh(ctx, s.agenda.next(s.streams.ForecastPlaces()), false)
 			s.outlooks.busyAt = time.Now()
 		case <-outlooksDue:
 			err = s.makeOutlooks(ctx)
 		}
 	}
 	return err
+}
+
+// findPlaces returns a channel that is closed once the places of the published
+// results have been read. On an outside server, whose streams are mostly other
+// workers', the session learns only those of its own.
+func (s *session) findPlaces(ctx context.Context) <-chan struct{} {
+	if !s.link.embedded() {
+		return always
+	}
+	found := make(chan struct{})
+	s.children.Go(func() {
+		defer close(found)
+		if err := s.streams.FindPlaces(ctx); err != nil && ctx.Err() == nil {
+			s.log.Warn().Err(err).Msg("the published results could not all be listed, so bursts of counts may be slow")
+		}
+	})
+	return found
 }

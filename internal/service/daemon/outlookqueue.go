@@ -1,6 +1,11 @@
 package daemon
 
-import "time"
+import (
+	"slices"
+	"time"
+
+	"github.com/forecastd/forecastd/internal/service/broker"
+)
 
 const (
 	// outlooksAtOnce is few, because a count that arrives meanwhile waits for them.
@@ -17,7 +22,7 @@ const (
 // outlook reads a site's whole history, so it waits for an idle moment, and all
 // the changes until then share one.
 type outlookQueue struct {
-	waiting []waitingOutlook
+	waiting sweep
 	// day is the date for which every site has been queued.
 	day time.Time
 	// busyAt is when the worker last did other work. The last outlooks ended at
@@ -26,21 +31,16 @@ type outlookQueue struct {
 	took           time.Duration
 }
 
-type waitingOutlook struct {
-	site  *ownedSite
-	since time.Time
-}
-
 func (q *outlookQueue) add(site *ownedSite) {
 	if !site.outlookQueued {
 		site.outlookQueued = true
-		q.waiting = append(q.waiting, waitingOutlook{site, time.Now()})
+		q.waiting.add(site)
 	}
 }
 
 // dueAt returns when the first of the waiting outlooks is to be made.
 func (q *outlookQueue) dueAt(hasOtherWork bool) time.Time {
-	since := q.waiting[0].since
+	since := q.waiting.since()
 	busy := later(since.Add(busyDelay), q.doneAt.Add(busyParts*q.took))
 	late := later(since.Add(lateDelay), q.doneAt.Add(lateParts*q.took))
 	due := earlier(busy, late)
@@ -51,16 +51,12 @@ func (q *outlookQueue) dueAt(hasOtherWork bool) time.Time {
 }
 
 // next takes the sites whose outlooks are to be made now.
-func (q *outlookQueue) next() (sites []*ownedSite) {
-	for len(q.waiting) > 0 && len(sites) < outlooksAtOnce {
-		site := q.waiting[0].site
-		q.waiting = q.waiting[1:]
+func (q *outlookQueue) next(places *broker.Places) []*ownedSite {
+	sites := q.waiting.take(outlooksAtOnce, places.Newest)
+	for _, site := range sites {
 		site.outlookQueued = false
-		if !site.partition.lost {
-			sites = append(sites, site)
-		}
 	}
-	return sites
+	return slices.DeleteFunc(sites, (*ownedSite).isLost)
 }
 
 func earlier(a, b time.Time) time.Time {

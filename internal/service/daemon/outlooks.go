@@ -18,7 +18,7 @@ import (
 // outlooksDue returns a channel that delivers when outlooks are to be made, or nil
 // if none is waiting.
 func (s *session) outlooksDue(timer *time.Timer) <-chan time.Time {
-	if len(s.outlooks.waiting) == 0 {
+	if s.outlooks.waiting.size() == 0 || !s.agenda.placed {
 		return nil
 	}
 	timer.Reset(time.Until(s.outlooks.dueAt(s.backlog() > 0 || s.agenda.size() > 0)))
@@ -28,7 +28,7 @@ func (s *session) outlooksDue(timer *time.Timer) <-chan time.Time {
 // makeOutlooks refreshes the next sites in the queue, this time with their outlooks.
 func (s *session) makeOutlooks(ctx context.Context) error {
 	began := time.Now()
-	err := s.refresh(ctx, s.outlooks.next(), true)
+	err := s.refresh(ctx, s.outlooks.next(s.streams.OutlookPlaces()), true)
 	s.outlooks.doneAt = time.Now()
 	s.outlooks.took = s.outlooks.doneAt.Sub(began)
 	return err

@@ -69,7 +69,7 @@ func (s *session) report() {
 	}
 	before := s.progress.state.Load()
 	now.published = before.published
-	if now.waiting == "" && now.backlog == 0 && len(s.agenda.changed) == 0 {
+	if now.waiting == "" && now.backlog == 0 && s.agenda.changed.size() == 0 {
 		now.published = now.sequence
 		s.settled = s.settled || now.stale == 0
 	}

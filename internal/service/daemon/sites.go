@@ -16,8 +16,10 @@ type ownedSite struct {
 	changedAt int64
 	// reviewAt is when, in Unix seconds, its alerts may change with no message; 0 is never.
 	reviewAt int64
-	// queuedAt is when, in Unix nanoseconds, it joined the changed sites; 0 if it is not there.
-	queuedAt int64
+	// place is its key while a [sweep] is sorted.
+	place uint32
+	// queued says that it is among the changed sites of the [agenda].
+	queued bool
 	// stored says that the store has a record of it. One that is only described has none.
 	stored bool
 	// active says that it counts among [partition.active].
