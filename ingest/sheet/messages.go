@@ -39,6 +39,9 @@ type messageLog struct {
 	// siteless counts the lines that name no site, which go under sitelessName.
 	siteless     lineSet
 	sitelessName string
+	// unknown counts the lines with fields that mean nothing, and unknownFields names the first few.
+	unknown       lineSet
+	unknownFields []string
 	// speciesSeen and trapsSeen follow the visits before done.
 	speciesSeen, trapsSeen *census
 	done                   int
@@ -64,6 +67,7 @@ func (r *reader) readMessages(text string) (*logbook, error) {
 	}
 	log.add(batch)
 	log.nameSiteless()
+	log.noteLines(log.unknown, "%s had fields that mean nothing in a count, and are ignored: %s", strings.Join(log.unknownFields, ", "))
 	if len(log.visits) == 0 {
 		return &logbook{}, nil
 	}
@@ -169,6 +173,9 @@ func (l *messageLog) addRecord(line int, r *ingest.Record) {
 	} else {
 		v.site = l.sites.add(r.Site, 1)
 	}
+	if r.Source != nil && r.Source.Unknown != "" {
+		l.addUnknown(line, r.Source.Unknown)
+	}
 	add := func(kind kind, name int32, value float64) {
 		l.entries = append(l.entries, entry{value: value, effort: r.Effort, name: name, line: int32(line), kind: kind})
 		v.part++
@@ -183,6 +190,16 @@ func (l *messageLog) addRecord(line int, r *ingest.Record) {
 		add(kindCovariate, l.covariates.add(covariate.Name, 1), covariate.Value)
 	}
 	l.visits = append(l.visits, v)
+}
+
+func (l *messageLog) addUnknown(line int, fields string) {
+	const mostNamed = 10
+	l.unknown.add(line)
+	for field := range strings.SplitSeq(fields, ",") {
+		if len(l.unknownFields) < mostNamed && !slices.Contains(l.unknownFields, quote(field)) {
+			l.unknownFields = append(l.unknownFields, quote(field))
+		}
+	}
 }
 
 // checkLimits takes the [census] of the visits added since it last did.

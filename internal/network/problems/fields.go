@@ -24,8 +24,8 @@ var otherWords = map[string]string{
 
 var separators = strings.NewReplacer("_", "", "-", "", " ", "")
 
-// MeantField returns the field of a count message that an unknown one may stand for, or "".
-func MeantField(field string) string {
+// meantField returns the field of a count message that an unknown one may stand for, or "".
+func meantField(field string) string {
 	if meant, found := otherWords[separators.Replace(names.Key(field))]; found {
 		return meant
 	}
@@ -60,7 +60,7 @@ func unknownFields(periods []*ledger.Period) (found []Problem) {
 }
 
 func unknownField(field string, times []ingest.Time) Problem {
-	p := Problem{Kind: UnknownField, Name: field, Nearest: MeantField(field)}
+	p := Problem{Kind: UnknownField, Name: field, Nearest: meantField(field)}
 	p.Summary = fmt.Sprintf("The field %q means nothing in a count, and was passed over %s.", field, whenOf(times)) + didYouMean(p.Nearest)
 	switch p.Nearest {
 	case "":

@@ -163,3 +163,20 @@ func TestASensorPublishesWithoutComparing(t *testing.T) {
 	printed, _ = o.sends(Publication{Replace: true}, "2024-01-10,north,moth,3\n")
 	o.expect(printed, "error: ", "Nothing was sent")
 }
+
+func TestAnUnknownFieldInAFileOfMessagesIsNoticed(t *testing.T) {
+	var notices strings.Builder
+	line := strings.NewReader(`{"site":"north","time":"2024-01-10","efort":7,"counts":{"moth":3}}`)
+	_, err := readForDaemon(config.Default(), input.Source{Path: "-", Stdin: line, Notices: &notices})
+	rig.Must(t, err)
+	office{T: t}.expect(notices.String(), `1 row (line 1) had fields that mean nothing in a count, and are ignored: "efort"`)
+}
+
+func TestTheZerosThatASheetImpliesAreSent(t *testing.T) {
+	o := office{t, monthlyDaemon(t)}
+	const rows = "2024-01-10,north,moth,3\n2024-01-10,north,beetle,1\n2024-02-10,north,moth,4\n"
+	printed, _ := o.sends(Publication{}, rows)
+	o.expect(printed, "Counts: 4 new")
+	printed, _ = o.sends(Publication{Replace: true}, rows)
+	o.expect(printed, "0 new, 0 changed, 4 unchanged, 0 withdrawn")
+}
