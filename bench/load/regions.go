@@ -57,7 +57,7 @@ func (b *bench) regions(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(b.out, "%s: %v, and %v of CPU; peak memory %.0f MiB\n", stage.name, (time.Since(began) - time.Second).Round(100*time.Millisecond), w.cpu()-cpu, peak)
+		fmt.Fprintf(b.out, "%s: %v, and %v of CPU; peak memory %.0f MiB\n", stage.name, (time.Since(began) - restTime).Round(100*time.Millisecond), w.cpu()-cpu, peak)
 	}
 	return b.reportDisk()
 }

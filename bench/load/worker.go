@@ -92,13 +92,16 @@ func (w *worker) settle(ctx context.Context, messages uint64) error {
 	})
 }
 
-// rest waits until the worker has been idle for a second. It has then made the
+// restTime is longer than the pause that a worker makes before its outlooks.
+const restTime = 3 * time.Second
+
+// rest waits until the worker has been idle for restTime. It has then made the
 // outlooks too, of which its status says nothing.
 func (w *worker) rest(ctx context.Context) error {
 	return await(ctx, func() bool {
 		before := w.cpu()
-		time.Sleep(time.Second)
-		return w.cpu()-before < 40*time.Millisecond
+		time.Sleep(restTime)
+		return w.cpu()-before < restTime/25
 	})
 }
 

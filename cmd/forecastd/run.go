@@ -1,8 +1,6 @@
 package main
 
 import (
-	"os"
-	"runtime/debug"
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
@@ -48,9 +46,9 @@ func runDaemon(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	limitMemory(s.MaxSites)
 	ctx, stop := untilSignal(cmd)
 	defer stop()
+	go limitMemory(ctx)
 	logger := logging.New(cmd.ErrOrStderr(), s.Log)
 	d, err := daemon.Start(ctx, daemon.Options{Config: s.Config, Logger: logger, Version: releaseVersion(), Pulse: watchdog()})
 	if err != nil {
@@ -80,19 +78,6 @@ func runDaemon(cmd *cobra.Command, _ []string) error {
 		logger.Info().Msg("stopped")
 	}
 	return err
-}
-
-// limitMemory sets a soft limit unless GOMEMLIMIT does. The embedded server keeps
-// each block of a stream that it has touched until the collector takes it, so a
-// burst of forecasts for many sites would otherwise hold gigabytes that nothing needs.
-func limitMemory(maxSites int) {
-	const (
-		leastBytes   = 768 << 20
-		bytesPerSite = 4000
-	)
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(leastBytes, bytesPerSite*int64(maxSites)))
-	}
 }
 
 // watchdog returns the function that feeds systemd's watchdog, or nil if there is none.

@@ -11,7 +11,9 @@ const (
 	// outlooksAtOnce is few, because a count that arrives meanwhile waits for them.
 	outlooksAtOnce = 4
 	// idleAfter is how long a worker must have had no other work to count as idle.
-	idleAfter = 20 * time.Millisecond
+	// Each site adds idleForSite, so that a large network's outlooks are not made one by
+	// one in the gaps of a burst, each from another block of their stream.
+	idleAfter, idleForSite = 20 * time.Millisecond, 20 * time.Microsecond
 	// A worker that is never idle gives outlooks one part in busyParts of its time
 	// once they have waited for busyDelay, and one in lateParts after lateDelay.
 	busyDelay, busyParts = 5 * time.Second, 200
@@ -39,7 +41,7 @@ func (q *outlookQueue) add(site *ownedSite) {
 }
 
 // dueAt returns when the first of the waiting outlooks is to be made.
-func (q *outlookQueue) dueAt(hasOtherWork bool) time.Time {
+func (q *outlookQueue) dueAt(hasOtherWork bool, sites int) time.Time {
 	since := q.waiting.since()
 	busy := later(since.Add(busyDelay), q.doneAt.Add(busyParts*q.took))
 	late := later(since.Add(lateDelay), q.doneAt.Add(lateParts*q.took))
@@ -47,7 +49,7 @@ func (q *outlookQueue) dueAt(hasOtherWork bool) time.Time {
 	if hasOtherWork {
 		return due
 	}
-	return earlier(due, q.busyAt.Add(idleAfter))
+	return earlier(due, q.busyAt.Add(idleAfter+time.Duration(sites)*idleForSite))
 }
 
 // next takes the sites whose outlooks are to be made now.

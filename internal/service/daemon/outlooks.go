@@ -21,7 +21,7 @@ func (s *session) outlooksDue(timer *time.Timer) <-chan time.Time {
 	if s.outlooks.waiting.size() == 0 || !s.agenda.placed {
 		return nil
 	}
-	timer.Reset(time.Until(s.outlooks.dueAt(s.backlog() > 0 || s.agenda.size() > 0)))
+	timer.Reset(time.Until(s.outlooks.dueAt(s.backlog() > 0 || s.agenda.size() > 0, s.meta.Sites)))
 	return timer.C
 }
 
