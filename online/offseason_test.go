@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 )
@@ -54,5 +55,24 @@ func TestAFirstSeasonIsInSeasonForFourWeeksOrTwoPeriods(t *testing.T) {
 		if got := slices.IndexFunc(checked(t, fold(m, weeks([]float64{3}))).Forecasts, Prediction.OutOfSeason); got != near {
 			t.Errorf("at a step of %s, %d leads are in season, want %d", step, got, near)
 		}
+	}
+}
+
+func TestNoAlertRestsOnATimeOfYearNeverCounted(t *testing.T) {
+	chance := func(within int) float64 {
+		m := testModel(t, withLeads(20), func(c *config.Config) {
+			c.Thresholds = map[string]float64{speciesName(0): 10}
+			c.Alerts.Threshold.Within, c.Alerts.Threshold.Probability = within, 0.01
+		})
+		for _, a := range fold(m, weeks([]float64{3, 5, 4})).Changes(nil, time.Time{}, time.Time{}) {
+			if a.Kind == alerts.Threshold {
+				return a.Value
+			}
+		}
+		t.Fatalf("no alert within %d", within)
+		return 0
+	}
+	if two, four, twenty := chance(2), chance(4), chance(20); !(two < four) || math.Abs(twenty-four) > 1e-6 {
+		t.Errorf("the chances within 2, 4 and 20 weeks are %g, %g and %g; only four weeks are in season", two, four, twenty)
 	}
 }

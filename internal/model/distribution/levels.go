@@ -1,5 +1,7 @@
 package distribution
 
+import "slices"
+
 // MaxLevels is the most intervals that the settings allow, and MaxQuantiles the
 // number of their bounds with the median.
 const (
@@ -50,9 +52,9 @@ func (d *Distribution) Quantiles(dst *[MaxQuantiles]float64, l *Levels) Quantile
 func (q Quantiles) leastMean(l *Levels) (mean float64) {
 	// From the outermost interval inward. tail is the probability beyond each bound of the one before.
 	var tail, outerLower float64
-	for i := len(l.Levels) - 1; i >= 0; i-- {
+	for i, level := range slices.Backward(l.Levels) {
 		lower, upper := q.Interval(i)
-		share := (1-l.Levels[i])/2 - tail
+		share := (1-level)/2 - tail
 		mean += share * (outerLower + upper)
 		tail, outerLower = tail+share, lower
 	}

@@ -30,7 +30,7 @@ func newWetland(t *testing.T, response float64) wetland {
 	w := wetland{Network: network}
 	random := rand.New(rand.NewPCG(1, 2))
 	var days []weather.Day
-	wetness := make([]float64, 6)
+	wetness := []float64{0, 0, 0, 0, 0, 0}
 	for period := 2000; period < 2520; period++ {
 		rain, warmth := 4*random.ExpFloat64(), 15+3*random.NormFloat64()
 		for ago := range weather.Date(7) {
