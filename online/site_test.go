@@ -166,7 +166,8 @@ func TestForecastDoesNotDependOnTheLeadsAsked(t *testing.T) {
 func TestStateDoesNotGrowWithHistory(t *testing.T) {
 	m, periods := testModel(t), community(3, 10_000)
 	young, old := fold(m, periods[:100]), fold(m, periods)
-	within(t, "bytes after 10,000 periods", float64(len(encode(t, old))), 0, min(9900, float64(len(encode(t, young))+100)))
+	// Counters and the profile's numbers take a byte more as they fill.
+	within(t, "bytes after 10,000 periods", float64(len(encode(t, old))), 0, min(9800, float64(len(encode(t, young))+250)))
 	within(t, "95% coverage after 10,000 periods", checked(t, old).Record.Coverage[2].Covered, 0.93, 0.99)
 }
 

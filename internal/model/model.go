@@ -37,7 +37,7 @@ import (
 // Version changes with any change to a site's state, its encoding or its
 // messages, so that stored sites are folded again. The results recorded in
 // online/testdata hold it to that.
-const Version = 17
+const Version = 18
 
 // Model is a network's forecaster. It is immutable and safe for concurrent use.
 //

@@ -187,7 +187,7 @@ type Tails struct {
 }
 
 var defaultTails = Tails{
-	MissShare:  0.02,
+	MissShare:  0.022,
 	Step:       0.08,
 	LeastSlope: 0.4,
 	MostSlope:  1.6,
