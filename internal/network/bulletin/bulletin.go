@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/forecastd/forecastd/ingest"
@@ -65,7 +66,12 @@ type Line struct {
 }
 
 // Text joins the items.
-func (l Line) Text() string { return plain.List(l.Items, maxItems) }
+func (l Line) Text() string {
+	if len(l.Items) <= maxItems {
+		return strings.Join(l.Items, "; ")
+	}
+	return fmt.Sprintf("%s; and %d more", strings.Join(l.Items[:maxItems], "; "), len(l.Items)-maxItems)
+}
 
 // Request says which bulletin to make.
 type Request struct {
@@ -156,7 +162,9 @@ func (e *edition) firstDay(period int) weather.Date {
 
 // isRecent reports whether a period's count still speaks of the present: it is the
 // last period, or ended under two weeks ago.
-func (e *edition) isRecent(period int) bool { return period >= min(e.present-1, e.periodOf(e.today-14)) }
+func (e *edition) isRecent(period int) bool {
+	return period >= min(e.present-1, e.periodOf(e.today-14))
+}
 
 // isActive reports whether a period lies in the past 13 months, which hold the whole of last season.
 func (e *edition) isActive(period int) bool {

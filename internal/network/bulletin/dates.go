@@ -25,6 +25,8 @@ func (e *edition) span(event outlook.Event) string {
 	switch {
 	case first.Equal(last):
 		return last.Format("2 Jan")
+	case dateOf(likely.Lower) <= e.today:
+		return "by " + last.Format("2 Jan")
 	case first.Month() == last.Month() && first.Year() == last.Year():
 		return first.Format("2") + "–" + last.Format("2 Jan")
 	}
@@ -54,7 +56,7 @@ func (e *edition) dates(species [][]*pest) (lines []Line) {
 			all = append(all, slices.DeleteFunc(events, func(event siteEvent) bool { return event.Median > horizon }))
 		}
 		slices.SortFunc(all, func(a, b []siteEvent) int {
-			return cmp.Or(cmp.Compare(a[len(a)/2].Median, b[len(b)/2].Median), cmp.Compare(a[0].Event.Event, b[0].Event.Event))
+			return cmp.Or(cmp.Compare(sortingDate(a), sortingDate(b)), cmp.Compare(a[0].Event.Event, b[0].Event.Event))
 		})
 		var phrases []string
 		for _, events := range all {
@@ -65,6 +67,14 @@ func (e *edition) dates(species [][]*pest) (lines []Line) {
 		}
 	}
 	return lines
+}
+
+// sortingDate puts the onset first, and other events by their date at the middle site.
+func sortingDate(events []siteEvent) string {
+	if events[0].Event.Event == outlook.Onset {
+		return ""
+	}
+	return events[len(events)/2].Median
 }
 
 // wordEvents words one event at some of a number of sites, soonest first.
@@ -115,7 +125,10 @@ func (e *edition) warmth(species [][]*pest) (lines []Line) {
 				// Each site may have its own start.
 				place = plain.List(sharing[sum], 3)
 			}
-			item := strings.TrimSpace(place + " " + sum)
+			item := sum
+			if place != "" {
+				item += " at " + place
+			}
 			if !seen[[2]string{label, item}] {
 				seen[[2]string{label, item}] = true
 				lines = addItem(lines, label, item)

@@ -121,6 +121,6 @@ func (e *edition) summarize(r roll) []string {
 		}
 	}
 	return append(summary, fmt.Sprintf("Only %d sites are shown, those with the most warnings first. "+
-		"Of the other %s, %s have a warning and %s have no recent count: see the bulletin of their region.",
+		"The other %s (%s with a warning, %s with no recent count) are in their own or their region's bulletin.",
 		maxSites, plain.Thousands(len(r.left)), plain.Thousands(warned), plain.Thousands(quiet)))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/base/plain"
+	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/replay"
 )
 
@@ -22,11 +23,11 @@ type NotFound string
 func (n NotFound) Error() string { return string(n) }
 
 // Holds reports whether a site is in the scope.
-func (s Scope) Holds(network *replay.Network, id, name string) bool {
-	described := network.Registry.Site(id)
+func (s Scope) Holds(known *registry.Registry, id, name string) bool {
+	described := known.Site(id)
 	isSite := func(named string) bool {
 		return names.Same(named, cmp.Or(described.Name, name)) ||
-			slices.ContainsFunc(network.Registry.IDs(id), func(id string) bool { return names.Same(named, id) || names.Same(ingest.SiteID(named), id) })
+			slices.ContainsFunc(known.IDs(id), func(id string) bool { return names.Same(named, id) || names.Same(ingest.SiteID(named), id) })
 	}
 	isRegion := func(named string) bool { return names.Same(named, described.Region) }
 	return len(s.Regions)+len(s.Sites) == 0 || slices.ContainsFunc(s.Sites, isSite) || slices.ContainsFunc(s.Regions, isRegion)
@@ -46,7 +47,7 @@ func (s Scope) choose(network *replay.Network, counted []Listed) (chosen []Liste
 	}
 	for _, l := range all {
 		l.Name = cmp.Or(network.Registry.Site(l.ID).Name, l.Name, l.ID)
-		if s.Holds(network, l.ID, l.Name) {
+		if s.Holds(&network.Registry, l.ID, l.Name) {
 			chosen = append(chosen, l)
 		}
 	}

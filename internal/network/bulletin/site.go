@@ -127,7 +127,7 @@ func (e *edition) addOutlook(pests map[string]*pest, o *outlook.Outlook) {
 		}
 	}
 	for _, event := range o.Events {
-		if p := named(event.Species); p != nil && !event.Past && (event.Probability == nil || *event.Probability >= 0.5) {
+		if p := named(event.Species); p != nil && e.isToCome(p, event) {
 			p.events = append(p.events, event)
 		}
 	}
@@ -136,6 +136,13 @@ func (e *edition) addOutlook(pests map[string]*pest, o *outlook.Outlook) {
 			p.warmth = &sum
 		}
 	}
+}
+
+// isToCome leaves out an event that is unlikely, and a passing of the threshold
+// that has been counted, though the middle of its period is still ahead.
+func (e *edition) isToCome(p *pest, event outlook.Event) bool {
+	counted := event.Event == outlook.Threshold && p.catchIn(e.periodOf(dateOf(event.Median))) != nil
+	return !event.Past && !counted && (event.Probability == nil || *event.Probability >= 0.5)
 }
 
 // catchIn returns the count of a period, or nil.

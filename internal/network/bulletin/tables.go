@@ -94,7 +94,7 @@ func (e *edition) table(pests []*pest, recent, coming []int) Table {
 	t := Table{Species: pests[0].species, Note: "catch " + pests[0].unit.Name}
 	t.Thresholds = slices.ContainsFunc(pests, func(p *pest) bool { return thresholdName(p) != thresholdName(pests[0]) })
 	if !t.Thresholds && pests[0].threshold != nil {
-		t.Note += "; threshold: " + thresholdName(pests[0])
+		t.Note += "; threshold: " + thresholdFigure(pests[0])
 	}
 	for _, period := range recent {
 		t.Recent = append(t.Recent, e.heading(period))

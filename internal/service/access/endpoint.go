@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -15,7 +16,9 @@ import (
 type Endpoint struct {
 	URL   *url.URL
 	Token string
-	TLS   *tls.Config
+	// User and Password log in to a mail server, unless they are empty.
+	User, Password string
+	TLS            *tls.Config
 }
 
 // NewEndpoint reads the secrets of the receiver with the given name.
@@ -27,6 +30,9 @@ func NewEndpoint(name string, r config.Receiver) (Endpoint, error) {
 	if err := errors.Join(urlErr, tokenErr, tlsErr); err != nil {
 		return Endpoint{}, err
 	}
+	if r.Type == "email" {
+		return mailEndpoint(key, address, r, client)
+	}
 	u, err := url.Parse(address)
 	if err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https" {
 		return Endpoint{}, fmt.Errorf("%s.url: this is not a web address; use one like https://host/path", key)
@@ -35,4 +41,21 @@ func NewEndpoint(name string, r config.Receiver) (Endpoint, error) {
 		return Endpoint{}, fmt.Errorf("%s.token: holds a control character; give one line of text", key)
 	}
 	return Endpoint{URL: u, Token: token, TLS: client}, nil
+}
+
+func mailEndpoint(key, address string, r config.Receiver, client *tls.Config) (Endpoint, error) {
+	u, err := url.Parse(address)
+	if err != nil || u.Hostname() == "" || u.Scheme != "smtp" && u.Scheme != "smtps" || len(u.Path) > 1 || u.RawQuery != "" {
+		return Endpoint{}, fmt.Errorf("%s.url: this is not a mail server's address; use one like smtp://host:587 or smtps://host:465", key)
+	}
+	password, err := readSecret(key+".password", r.Password, r.PasswordFile)
+	if err != nil {
+		return Endpoint{}, err
+	}
+	inURL, _ := u.User.Password()
+	e := Endpoint{URL: u, User: cmp.Or(r.User, u.User.Username()), Password: cmp.Or(password, inURL), TLS: client}
+	if (e.User == "") != (e.Password == "") {
+		return Endpoint{}, fmt.Errorf("%s: has half a login; set both user and password_file, or neither", key)
+	}
+	return e, nil
 }

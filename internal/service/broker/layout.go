@@ -49,6 +49,7 @@ var streamSpecs = []streamSpec{
 		stored: ".*.*.*", public: ".{{wildcard(1)}}.{{wildcard(2)}}", listed: ".*.*._",
 	}.config},
 	{figuresStream, figuresConfig},
+	{mailedStream, mailedConfig},
 	{forecastsStream, resultStream{
 		topic: "forecast", kept: keptForecasts, compressed: true,
 		stored: ".*", public: ".{{wildcard(1)}}", listed: ".*._",

@@ -48,8 +48,9 @@ type Daemon struct {
 	link     *link
 	listener net.Listener
 	// private serves private pages alone, or is nil.
-	private net.Listener
-	tasks   *errgroup.Group
+	private   net.Listener
+	receivers receiverData
+	tasks     *errgroup.Group
 }
 
 // Start takes the data directory, opens the listeners and sets the worker going
@@ -128,7 +129,7 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 	if err = d.serveProblems(ctx); err != nil {
 		return nil, err
 	}
-	return web.New(web.Options{
+	page, err = web.New(web.Options{
 		Config:   cfg,
 		Network:  data,
 		Office:   data,
@@ -139,7 +140,10 @@ func (d *Daemon) open(ctx context.Context) (page *web.Server, err error) {
 		Metrics:  http.HandlerFunc(d.serveMetrics),
 		Logger:   d.opts.Logger,
 		NATSURL:  d.NATSURL(),
+		SendTest: d.sendTest,
 	})
+	d.receivers = receiverData{data: data, page: page, ready: d.Ready}
+	return page, err
 }
 
 // connect opens the link to NATS, and answers requests for the worker's status on it.

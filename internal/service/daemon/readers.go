@@ -88,7 +88,7 @@ func (s *session) prepareNotifications(ctx context.Context) (func() error, error
 		return notify.Run(ctx, notify.Options{
 			Config: s.cfg, Stream: stream, Firing: s.board.Firing, Leader: s.leases.Leader,
 			Metrics: s.metrics, Logger: s.log,
-			SiteIDs: func(site string) []string { return s.progress.folder.Load().network.Registry.IDs(site) },
+			Network: s.receivers, Notes: s.streams, Now: s.now,
 		})
 	}, nil
 }

@@ -24,12 +24,13 @@ type sessionParts struct {
 	// started is when the daemon did.
 	started time.Time
 	// worker is the daemon's name among others.
-	worker   string
-	db       *store.Store
-	link     *link
-	folder   *folder
-	metrics  *metrics.Metrics
-	progress *progress
+	worker    string
+	db        *store.Store
+	link      *link
+	folder    *folder
+	metrics   *metrics.Metrics
+	progress  *progress
+	receivers receiverData
 
 	inspector *inspector
 	intakeLog *intakeLog

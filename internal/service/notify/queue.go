@@ -1,7 +1,6 @@
 package notify
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -58,12 +57,21 @@ func (r *receiver) sendNext(ctx context.Context, stream jetstream.Stream) error 
 		return err
 	}
 
-	// From here on, the end of ctx takes effect only after stopGrace.
-	finish, cutOff := context.WithCancel(context.WithoutCancel(ctx))
+	finish, cutOff := withGrace(ctx)
 	defer cutOff()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, cutOff) })()
-	if wait := r.attempt(finish, message.Data(), meta); wait > 0 {
-		return message.NakWithDelay(wait)
+	var delay time.Duration
+	switch err = r.awaitRegions(ctx); {
+	case err != nil:
+	case r.Type == email:
+		delay, err = r.mailFrom(ctx, stream, message, meta)
+	default:
+		delay = r.attempt(finish, message.Data(), meta)
+	}
+	if err != nil {
+		return errors.Join(err, message.NakWithDelay(r.firstRetry))
+	}
+	if delay > 0 {
+		return message.NakWithDelay(delay)
 	}
 	return r.confirm(finish, message)
 }
@@ -84,15 +92,30 @@ func (r *receiver) confirm(ctx context.Context, message jetstream.Msg) error {
 	}
 }
 
+// withGrace returns a context that ends only stopGrace after ctx does.
+func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
+	finish, cutOff := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, cutOff) })
+	return finish, func() {
+		stop()
+		cutOff()
+	}
+}
+
+// read returns the alert in a message of the stream, and whether it is for this receiver.
+func (r *receiver) read(data []byte, sequence uint64) (alert alerts.Alert, wanted bool) {
+	if err := json.Unmarshal(data, &alert); err != nil || alert.Kind == "" {
+		r.log.Error().Uint64("sequence", sequence).Msg("skipped a message that is not an alert")
+		return alert, false
+	}
+	return alert, r.wants(alert)
+}
+
 // attempt posts one alert. It returns how long to wait before trying it again,
 // or zero when the alert is done with.
 func (r *receiver) attempt(ctx context.Context, data []byte, meta *jetstream.MsgMetadata) time.Duration {
-	var alert alerts.Alert
-	if err := json.Unmarshal(data, &alert); err != nil || alert.Kind == "" {
-		r.log.Error().Uint64("sequence", meta.Sequence.Stream).Msg("skipped a message that is not an alert")
-		return 0
-	}
-	if !r.wants(alert) {
+	alert, wanted := r.read(data, meta.Sequence.Stream)
+	if !wanted {
 		return 0
 	}
 	// An alert's id comes again when a correction is undone, so it is not key enough.
@@ -110,8 +133,7 @@ func (r *receiver) attempt(ctx context.Context, data []byte, meta *jetstream.Msg
 	}
 	// However old, an alert gets one try, and a few more from a receiver that
 	// is alive enough to name a time.
-	retryFor := time.Duration(cmp.Or(r.RetryHours, 24)) * time.Hour
-	tooOld := time.Since(meta.Timestamp) > retryFor && (failure.retryAfter == 0 || meta.NumDelivered > 3)
+	tooOld := time.Since(meta.Timestamp) > r.retryFor() && (failure.retryAfter == 0 || meta.NumDelivered > 3)
 	if failure.final || tooOld {
 		r.refused.Inc()
 		log.Error().Str("cause", failure.cause).Msg("gave up a notification")

@@ -2,6 +2,7 @@ package notify
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -19,7 +20,10 @@ import (
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/config"
-	"github.com/forecastd/forecastd/internal/base/names"
+	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/wait"
+	"github.com/forecastd/forecastd/internal/base/weekly"
+	"github.com/forecastd/forecastd/internal/network/bulletin"
 	"github.com/forecastd/forecastd/internal/service/access"
 )
 
@@ -27,6 +31,7 @@ import (
 const (
 	slack        = "slack"
 	alertmanager = "alertmanager"
+	email        = "email"
 )
 
 // maxRetryAfter keeps one wrong header from silencing a receiver for good.
@@ -36,10 +41,17 @@ type receiver struct {
 	config.Receiver
 	delays
 	name, network string
-	siteIDs       func(site string) []string
-	endpoint      access.Endpoint
-	client        *http.Client
-	clock         remoteClock
+	// page begins links to the daemon's page, or is empty.
+	page       string
+	sites      Network
+	notes      Notes
+	endpoint   access.Endpoint
+	client     *http.Client
+	clock      remoteClock
+	recipients []recipient
+	// schedule is when the bulletin is due, on the clocks of zone.
+	schedule weekly.Time
+	zone     *time.Location
 
 	log                   zerolog.Logger
 	sent, failed, refused prometheus.Counter
@@ -54,13 +66,32 @@ func newReceiver(name string, o Options, timing delays) (*receiver, error) {
 	if settings.Type == alertmanager && !strings.HasSuffix(endpoint.URL.Path, alertmanagerPath) {
 		endpoint.URL = endpoint.URL.JoinPath(alertmanagerPath)
 	}
+	recipients, err := parseRecipients(settings.To)
+	if err != nil {
+		return nil, err
+	}
+	var schedule weekly.Time
+	if settings.Bulletin != "" {
+		if schedule, err = weekly.Parse(settings.Bulletin); err != nil {
+			return nil, err
+		}
+	}
+	calendar, err := ingest.NewCalendar(o.Config)
+	if err != nil {
+		return nil, err
+	}
 	return &receiver{
-		Receiver: settings,
-		delays:   timing,
-		name:     name,
-		network:  o.Config.Network,
-		siteIDs:  o.SiteIDs,
-		endpoint: endpoint,
+		recipients: recipients,
+		schedule:   schedule,
+		zone:       calendar.Resolve(ingest.Instant(time.Now())).Location(),
+		Receiver:   settings,
+		delays:     timing,
+		name:       name,
+		network:    o.Config.Network,
+		page:       pageAddress(o.Config, settings),
+		sites:      o.Network,
+		notes:      o.Notes,
+		endpoint:   endpoint,
 		client: &http.Client{
 			Timeout:   timing.request,
 			Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: endpoint.TLS, IdleConnTimeout: 30 * time.Second},
@@ -74,22 +105,59 @@ func newReceiver(name string, o Options, timing delays) (*receiver, error) {
 	}, nil
 }
 
+// pageAddress returns where a receiver's readers find the daemon's page, or "". Where
+// private pages have a listener of their own, public_url may lead to those alone.
+func pageAddress(cfg config.Config, settings config.Receiver) string {
+	address := settings.PageURL
+	if address == "" && cfg.PrivateHTTP == "" {
+		address = cfg.PublicURL
+	}
+	return strings.TrimRight(address, "/")
+}
+
+// siteLink returns the address of a site's page, or "".
+func (r *receiver) siteLink(site string) string {
+	if r.page == "" {
+		return ""
+	}
+	// This also escapes the @ and & that a chat service would act on. An id has no space.
+	return r.page + "/sites/" + url.QueryEscape(site)
+}
+
 // wants reports whether an alert is for this receiver. A stale one is for none.
 func (r *receiver) wants(a alerts.Alert) bool {
 	ofKind := len(r.Kinds) == 0 || slices.Contains(r.Kinds, a.Kind)
-	atSite := len(r.Sites) == 0 || r.watches(a.Site)
-	return !a.Stale && ofKind && atSite
+	return !a.Stale && ofKind && r.scope().Holds(r.sites.Registry(), a.Site, a.Site)
 }
 
-// watches reports whether the receiver's sites name a site, by its id or a former one.
-func (r *receiver) watches(site string) bool {
-	ids := []string{site}
-	if r.siteIDs != nil {
-		ids = r.siteIDs(site)
+func (r *receiver) scope() bulletin.Scope { return bulletin.Scope{Regions: r.Regions, Sites: r.Sites} }
+
+// awaitRegions keeps an alert from being dropped only because this worker has yet
+// to read its site's description.
+func (r *receiver) awaitRegions(ctx context.Context) error {
+	if len(r.Regions) == 0 {
+		return nil
 	}
-	return slices.ContainsFunc(r.Sites, func(named string) bool {
-		return slices.ContainsFunc(ids, func(id string) bool { return names.Same(named, id) })
-	})
+	return r.sites.CatchUp(ctx)
+}
+
+// warnOfEmptyRegions tells of a misspelt region, which would silently match nothing.
+func (r *receiver) warnOfEmptyRegions(ctx context.Context) {
+	for r.awaitRegions(ctx) != nil {
+		if !wait.For(ctx, r.firstRetry) {
+			return
+		}
+	}
+	for _, region := range r.Regions {
+		if len(r.sites.Registry().InRegion(region)) == 0 {
+			r.log.Warn().Str("region", region).Msg("no site is in this region of the receiver's, so far")
+		}
+	}
+}
+
+// retryFor is the age at which what keeps failing is given up.
+func (r *receiver) retryFor() time.Duration {
+	return time.Duration(cmp.Or(r.RetryHours, 24)) * time.Hour
 }
 
 // A failure is a post that was not accepted.
@@ -105,7 +173,7 @@ type failure struct {
 func (r *receiver) postAlert(ctx context.Context, a alerts.Alert, data []byte, key string) *failure {
 	switch r.Type {
 	case slack:
-		return r.postJSON(ctx, slackMessage{Text: slackText(r.network, a)}, key)
+		return r.postJSON(ctx, slackMessage{Text: slackText(r.network, r.sites.SiteName(ctx, a.Site), r.siteLink(a.Site), a)}, key)
 	case alertmanager:
 		return r.postToAlertmanager(ctx, withEndedTier(a), key)
 	}

@@ -23,7 +23,7 @@ import (
 
 const retryFor = 30 * time.Second
 
-var testDelays = delays{firstRetry: 10 * time.Millisecond, lastRetry: 100 * time.Millisecond, request: 10 * time.Second, refresh: 100 * time.Millisecond}
+var testDelays = delays{firstRetry: 10 * time.Millisecond, lastRetry: 100 * time.Millisecond, request: 10 * time.Second, refresh: 100 * time.Millisecond, look: 5 * time.Millisecond}
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -57,6 +57,7 @@ func newRig(t *testing.T) *rig {
 	r := &rig{t: t, delays: testDelays, log: must(os.Create(filepath.Join(t.TempDir(), "log")))}
 	t.Cleanup(func() { r.log.Close() })
 	r.Options = Options{Config: config.Default(), Metrics: metrics.New("test"), Logger: zerolog.New(r.log), Leader: func() bool { return false }}
+	r.Network, r.Now = &fakeNetwork{}, time.Now
 	r.Config.Data, r.Config.Listen = t.TempDir(), "127.0.0.1:0"
 	r.startNATS()
 	return r

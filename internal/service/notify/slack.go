@@ -34,9 +34,11 @@ func disarm(text string) string {
 	return slackEscapes.Replace(text)
 }
 
-func slackText(network string, a alerts.Alert) string {
-	text := fmt.Sprintf("[%s] %s at %s (%s): %s", strings.ToUpper(a.State), a.Kind, a.Site, network, a.Summary)
-	return disarm(text)
+// slackText words an alert at the site with a display name. The link, which may be
+// empty, is the operator's own, and stays live.
+func slackText(network, site, link string, a alerts.Alert) string {
+	text := fmt.Sprintf("[%s] %s at %s (%s): %s", strings.ToUpper(a.State), a.Kind, site, network, a.Summary)
+	return strings.TrimSpace(disarm(text) + "\n" + link)
 }
 
 // slackReason matches Slack's reasons, such as channel_is_archived, which cannot hold an address.

@@ -7,6 +7,7 @@ import (
 	"html/template"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/network/bulletin"
@@ -34,20 +35,17 @@ func (s *Server) Bulletin(ctx context.Context, scope bulletin.Scope) (*bulletin.
 }
 
 type bulletinView struct {
-	Article      template.HTML
-	Region, Site string
-	Regions      []string
+	Article template.HTML
+	Region  string
+	Regions []string
 }
 
 func (s *Server) bulletinPage(w http.ResponseWriter, r *http.Request) error {
-	view := bulletinView{Region: r.URL.Query().Get("region"), Site: r.URL.Query().Get("site"), Regions: regionNames(&s.network().Registry)}
-	var scope bulletin.Scope
-	switch {
-	case view.Site != "":
-		scope.Sites, view.Region = []string{view.Site}, ""
-	case view.Region != "":
-		scope.Regions = []string{view.Region}
+	named := func(key string) []string {
+		return slices.DeleteFunc(r.URL.Query()[key], func(name string) bool { return strings.TrimSpace(name) == "" })
 	}
+	scope := bulletin.Scope{Regions: named("region"), Sites: named("site")}
+	view := bulletinView{Region: r.URL.Query().Get("region"), Regions: regionNames(&s.network().Registry)}
 	b, err := s.Bulletin(r.Context(), scope)
 	if missing, ok := errors.AsType[bulletin.NotFound](err); ok {
 		return refuse(http.StatusNotFound, "%s", missing)

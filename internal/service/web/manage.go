@@ -20,6 +20,7 @@ func (s *Server) addManageRoutes(mux *http.ServeMux) {
 	route("GET /manage", s.managePage)
 	route("POST /manage/upload", s.postUpload)
 	route("POST /manage/rename", s.postRename)
+	route("POST /manage/test-message", s.postTestMessage)
 	route("POST /manage/sites", s.postNewSite)
 	route("GET /manage/sites/{site}", s.editPage)
 	route("POST /manage/sites/{site}", s.postEdit)
@@ -32,11 +33,12 @@ func (s *Server) addManageRoutes(mux *http.ServeMux) {
 // manageView is the content of the operator's first page.
 type manageView struct {
 	paging
-	Search  string
-	Sites   []managedSite
-	Species []string
-	Renames []madeRename
-	Upload  uploadForm
+	Search    string
+	Sites     []managedSite
+	Species   []string
+	Renames   []madeRename
+	Upload    uploadForm
+	Receivers []listedReceiver
 	// Done says what was just done.
 	Done string
 }
@@ -96,6 +98,7 @@ func (s *Server) managePage(w http.ResponseWriter, r *http.Request) error {
 	}
 	view := manageView{paging: p, Search: p.query.Get("q"), Species: speciesOf(summaries), Done: done[p.query.Get("done")], Upload: newUploadForm(nil)}
 	p.query.Del("done")
+	view.Receivers = s.receivers()
 	sites, err := s.managedSites(r.Context(), summaries, view.Search)
 	if err != nil {
 		return err

@@ -57,6 +57,8 @@ type Options struct {
 	Logger  zerolog.Logger
 	// NATSURL is shown on an empty network's page, so it must hold no secret.
 	NATSURL string
+	// SendTest sends a receiver a test message, and says what was done. Its error holds no secret.
+	SendTest func(ctx context.Context, receiver string, to []string) (string, error)
 }
 
 // Server answers the daemon's HTTP requests.

@@ -13,13 +13,15 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/forecastd/forecastd/internal/service/web"
+	"github.com/forecastd/forecastd/internal/testkit/postbox"
 )
 
 // The phone reaches the daemon by a name and plain HTTP, as on a farm's own network.
 // A browser then sends no Sec-Fetch-Site, and the form's Origin must do.
 func TestAWeekOnAPhone(t *testing.T) {
 	b := web.OpenTab(t)
-	v := visit(t, guarded)
+	box := postbox.Start(t, postbox.Options{})
+	v := visit(t, guarded, mailing(box, false))
 	v.plantWeeks("north", "Helicoverpa zea", "Ostrinia nubilalis (E)", "Ostrinia nubilalis (Z)", "Spodoptera frugiperda", "Striacosta albicosta")
 	link, err := url.Parse(v.link("north", "Ann"))
 	v.check(err)
@@ -38,9 +40,9 @@ func TestAWeekOnAPhone(t *testing.T) {
 	defer mast.Close()
 	address := strings.Replace(mast.URL, "127.0.0.1", "traps.test", 1) + link.Path
 	enter := func(trap, count string) {
-		box := `[name="count.` + trap + `.0"]`
-		b.Await("(document.querySelector(`" + box + "`).value = ``) == ``")
-		b.Do(chromedp.SendKeys(box, count))
+		field := `[name="count.` + trap + `.0"]`
+		b.Await("(document.querySelector(`" + field + "`).value = ``) == ``")
+		b.Do(chromedp.SendKeys(field, count))
 	}
 	send := func() { b.Do(chromedp.Click("#visit button")) }
 
@@ -87,4 +89,10 @@ func TestAWeekOnAPhone(t *testing.T) {
 	v.await("/api/v1/alerts", `"kind":"outbreak"`)
 	b.Do(chromedp.Navigate(address))
 	b.Shows("1 warning")
+
+	// The mail tells of the surprise. The slip was never stored, so none came before it.
+	m := box.Next()
+	if m.Subject != "[traps] Warning at north: Ostrinia nubilalis (Z)" || !strings.Contains(m.Text, "https://traps.example.org/sites/north") || strings.Contains(m.Text, "/p/") {
+		t.Errorf("the mail is %q:\n%s", m.Subject, m.Text)
+	}
 }

@@ -69,7 +69,7 @@ func compose(ctx context.Context, network *replay.Network, sites []sheet.Site, o
 			request.Scope.Sites = append(request.Scope.Sites, site.ID)
 		}
 	}
-	sites = slices.DeleteFunc(slices.Clone(sites), func(site sheet.Site) bool { return !request.Scope.Holds(network, site.ID, site.Name) })
+	sites = slices.DeleteFunc(slices.Clone(sites), func(site sheet.Site) bool { return !request.Scope.Holds(&network.Registry, site.ID, site.Name) })
 	list := func(site sheet.Site) (bulletin.Listed, error) { return bulletin.List(ctx, network, site, opt.AsOf) }
 	for listed, err := range replay.Each(sites, list) {
 		if err != nil {
