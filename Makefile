@@ -36,7 +36,7 @@ lint: $(LINT)
 # One platform of each kind that differs from the usual Linux: by system, or by the size of an int.
 vet-platforms:
 	for platform in windows/amd64 darwin/arm64 linux/arm; do \
-		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet ./... || exit; \
+		CGO_ENABLED=0 GOARM=6 GOOS=$${platform%/*} GOARCH=$${platform#*/} go vet -trimpath ./... || exit; \
 	done
 
 # Fails if a program written against a release in api/ would no longer compile.
