@@ -74,9 +74,9 @@ func eachSlip(candidates []candidate, visit func(slip, meant *candidate)) {
 }
 
 func (c *census) similarSites() (found []Problem) {
-	candidates := make([]candidate, len(c.sites))
-	for i, site := range c.sites {
-		candidates[i] = candidate{site, c.Registry.IsDescribed(site.Name)}
+	candidates := make([]candidate, 0, len(c.sites))
+	for _, site := range c.sites {
+		candidates = append(candidates, candidate{site, c.Registry.IsDescribed(site.Name)})
 	}
 	slices.Sort(c.retired)
 	for _, id := range c.Registry.Described() {

@@ -174,9 +174,11 @@ func TestAnUnknownFieldInAFileOfMessagesIsNoticed(t *testing.T) {
 
 func TestTheZerosThatASheetImpliesAreSent(t *testing.T) {
 	o := office{t, monthlyDaemon(t)}
-	const rows = "2024-01-10,north,moth,3\n2024-01-10,north,beetle,1\n2024-02-10,north,moth,4\n"
-	printed, _ := o.sends(Publication{}, rows)
-	o.expect(printed, "Counts: 4 new")
-	printed, _ = o.sends(Publication{Replace: true}, rows)
-	o.expect(printed, "0 new, 0 changed, 4 unchanged, 0 withdrawn")
+	const catches = "Date,Site,Species,Catch\n2024-01-10,north,moth,3\n2024-01-10,north,beetle,1\n2024-02-10,north,moth,4\n"
+	for _, want := range []string{"4 new, 0 changed, 0 unchanged", "0 new, 0 changed, 4 unchanged, 0 withdrawn"} {
+		var out strings.Builder
+		counts := input.Source{Path: "-", Stdin: strings.NewReader(catches), Notices: io.Discard}
+		rig.Must(t, o.client.Publish(t.Context(), Publication{Counts: counts, Replace: true}, &out))
+		o.expect(out.String(), want)
+	}
 }
