@@ -40,5 +40,5 @@ func memoryLimit(need uint64) int64 {
 		// besides is for what is not in the heap, such as stacks.
 		besides = 48 << 20
 	)
-	return int64(max(least, need+need/2+besides))
+	return int64(max(least, need+need/3+besides))
 }

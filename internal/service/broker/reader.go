@@ -86,12 +86,13 @@ func (b *Broker) follow(ctx context.Context, r reading) error {
 //
 // Results are pulled by count, as many as fit the client's buffer at their
 // largest. Reading the last of each subject, the server would skip for good
-// every message that did not fit what was left of a pull's bytes.
+// every message that did not fit what was left of a pull's bytes. Facts are pulled
+// so too, since for a pull by bytes the client sets 8 MB aside.
 func (b *Broker) pullWindow(kind string, maxBatch int) jetstream.PullMessagesOpt {
 	const results = 48
 	bytes := int(max(4<<20, 2*b.conn.MaxPayload()))
 	switch {
-	case !isRecord(kind):
+	case kind != countsStream:
 		return jetstream.PullMaxMessages(min(results, cmp.Or(maxBatch, results)))
 	case maxBatch > 0:
 		return jetstream.PullMaxMessagesWithBytesLimit(maxBatch, bytes)

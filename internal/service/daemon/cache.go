@@ -4,7 +4,7 @@ import "github.com/hashicorp/golang-lru/v2/simplelru"
 
 // cacheBytes bounds the states kept in memory. Without one, an update decodes a
 // checkpoint and folds up to a stride of periods.
-const cacheBytes = 32 << 20
+const cacheBytes = 24 << 20
 
 // cache holds the states of the sites refreshed last, up to their open periods.
 type cache struct {

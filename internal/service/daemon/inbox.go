@@ -14,6 +14,8 @@ const (
 	batchMessages = 16384
 	batchBytes    = 2 << 20
 	batchWait     = 200 * time.Millisecond
+	// Each site of a batch holds some pages of the store in memory until it commits.
+	batchSites = 2048
 )
 
 // weight is a message's share of batchBytes, counting what decoding made of it:
@@ -57,9 +59,10 @@ func (b *inbox) batchFrom(first delivery) []delivery {
 	batch := []delivery{first}
 	size := weight(first.Input)
 	b.freeBytes.Release(size)
+	sites := map[string]bool{first.Site: true}
 	deadline := time.NewTimer(batchWait)
 	defer deadline.Stop()
-	for len(batch) < batchMessages && size < batchBytes {
+	for len(batch) < batchMessages && size < batchBytes && len(sites) < batchSites {
 		if len(b.messages) == 0 && batch[len(batch)-1].Pending == 0 {
 			break
 		}
@@ -67,6 +70,7 @@ func (b *inbox) batchFrom(first delivery) []delivery {
 		case next := <-b.messages:
 			b.freeBytes.Release(weight(next.Input))
 			batch = append(batch, next)
+			sites[next.Site] = true
 			size += weight(next.Input)
 		case <-deadline.C:
 			return batch
