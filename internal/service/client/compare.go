@@ -47,33 +47,21 @@ func (c *Client) compare(ctx context.Context, known *directory.Directory, rules 
 	if err != nil {
 		return nil, err
 	}
-	// After a merge, several of the sheet's sites may be one of the network's.
-	inSheet := make(map[string][]ingest.Record, len(sites))
-	for _, site := range sites {
-		inSheet[site.ID] = site.Records
-	}
+	merged := changes.NewMerged(sites)
 	span := changes.SpanOf(rules.Calendar, sites)
 	result := &comparison{fresh: map[string]string{}, held: map[string]string{}}
-	withdrawnAt := map[string]bool{}
 	for _, site := range sites {
-		options := changes.Options{Calendar: rules.Calendar, Species: func(name string) string {
+		options := changes.Options{Calendar: rules.Calendar, OnlyCount: !replace, Species: func(name string) string {
 			present, _ := known.Registry.Species(name)
 			return present
 		}}
 		var own []ledger.Part
-		for _, id := range known.Registry.IDs(site.ID) {
+		ids := known.Registry.IDs(site.ID)
+		for _, id := range ids {
 			own = append(own, *parts[id])
-			if id != site.ID {
-				options.Elsewhere = append(options.Elsewhere, inSheet[id]...)
-			}
-		}
-		if present := own[0].ID; !withdrawnAt[present] {
-			withdrawnAt[present] = true
-			options.Replace = span
-			options.OnlyCount = !replace
 		}
 		stored := ledger.Records(ledger.Unite(rules, known.Registry, own))
-		changed := changes.Compare(site.Records, stored, options)
+		changed := changes.Compare(site.Records, stored, merged.Options(options, site.ID, ids, span))
 		if err := checkLimits(rules, *parts[site.ID].Account, changed.Send); err != nil {
 			return nil, fmt.Errorf("site %s, with the counts that it has: %w", site.ID, err)
 		}

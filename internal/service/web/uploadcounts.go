@@ -77,9 +77,11 @@ func (s *Server) planCounts(ctx context.Context, view *uploadView, content []byt
 		present, _ := network.Registry.Species(name)
 		return present
 	}}
+	var span *changes.Span
 	if view.Form.Replace {
-		options.Replace = changes.SpanOf(s.calendar, sites)
+		span = changes.SpanOf(s.calendar, sites)
 	}
+	merged := changes.NewMerged(sites)
 	var toSend []sheet.Site
 	species := map[string]string{}
 	for i, site := range sites {
@@ -88,7 +90,7 @@ func (s *Server) planCounts(ctx context.Context, view *uploadView, content []byt
 		if err != nil {
 			return plan{}, err
 		}
-		changed := changes.Compare(site.Records, stored, options)
+		changed := changes.Compare(site.Records, stored, merged.Options(options, site.ID, network.Registry.IDs(site.ID), span))
 		if _, err := network.Periods(sheet.Site{ID: id, Records: slices.Concat(stored, changed.Send)}); err != nil {
 			return plan{}, unusable(fmt.Errorf("site %s: %w", shown[i], err))
 		}
