@@ -50,7 +50,8 @@ type Sheet struct {
 	// AllWorksheets reads every visible worksheet of an xlsx file.
 	AllWorksheets bool `toml:"all_worksheets"`
 	// Trust lists the doubts that the sheet is right in spite of: "no-counts",
-	// "rising-counts", "brief-efforts", "stray-dates" or "mixed-dates".
+	// "rising-counts", "brief-efforts", "stray-dates", "mixed-dates", "repeated-rows",
+	// "summary-rows" or "missing-codes".
 	Trust []string `toml:"trust"`
 
 	// AbsentSet says that [Config.Absent] was chosen and not left at its default.
@@ -72,7 +73,7 @@ func (s *Sheet) validate(r *report) {
 		r.require(strings.Index(filter, "=") > 0, "sheet.where", "%q is no test; use HEADER=VALUE or HEADER!=VALUE", filter)
 	}
 	for _, doubt := range s.Trust {
-		r.oneOf("sheet.trust", doubt, "no-counts", "rising-counts", "brief-efforts", "stray-dates", "mixed-dates")
+		r.oneOf("sheet.trust", doubt, "no-counts", "rising-counts", "brief-efforts", "stray-dates", "mixed-dates", "repeated-rows", "summary-rows", "missing-codes")
 	}
 	r.require(!s.Cumulative || !s.RowPerInsect, "sheet.cumulative", "a row for each insect has no running total; drop one of the two")
 	r.require(!s.AllWorksheets || s.Worksheet == "", "sheet.all_worksheets", "one worksheet is chosen as well; drop one of the two")

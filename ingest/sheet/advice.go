@@ -49,14 +49,44 @@ func (l *layout) adviseOnEffort(c *column) string {
 	if !c.mostly(isNumber) || anyIn(w, weatherWords) || anyIn(w, rateWords) || anyIn(w, dateWords) || c.role != "" {
 		return ""
 	}
-	countsTraps := slices.Contains(w, "traps") && every(w, func(word string) bool { return word == "traps" || countWords[word] })
 	switch {
-	case !l.has(roleEffort) && !l.has(roleStart) && (countsTraps || anyIn(w, effortWords) && !degreeDays.MatchString(phrase(c.header))):
+	case !l.has(roleEffort) && !l.has(roleStart) && (countsTraps(c) || timesTrapping(c) || anyIn(w, effortWords) && !degreeDays.MatchString(phrase(c.header))):
 		return "--column effort=" + quote(c.header)
-	case countsTraps && len(l.roles[roleEffort]) == 1 && !strings.Contains(l.roles[roleEffort][0].key, "trap"):
+	case countsTraps(c) && len(l.roles[roleEffort]) == 1 && !strings.Contains(l.roles[roleEffort][0].key, "trap"):
 		return "--column effort=" + quote(l.roles[roleEffort][0].header+"+"+c.header)
 	}
 	return ""
+}
+
+// countsTraps knows No. of traps by its header.
+func countsTraps(c *column) bool {
+	w := words(c.header)
+	return slices.Contains(w, "traps") && every(w, func(word string) bool { return word == "traps" || countWords[word] })
+}
+
+// timesTrapping knows Duration and Hours run by their headers, but not Sunshine hours.
+func timesTrapping(c *column) bool {
+	w := words(c.header)
+	return anyIn(w, durationWords) && every(w, func(word string) bool {
+		return durationWords[word] || spanWords[word] || runningWords[word] || linkWords[word]
+	})
+}
+
+// checkEfforts refuses to pass over what may be the effort, if it differs between
+// rows. Counts that are not whole are likely to be rates already.
+func checkEfforts(l *layout) error {
+	areRates := func(c *column) bool {
+		return slices.ContainsFunc(c.sample, func(cell string) bool { return isNumber(cell) && !isWhole(numberIn(cell)) })
+	}
+	if l.clean || l.has(roleEffort) || l.has(roleStart) || slices.ContainsFunc(l.roles[roleCount], areRates) {
+		return nil
+	}
+	for _, c := range l.free(func(c *column) bool { return (countsTraps(c) || timesTrapping(c)) && c.mostly(isNumber) && !c.filters }) {
+		if slices.Min(c.sample) != slices.Max(c.sample) {
+			return fmt.Errorf("column %[1]s may hold the effort, and differs between rows; use it with --column effort=%[1]s, or leave it out with --ignore %[1]s", c.label())
+		}
+	}
+	return nil
 }
 
 // adviseOnRepeats returns what to do if rows of one identity are not parts of one catch.

@@ -13,6 +13,9 @@ const (
 	doubtBriefEfforts = "brief-efforts"
 	doubtStrayDates   = "stray-dates"
 	doubtMixedDates   = "mixed-dates"
+	doubtRepeatedRows = "repeated-rows"
+	doubtSummaryRows  = "summary-rows"
+	doubtMissingCodes = "missing-codes"
 )
 
 func (r *reader) trusts(doubt string) bool { return slices.Contains(r.cfg.Sheet.Trust, doubt) }
@@ -31,6 +34,11 @@ var checks = []check{
 	{fault: (*merger).tooManyZeros},
 	{fault: (*merger).worksheetsOverlap},
 	{doubt: doubtNoCounts, fault: (*merger).noCounts},
+	{doubt: doubtSummaryRows, fault: (*merger).rowsOfSums, lenient: true},
+	{doubt: doubtRepeatedRows, fault: (*merger).rowsToldApart},
+	{doubt: doubtRepeatedRows, fault: (*merger).rowsPastedTwice, lenient: true},
+	{doubt: doubtRepeatedRows, fault: (*merger).rowsMostlyRepeated},
+	{doubt: doubtMissingCodes, fault: (*merger).ninesForMissing, lenient: true},
 	{doubt: doubtRisingCounts, fault: (*merger).countsNeverFall, lenient: true},
 	{doubt: doubtBriefEfforts, fault: (*merger).effortsOfMinutes},
 }
@@ -76,6 +84,16 @@ func (m *merger) noCounts() string {
 		return ""
 	}
 	return "the sheet holds no counts, as every cell read for one is empty; name the right column with --column count=HEADER"
+}
+
+func (m *merger) rowsOfSums() string { return m.log.sumRows }
+
+func (m *merger) ninesForMissing() string {
+	if m.read.nines <= 5*m.read.greatest || m.read.greatest == 0 {
+		return ""
+	}
+	return fmt.Sprintf("a count of %[1]s stands where no other is above %[2]s; if it means not counted, use --missing %[1]s",
+		formatNumber(m.read.nines), formatNumber(m.read.greatest))
 }
 
 func (m *merger) countsNeverFall() string {

@@ -124,8 +124,15 @@ func (m *merger) combine(repeats []entry, how pooling) entry {
 // noteRepeat remembers that a count was added to an earlier row's.
 func (m *merger) noteRepeat(first, e entry) {
 	row := entry{line: e.line, tab: e.tab}
+	if e.tab == first.tab {
+		m.noteEcho(first, e)
+		m.addedOtherThanOne = m.addedOtherThanOne || e.value != 1
+	}
 	switch {
 	case e.tab == first.tab && !m.addedRows[row]:
+		if len(m.addedRows) == 0 {
+			m.repeatedVisits++
+		}
 		m.addedRows[row] = true
 		m.added.add(int(e.line))
 	case e.tab != first.tab && m.overlap[0].tab == m.overlap[1].tab:

@@ -44,9 +44,9 @@ func (r *reader) findCounts(l *layout) error {
 	case "dates":
 		l.give(roleCount, l.free(func(c *column) bool { return couldBeDate(c.header) })...)
 	case "species":
-		l.give(roleCount, l.free(func(c *column) bool { return couldCount(c) && !isPlace(c) && !isMeasure(c) })...)
+		l.give(roleCount, l.withoutSum(l.free(func(c *column) bool { return couldCount(c) && !isPlace(c) && !isMeasure(c) }))...)
 	default:
-		l.give(roleCount, l.free(couldCount)...)
+		l.give(roleCount, l.withoutSum(l.free(couldCount))...)
 	}
 	if settings.Cumulative && !l.has(roleCount) {
 		l.give(roleCount, l.free(func(c *column) bool { return saysCumulative(c.header) && c.mostly(isNumber) })...)

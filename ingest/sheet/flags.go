@@ -34,6 +34,7 @@ func (r *reader) obeyFlags(l *layout) error {
 		for _, c := range columns {
 			c.taken = true
 		}
+		l.ignored = append(l.ignored, columns...)
 	}
 	return nil
 }

@@ -128,6 +128,8 @@ func meaningOfWords(w []string) meaning {
 		return meaning{roleSite, rankWords}
 	case len(w) == 2 && last == "species" && !countWords[w[0]] && !notCaught[w[0]]:
 		return meaning{roleSpecies, rankWords}
+	case anyIn(w, spanWords) && anyIn(w, runningWords) && every(w, func(word string) bool { return spanWords[word] || runningWords[word] || linkWords[word] }):
+		return meaning{roleEffort, rankWords}
 	case aboutCounts && len(w) > 1, len(w) == 2 && last == "count":
 		return meaning{roleCount, rankWords}
 	case organisms[last] && len(w) == 1:

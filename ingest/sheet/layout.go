@@ -32,9 +32,11 @@ type layout struct {
 	// tabName and tabYear supply what a worksheet's name or a title says. Either may be nil.
 	tabName, tabYear *column
 	// These are loaded though they have no role: the columns that --where tests,
-	// the areas that hold the sites, and notes.
-	filters          []*filter
-	parents, remarks []*column
+	// the areas that hold the sites, notes, and sexes or stages.
+	filters                 []*filter
+	parents, remarks, sexes []*column
+	// ignored holds the columns that --ignore names.
+	ignored []*column
 }
 
 func (l *layout) has(r role) bool { return len(l.roles[r]) > 0 }
@@ -106,7 +108,7 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 			form(r, l)
 		}
 	}
-	for _, step := range []func(*layout) error{r.findTime, findLabels, r.findByRepeats, r.findCounts, r.checkCumulative} {
+	for _, step := range []func(*layout) error{r.findTime, findLabels, r.findByRepeats, r.findCounts, r.checkCumulative, checkEfforts} {
 		if err := step(l); err != nil {
 			return nil, err
 		}
@@ -116,6 +118,7 @@ func (r *reader) newLayout(g *grid) (*layout, error) {
 	}
 	l.findParents()
 	l.remarks = l.free(holdsRemarks)
+	l.sexes = l.free(func(c *column) bool { return !c.filters && tellsSexOrStage(c) })
 	return l, nil
 }
 
@@ -210,6 +213,10 @@ func (l *layout) pick(r role, fits func(*column) bool) error {
 	}
 	surest := slices.MinFunc(found, func(a, b *column) int { return a.rank - b.rank }).rank
 	found = slices.DeleteFunc(found, func(c *column) bool { return c.rank > surest })
+	if len(found) > 1 && r == roleTime {
+		return fmt.Errorf("columns %s could each hold the time; choose with --column time=HEADER, or by number as time=#%d, %s",
+			labels(found), found[0].place+1, startAdvice)
+	}
 	if len(found) > 1 {
 		return fmt.Errorf("columns %s could each hold the %s; choose with --column %s=HEADER, or by number as %s=#%d",
 			labels(found), r, r, r, found[0].place+1)

@@ -43,7 +43,7 @@ func (r *reader) load(g *grid, l *layout) (*table, error) {
 			c.keep()
 		}
 	}
-	for _, c := range slices.Concat(l.parents, l.remarks) {
+	for _, c := range slices.Concat(l.parents, l.remarks, l.sexes) {
 		c.keep()
 	}
 	for _, f := range l.filters {

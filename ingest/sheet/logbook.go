@@ -29,6 +29,9 @@ type logbook struct {
 	start     string
 	// soleSpecies holds the sheet's species if it has only one.
 	soleSpecies []int32
+	// rows counts the rows with visits, and sumRows tells of any that add up the others.
+	rows    int
+	sumRows string
 	// tabs names the worksheets, if several were read.
 	tabs []string
 	cellCounts
@@ -67,6 +70,8 @@ func joinLogbooks(logs []*logbook, tables []*table) *logbook {
 		all.long = all.long && log.long
 		all.onlyCatches = all.onlyCatches && log.onlyCatches
 		all.hasEffort = all.hasEffort || log.hasEffort
+		all.rows += log.rows
+		all.sumRows = cmp.Or(all.sumRows, log.sumRows)
 		all.start = cmp.Or(all.start, log.start)
 		all.cellCounts = cellCounts{all.counts + log.counts, all.zeros + log.zeros, all.empties + log.empties}
 	}

@@ -38,6 +38,12 @@ type findings struct {
 	// added holds the rows whose counts were added to an earlier one's, and averaged
 	// those whose covariates differed from it.
 	added, averaged lineSet
+	// repeatedVisits counts the visits with such rows. addedOtherThanOne is set unless
+	// each of them is one insect.
+	repeatedVisits    int
+	addedOtherThanOne bool
+	// echoes is indexed by the number of lines between such a row and the earlier one.
+	echoes map[int32]echo
 	// overlap holds two counts of one identity from different worksheets, if there are any.
 	overlap [2]entry
 	// restarts and recounts hold the running totals that fell.
@@ -65,6 +71,7 @@ func (r *reader) merge(log *logbook) ([]Site, error) {
 	m.ranks[kindCount] = ranks(m.texts[kindCount])
 	m.ranks[kindCovariate] = ranks(m.texts[kindCovariate])
 	m.trends = make([]trend, len(m.texts[kindCount]))
+	m.echoes = map[int32]echo{}
 	m.read.species = map[int32]bool{}
 	// Traps are renumbered in the order of their names, so that visits sort by number.
 	trapRanks := ranks(m.traps)
@@ -206,7 +213,7 @@ func (m *merger) valuesOf(entries []entry) []ingest.Value {
 
 // report gives the notices of what the stages did.
 func (m *merger) report() {
-	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once; %s", m.repeatAdvice)
+	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once; %s", m.repeats.advice)
 	m.noteLines(m.averaged, "a covariate differs from an earlier row of the same visit in %s; took the mean, or the sum for a control")
 	m.noteLines(m.restarts, "took the running total to start again in %s")
 	m.noteLines(m.recounts, "took a running total that falls a little for a recount, with nothing caught, in %s")

@@ -16,6 +16,8 @@ var notCounts = []struct {
 	{"counts upward", countsUpward},
 	{"numbers each visit's rows", numbersEachVisit},
 	{"never repeats a number", neverRepeats},
+	{"rises in equal steps", risesEvenly},
+	{"numbers the records", runsInBatches},
 	{"holds coordinates", liesInABand},
 	{"never changes for a trap", isConstantForATrap},
 }
@@ -97,8 +99,36 @@ func neverRepeats(_ *layout, _ *column, values []float64) bool {
 	sorted := slices.Sorted(slices.Values(values))
 	n := float64(len(sorted))
 	expectedPairs := n * n / (2 * (sorted[len(sorted)-1] - sorted[0] + 1))
-	isWhole := func(x float64) bool { return x == math.Floor(x) }
 	return expectedPairs >= 7 && every(sorted, isWhole) && len(slices.Compact(sorted)) == len(values)
+}
+
+func isWhole(x float64) bool { return x == math.Floor(x) }
+
+// risesEvenly knows 10, 20, 30, 40, 50, 60.
+func risesEvenly(_ *layout, _ *column, values []float64) bool {
+	if len(values) < 6 {
+		return false
+	}
+	step := values[1] - values[0]
+	for i, x := range values[1:] {
+		if x-values[i] != step {
+			return false
+		}
+	}
+	return step > 0 && values[0] > 0
+}
+
+// runsInBatches knows the numbers of records that were selected or sorted, as 2936,
+// 2935, 1719, 1718 are. Large catches seldom differ by just one from the row above.
+func runsInBatches(_ *layout, _ *column, values []float64) bool {
+	neighbours := 0
+	for i, x := range values[1:] {
+		if x >= 50 && math.Abs(x-values[i]) == 1 {
+			neighbours++
+		}
+	}
+	distinct := len(slices.Compact(slices.Sorted(slices.Values(values))))
+	return neighbours >= 3 && 3*neighbours >= len(values) && distinct == len(values) && every(values, isWhole)
 }
 
 // liesInABand knows degrees by their many decimals, and eastings by their size.

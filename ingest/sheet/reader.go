@@ -24,8 +24,8 @@ type reader struct {
 
 	sites, traps, species, covariates lexicon
 
-	// repeatAdvice says what to do if rows of one identity are not parts of one catch.
-	repeatAdvice string
+	// repeats is what the columns say of rows with one identity.
+	repeats repeats
 	// tab names the worksheet being read, if there are several, and dateOrder is
 	// the order of day and month that any of them has proved.
 	tab, dateOrder string

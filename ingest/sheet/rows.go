@@ -127,6 +127,10 @@ func (rs *rows) logbook(sites choice) *logbook {
 		log.cellCounts = rs.countCells()
 	}
 	log.visits, log.hasEffort = rs.screen(sites)
+	for range runs(log.visits, func(a, b *visit) bool { return a.row == b.row }) {
+		log.rows++
+	}
+	log.sumRows = rs.findSumRows(log.visits)
 	if t.has(roleStart) && !t.has(roleEffort) && !t.asked[roleStart] {
 		log.start = t.roles[roleStart][0].label()
 	}

@@ -81,7 +81,7 @@ func TestGuessesAreCheckedAgainstCells(t *testing.T) {
 			"2025-05-05,E,1 1,Osmia,2,1 | 2025-05-05,E,2 2,Andrena,0,1", ""},
 		{"sensors", "Timestamp,Sensor,Count | 2025-05-05 01:00,K1,1 | 2025-05-05 02:00,K2,0", config.Sheet{Species: "a"},
 			"2025-05-05T01:00:00,farm,K1,a,1,1 | 2025-05-05T02:00:00,farm,K2,a,0,1", ""},
-		{"nights that no header names", "Date,Count,Nights set | 2025-05-05,4,2", config.Sheet{Species: "a"}, "2025-05-05,farm,,a,4,1", `--column effort="Nights set"`},
+		{"nights that no header names", "Date,Count,Lure nights | 2025-05-05,4,2", config.Sheet{Species: "a"}, "2025-05-05,farm,,a,4,1", `--column effort="Lure nights"`},
 	})
 }
 

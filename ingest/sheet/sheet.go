@@ -17,7 +17,8 @@
 //  6. Totals, notes and bad rows are set aside (screen.go, strays.go).
 //  7. The rest become visits (rows.go), then each trap's readings (readings.go,
 //     running.go, zeros.go), and these records (merge.go).
-//  8. The result is searched for what no trap record has (checks.go).
+//  8. The result is searched for what no trap record has (checks.go, repeats.go,
+//     sums.go).
 //
 // JSON Lines need no header, and go from messages.go straight to merge.go.
 package sheet

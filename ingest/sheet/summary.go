@@ -13,6 +13,8 @@ type summary struct {
 	counts, zeros, nulls, emptyVisits, covariates int
 	total                                         float64
 	species                                       map[int32]bool
+	// nines is the greatest count such as 999, and greatest that of the rest.
+	nines, greatest float64
 	// first and last are the times of the counts, once there are any.
 	first, last moment
 }
@@ -27,6 +29,12 @@ func (s *summary) add(r *reading) {
 			s.species[e.name] = true
 			if e.value == 0 {
 				s.zeros++
+			}
+			switch e.value {
+			case 999, 9999, 99999, 999999:
+				s.nines = max(s.nines, e.value)
+			default:
+				s.greatest = max(s.greatest, e.value)
 			}
 		case e.kind == kindCount:
 			s.nulls++

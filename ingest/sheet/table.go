@@ -57,7 +57,9 @@ func (r *reader) loadTable(g *grid, l *layout) (*table, error) {
 	if err := r.checkWidth(l); err != nil {
 		return nil, err
 	}
-	r.repeatAdvice = l.adviseOnRepeats()
+	if len(r.repeats.apart) == 0 { // Of several worksheets, the first in doubt is told of.
+		r.repeats = l.examineRepeats()
+	}
 	t, err := r.load(g, l)
 	if err != nil {
 		return nil, err

@@ -13,6 +13,9 @@ var dateParts = []role{roleYear, roleMonth, roleDay, roleWeek, roleDayOfYear}
 // timeRoles are all those that say when.
 var timeRoles = append([]role{roleTime, roleStart}, dateParts...)
 
+// startAdvice follows the advice to choose among columns of dates.
+const startAdvice = "and if another is when the trap was set, add --column start=HEADER"
+
 // findTime looks for a column of dates, or else for a year and what goes with it.
 func (r *reader) findTime(l *layout) error {
 	l.reconcileDates()
@@ -131,7 +134,7 @@ func (r *reader) findTimeByContent(l *layout) error {
 		return !anyIn(words(c.header), officeWords) && (weeks || yearless || c.mostly(isDate) || c.mostly(isInterval))
 	})
 	if len(dated) > 1 {
-		return fmt.Errorf("columns %s all hold dates; choose the day of collection with --column time=HEADER", labels(dated))
+		return fmt.Errorf("columns %s all hold dates; choose the day of collection with --column time=HEADER, %s", labels(dated), startAdvice)
 	}
 	if len(dated) == 1 {
 		if dated[0].role == roleStart {
@@ -152,6 +155,10 @@ func (r *reader) findTimeByContent(l *layout) error {
 	}
 	if err := l.pick(roleTime, func(c *column) bool { return len(c.sample) == 0 }); err != nil || l.has(roleTime) {
 		return err
+	}
+	if parts := l.free(func(c *column) bool { return slices.Contains(dateParts, c.role) }); len(parts) > 0 {
+		return fmt.Errorf("there is no year to go with %s; name its column with --column year=HEADER, or put it in the file's name; "+
+			"or name a column of dates with --column time=HEADER; %s", labels(parts), l.headers())
 	}
 	return fmt.Errorf("no column holds dates; name one with --column time=HEADER, or a year with its week or month; %s", l.headers())
 }

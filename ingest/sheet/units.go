@@ -56,6 +56,8 @@ func (l *layout) namesUnits(c *column) bool {
 	switch {
 	case len(w) == 0 || len(w) > 2:
 		return false
+	case c.role == roleTrap && c.rank < rankWords: // A trap's number, beside its name.
+		return true
 	case len(w) == 2 && trapWords[w[1]]:
 		return slices.ContainsFunc(l.columns, isPlainCount) && l.wide == ""
 	}

@@ -37,7 +37,7 @@ var usualHeaders = map[role]string{
 }
 
 // parentHeaders lists the headers of areas that may hold a site, the widest first.
-const parentHeaders = `country pais pays state stateprovince estado province provincia region regione department departement county district
+const parentHeaders = `country pais pays state stateprovince estado uf bundesland canton prefecture province provincia region regione department departement county district
 	agency municipality municipio commune comune city town village grower farm ranch orchard vineyard`
 
 var (
@@ -63,7 +63,7 @@ var (
 	// them, as Rain garden and Rural DD are traps.
 	asideWords = set(`latitude, longitude, easting, northing, elevation, altitude, temperature, tmin, tmax, tmean, tavg,
 		rainfall, precipitation, humidity, gdd, percent, cumulative, threshold, richness, unnamed`)
-	looseAsideWords = set("id, lat, lon, long, lng, zip, temp, rain, precip, rh, wind, weather, degree, dose, rep, replicate, index, row, traps, block, zone, hours, biofix, lure, moon, cum")
+	looseAsideWords = set("id, uid, fid, objectid, rec, record, obs, entry, serial, seq, lat, lon, long, lng, zip, temp, rain, precip, rh, wind, weather, degree, dose, rep, replicate, index, row, traps, block, zone, hours, biofix, lure, moon, cum")
 	unitWords       = set("min, max, air, soil, water, daily, speed, days, code, c, f, deg, mm, in, m, s, km, h, mph, no, n, number, of, dd, trap, phase, changed")
 	noteWords       = set(`note, notes, comment, comments, remark, remarks, observation, observations, observer, collector, initials,
 		commentaire, commentaires, remarques, observaciones, bemerkung, bemerkungen`)
@@ -75,6 +75,14 @@ var (
 	catchWords   = set("total, totals, count, counts, catch, catches, caught, captures, captured, collected, trapped")
 	rateWords    = set("per, mean, average, avg, rate, percent, proportion, ratio, log")
 	effortWords  = set("nights, days, effort, traps, trapnights, trapdays")
+	// spanWords with runningWords, and nothing else but linkWords, head an effort: Days of catch.
+	spanWords    = set("days, nights")
+	runningWords = set("set, run, running, open, active, operated, operating, operation, catch, trapping, trapped, sampled, sampling, exposed, exposure, deployed")
+	linkWords    = set("of, in, no, n, num, number, trap")
+	// durationWords may head an effort too, but in a unit that is not known or not days.
+	durationWords = set("duration, hours, hrs, minutes, duree, duracion, dauer")
+	// partWords mark a column that parts one catch.
+	partWords = set("pool, vial, tube, batch, subsample, result, virus, wnv, pcr, hour, hr, heure, hora, morph, age, marked, parity, gonotrophic, side")
 	// unitsOfTrapping are what a trap may be known by. They, and thingWords, are numbered with numberingWords.
 	unitsOfTrapping = set(`tree, card, plant, vine, sensor, device, camera, pot, cup, pan, bucket, stake, pole, arbre, arbol, baum,
 		station, plot, subplot, block, bloc, transect, quadrat, rep, replicate, treatment, treat, trt`)

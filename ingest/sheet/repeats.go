@@ -1,0 +1,148 @@
+package sheet
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// repeats is what a sheet's columns say of its rows with one identity, which are added up.
+type repeats struct {
+	// advice says what to do if they are not parts of one catch.
+	advice string
+	// explained is set if a column such as Sex, or one that --ignore names, may part them.
+	explained bool
+	// apart holds the columns that tell them apart as the names of traps would, and
+	// remedy the flags that give one of those a role.
+	apart  []*column
+	remedy string
+}
+
+// examineRepeats looks at the first rows that share a time, site, trap and species.
+func (l *layout) examineRepeats() repeats {
+	parts := l.free(partsACatch)
+	found := repeats{advice: l.adviseOnRepeats(), explained: len(parts)+len(l.ignored) > 0}
+	identity := slices.Concat(l.labelColumns(), parts, l.ignored)
+	labelling := slices.DeleteFunc(l.differing(func(r *row) string { return cellsOf(r, identity) }), func(c *column) bool { return !l.recurs(c) })
+	repeated := l.countRepeats(identity)
+	left := l.countRepeats(slices.Concat(identity, labelling))
+	if repeated >= 3 && 10*repeated >= len(l.sample) && 10*left <= repeated {
+		found.apart = labelling
+		found.remedy = l.roleFlags(labelling)
+	}
+	return found
+}
+
+// partsACatch reports whether a column tells apart what one trap held on one day:
+// sexes, stages, the pools sent for testing, or the hours.
+func partsACatch(c *column) bool {
+	return tellsSexOrStage(c) || anyIn(words(c.header), partWords) || c.mostly(isClock)
+}
+
+// countRepeats returns how many of the first rows have, in some columns, what an earlier one has.
+func (l *layout) countRepeats(columns []*column) int {
+	distinct := map[string]bool{}
+	for i := range l.sample {
+		distinct[cellsOf(&l.sample[i], columns)] = true
+	}
+	return len(l.sample) - len(distinct)
+}
+
+// recurs reports whether most of a column's cells come back on another date, as
+// names do and the numbers of records do not. Numbers with a zero are more likely a catch.
+func (l *layout) recurs(c *column) bool {
+	if holdsRemarks(c) || slices.Contains(c.sample, "0") {
+		return false
+	}
+	firstSeen := map[string]string{}
+	again := map[string]bool{}
+	for i := range l.sample {
+		cell, when := c.in(&l.sample[i]), cellsOf(&l.sample[i], l.columnsOf(timeRoles...))
+		if first, seen := firstSeen[cell]; !seen {
+			firstSeen[cell] = when
+		} else if first != when {
+			again[cell] = true
+		}
+	}
+	// With dates across the top, each row holds every date.
+	return l.wide == "dates" || c.mostly(func(cell string) bool { return again[cell] })
+}
+
+// roleFlags returns the flags that would make traps, sites or species of some columns.
+func (l *layout) roleFlags(columns []*column) string {
+	header := "HEADER"
+	if len(columns) == 1 && columns[0].header != "" {
+		header = columns[0].header
+	}
+	var flags []string
+	for _, open := range []struct {
+		role role
+		wide string
+	}{{roleTrap, "traps"}, {roleSite, "sites"}, {roleSpecies, "species"}} {
+		if l.wide != open.wide && (open.role != roleSpecies || !l.has(roleSpecies)) {
+			// The flag replaces the role's columns, so it must name those that it has.
+			headers := append(headersOf(l.roles[open.role]), header)
+			flags = append(flags, fmt.Sprintf("--column %s=%s", open.role, quote(strings.Join(headers, "+"))))
+		}
+	}
+	return strings.Join(flags, " or ")
+}
+
+// rowsToldApart finds traps, sites or species that were added up for want of a role.
+func (m *merger) rowsToldApart() string {
+	if m.log.literal || m.added.n == 0 || len(m.repeats.apart) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("rows of one time, site, trap and species differ in %s, and would be added up as one catch; "+
+		"keep them apart with %s, or use --replicates if they are samples of one place", labels(m.repeats.apart), m.repeats.remedy)
+}
+
+// rowsMostlyRepeated finds samples, where two rows in five repeat an identity and no
+// column says why. Rows of one insect each are no samples.
+func (m *merger) rowsMostlyRepeated() string {
+	common := m.repeatedVisits >= 3 && 5*m.added.n >= 2*m.log.rows
+	if m.log.literal || m.repeats.explained || !common || !m.addedOtherThanOne {
+		return ""
+	}
+	return fmt.Sprintf("%d of %d rows have the time, site, trap and species of an earlier one, and would be added to its catch; %s",
+		m.added.n, m.log.rows, m.repeats.advice)
+}
+
+// echo compares the rows that repeat an identity from a given number of lines above.
+type echo struct {
+	// line is the first of them. same counts those whose count, above 1, is the
+	// earlier row's too.
+	line, same int32
+	differs    bool
+}
+
+func (m *merger) noteEcho(first, e entry) {
+	distance := e.line - first.line
+	found := m.echoes[distance]
+	if found.line == 0 || e.line < found.line {
+		found.line = e.line
+	}
+	if e.value != first.value {
+		found.differs = true
+	} else if e.value > 1 {
+		found.same++
+	}
+	m.echoes[distance] = found
+}
+
+// rowsPastedTwice finds a block of rows that repeats another, counts and all. Pools
+// of 50 repeat too, but in neighbouring rows.
+func (m *merger) rowsPastedTwice() string {
+	const fewest = 4
+	var line, above int32
+	for distance, e := range m.echoes {
+		if distance >= fewest && e.same >= fewest && !e.differs && (line == 0 || e.line < line) {
+			line = e.line
+			above = distance
+		}
+	}
+	if line == 0 || m.repeats.explained {
+		return ""
+	}
+	return fmt.Sprintf("the rows from line %d repeat those from line %d, counts and all, and would be counted twice; delete them", line, line-above)
+}
