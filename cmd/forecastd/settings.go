@@ -38,7 +38,11 @@ func addModelFlags(cmd *cobra.Command) {
 	addSetting(cmd, "step", "step", "", "the length of a period, a `STEP` such as 3d, 1w, 1mo or 1y (default: inferred from a sheet, else "+defaults.Step.String()+")")
 	addSetting(cmd, "leads", "leads", strconv.Itoa(defaults.Leads), "forecast `N` periods ahead")
 	addSetting(cmd, "threshold", "thresholds", "", "an action threshold, as `SPECIES=LEVEL`: 5/week, 0.7/day, 2/night, a bare rate, or first-catch;\nmay be repeated")
-	addSetting(cmd, "default-effort", "default_effort", defaults.DefaultEffort,
+	addEffortFlag(cmd)
+}
+
+func addEffortFlag(cmd *cobra.Command) {
+	addSetting(cmd, "default-effort", "default_effort", config.Default().DefaultEffort,
 		"the effort of a count that has none, `visit|elapsed`: 1, or the days since its trap's previous visit")
 }
 

@@ -113,6 +113,7 @@ traps summed. Covariates are left out.`,
 	cmd.Flags().IntVar(&size.Periods, "periods", 0, "write `N` periods (default as many as the site spans)")
 	cmd.Flags().StringVar(&size.End, "end", "", "a `DATE` in the last period, or today (default the site's last count)")
 	addSetting(cmd, "step", "step", "", "the length of a period, a `STEP` such as 1w (default from the sheet)")
+	addEffortFlag(cmd)
 	addReadFlags(cmd)
 	return cmd
 }

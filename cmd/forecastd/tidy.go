@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/ingest/sheet"
+	"github.com/forecastd/forecastd/internal/base/plain"
 )
 
 func init() { commands = append(commands, tidyCommand) }
@@ -26,6 +27,7 @@ standard error. A bad row stops the command unless --skip-bad is given.`,
 	}
 	addReadFlags(cmd)
 	addSetting(cmd, "step", "step", "", "the length of a period, a `STEP` such as 1w; it does not change what is printed")
+	addEffortFlag(cmd)
 	return cmd
 }
 
@@ -37,6 +39,9 @@ func runTidy(cmd *cobra.Command, args []string) error {
 	_, sites, err := readNetwork(cmd, s, args[0], sheet.Options{})
 	if err != nil {
 		return err
+	}
+	if s.DefaultEffort == "elapsed" {
+		plain.Tell(cmd.ErrOrStderr(), "notice: a count with no effort is printed with 1; give the commands that read this output the same default_effort")
 	}
 	return sheet.Write(cmd.OutOrStdout(), sites)
 }

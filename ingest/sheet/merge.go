@@ -107,6 +107,7 @@ func (r *reader) merge(log *logbook) ([]Site, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
+	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once; %s", m.repeats.advice)
 	r.summary = m.summarize(len(merged))
 	return merged, checkIDs(merged)
 }
@@ -213,7 +214,6 @@ func (m *merger) valuesOf(entries []entry) []ingest.Value {
 
 // report gives the notices of what the stages did.
 func (m *merger) report() {
-	m.noteLines(m.added, "added up %s with the same time, site, trap and species as an earlier one, counting effort once; %s", m.repeats.advice)
 	m.noteLines(m.averaged, "a covariate differs from an earlier row of the same visit in %s; took the mean, or the sum for a control")
 	m.noteLines(m.restarts, "took the running total to start again in %s")
 	m.noteLines(m.recounts, "took a running total that falls a little for a recount, with nothing caught, in %s")

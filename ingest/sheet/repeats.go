@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -104,45 +105,49 @@ func (m *merger) rowsMostlyRepeated() string {
 	if m.log.literal || m.repeats.explained || !common || !m.addedOtherThanOne {
 		return ""
 	}
-	return fmt.Sprintf("%d of %d rows have the time, site, trap and species of an earlier one, and would be added to its catch; %s",
-		m.added.n, m.log.rows, m.repeats.advice)
+	return fmt.Sprintf("%d of %d rows have the time, site, trap and species of an earlier one, and would be added to its catch; "+
+		"if a column tells their traps, sites or species apart, use --column ROLE=HEADER; if they are separate samples, use --replicates", m.added.n, m.log.rows)
 }
 
 // echo compares the rows that repeat an identity from a given number of lines above.
 type echo struct {
-	// line is the first of them. same counts those whose count, above 1, is the
-	// earlier row's too.
-	line, same int32
-	differs    bool
+	// There are n of them, from the line first to the line last.
+	n, first, last int32
+	// changes counts those whose count is not that of the one before.
+	changes int32
+	count   float64
+	// differs is set if any has another count than the row above that it repeats.
+	differs bool
 }
 
-func (m *merger) noteEcho(first, e entry) {
-	distance := e.line - first.line
+func (m *merger) noteEcho(above, e entry) {
+	distance := e.line - above.line
 	found := m.echoes[distance]
-	if found.line == 0 || e.line < found.line {
-		found.line = e.line
+	found.n++
+	found.first = min(cmp.Or(found.first, e.line), e.line)
+	found.last = max(found.last, e.line)
+	found.differs = found.differs || e.value != above.value
+	if e.value != found.count {
+		found.changes++
 	}
-	if e.value != first.value {
-		found.differs = true
-	} else if e.value > 1 {
-		found.same++
-	}
+	found.count = e.value
 	m.echoes[distance] = found
 }
 
 // rowsPastedTwice finds a block of rows that repeats another, counts and all. Pools
-// of 50 repeat too, but in neighbouring rows.
+// of 50 repeat too, but their counts are all alike.
 func (m *merger) rowsPastedTwice() string {
 	const fewest = 4
 	var line, above int32
 	for distance, e := range m.echoes {
-		if distance >= fewest && e.same >= fewest && !e.differs && (line == 0 || e.line < line) {
-			line = e.line
-			above = distance
+		isBlock := distance >= fewest && e.last-e.first < 2*e.n
+		if isBlock && e.changes >= fewest && !e.differs && (line == 0 || e.first < line) {
+			line = e.first
+			above = e.first - distance
 		}
 	}
-	if line == 0 || m.repeats.explained {
+	if line == 0 {
 		return ""
 	}
-	return fmt.Sprintf("the rows from line %d repeat those from line %d, counts and all, and would be counted twice; delete them", line, line-above)
+	return fmt.Sprintf("the rows from line %d repeat those from line %d, counts and all, and would be counted twice; delete them", line, above)
 }

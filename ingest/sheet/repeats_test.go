@@ -32,6 +32,8 @@ func TestRowsOfOneIdentity(t *testing.T) {
 		{"a row now and then", "Date,Count | " + weekly("%s,%v", 3, 2, 8) + " | 2025-05-05,1", a, added, "added up 1 row"},
 		{"one insect a row", "Date,Count | " + weekly("%s,%v", 1, 1, 1) + " | " + weekly("%s,%v", 1, 1, 1), a, weekly("%s,farm,,a,%v,1", 2, 2, 2), ""},
 		{"pasted twice", "Date,Count | " + block + " | " + block, a, "", "from line 6 repeat those from line 2"},
+		{"pools of 50", "Date,Count,Pool | " + weekly("%s,%v,1", 50, 50, 50, 50) + " | " + weekly("%s,%v,2", 50, 50, 50, 50), a,
+			weekly("%s,farm,,a,%v,1", 100, 100, 100, 100), ""},
 		{"a trap's name and number", "Date,Trap name,Trap number,Count | 2025-05-05,Pan,1,4 | 2025-05-05,Pan,2,0", a,
 			"2025-05-05,farm,Pan 1,a,4,1 | 2025-05-05,farm,Pan 2,a,0,1", ""},
 		{"namesakes in two states", "Data,UF,Município,Ovos | 2025-05-05,PE,Bonito,4 | 2025-05-05,MS,Bonito,0", a,

@@ -86,9 +86,11 @@ func (s *Sheet) countedDays(cfg config.Config) [][]int {
 	daily := calendarOf(config.Step{N: 1, Unit: "d"}, cfg.Timezone)
 	all := make([][]int, len(s.Sites))
 	for i, site := range s.Sites {
+		var last *ingest.Record
 		for j := range site.Records {
-			if r := &site.Records[j]; r.Counts != nil {
+			if r := &site.Records[j]; r.Counts != nil && (last == nil || r.Time != last.Time) {
 				all[i] = append(all[i], daily.Period(r.Time))
+				last = r
 			}
 		}
 		slices.Sort(all[i])

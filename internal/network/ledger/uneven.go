@@ -3,6 +3,7 @@ package ledger
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -14,7 +15,11 @@ import (
 // Gaps collects the days between successive visits that came with no effort, at
 // one site or several, to tell whether their counts can be compared. The zero
 // value is ready.
-type Gaps struct{ days []float64 }
+type Gaps struct {
+	// byDays counts the gaps of each length, and n all of them.
+	byDays map[float64]int
+	n      int
+}
 
 // Add notes the gaps of each of a site's traps, but for breaks.
 func (g *Gaps) Add(cal ingest.Calendar, records []ingest.Record) {
@@ -36,7 +41,7 @@ func (g *Gaps) Add(cal ingest.Calendar, records []ingest.Record) {
 // AddVisits notes the gaps between one trap's visits, which it sorts.
 func (g *Gaps) AddVisits(cal ingest.Calendar, visits []ingest.Time) {
 	slices.SortFunc(visits, func(a, b ingest.Time) int { return cmp.Compare(a.Seconds, b.Seconds) })
-	var gaps []float64
+	gaps := make([]float64, 0, len(visits))
 	for i := 1; i < len(visits); i++ {
 		if gap := math.Round(cal.DaysBetween(visits[i-1], visits[i])); gap >= 1 {
 			gaps = append(gaps, gap)
@@ -47,7 +52,26 @@ func (g *Gaps) AddVisits(cal ingest.Calendar, visits []ingest.Time) {
 	}
 	slices.Sort(gaps)
 	usual := gaps[(len(gaps)-1)/2]
-	g.days = append(g.days, slices.DeleteFunc(gaps, func(gap float64) bool { return isBreak(gap, usual) })...)
+	if g.byDays == nil {
+		g.byDays = map[float64]int{}
+	}
+	for _, gap := range gaps {
+		if !isBreak(gap, usual) {
+			g.byDays[gap]++
+			g.n++
+		}
+	}
+}
+
+// at returns the gap at a place in ascending order, or 0 if there is none.
+func (g *Gaps) at(place int) float64 {
+	for _, days := range slices.Sorted(maps.Keys(g.byDays)) {
+		place -= g.byDays[days]
+		if place < 0 {
+			return days
+		}
+	}
+	return 0
 }
 
 const (
@@ -61,22 +85,14 @@ const (
 // Suggestion words why default_effort = "elapsed" may be wanted, or returns "" if
 // the gaps are even. The shortest and longest tenths of them are passed over.
 func (g *Gaps) Suggestion() string {
-	n := len(g.days)
-	if n < leastGaps {
+	if g.n < leastGaps {
 		return ""
 	}
-	slices.Sort(g.days)
-	return SuggestElapsed(g.days[n/10], g.days[n-1-n/10])
+	return SuggestElapsed(g.at(g.n/10), g.at(g.n-1-g.n/10))
 }
 
 // Usual returns the median gap, or 0 if there is none.
-func (g *Gaps) Usual() float64 {
-	if len(g.days) == 0 {
-		return 0
-	}
-	slices.Sort(g.days)
-	return g.days[(len(g.days)-1)/2]
-}
+func (g *Gaps) Usual() float64 { return g.at((g.n - 1) / 2) }
 
 // SuggestElapsed is [Gaps.Suggestion] for gaps that run from short to long days.
 func SuggestElapsed(short, long float64) string {
