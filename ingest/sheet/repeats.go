@@ -21,30 +21,56 @@ type repeats struct {
 
 // examineRepeats looks at the first rows that share a time, site, trap and species.
 func (l *layout) examineRepeats() repeats {
-	parts := l.free(partsACatch)
-	found := repeats{advice: l.adviseOnRepeats(), explained: len(parts)+len(l.ignored) > 0}
-	identity := slices.Concat(l.labelColumns(), parts, l.ignored)
-	labelling := slices.DeleteFunc(l.differing(func(r *row) string { return cellsOf(r, identity) }), func(c *column) bool { return !l.recurs(c) })
-	repeated := l.countRepeats(identity)
-	left := l.countRepeats(slices.Concat(identity, labelling))
-	if repeated >= 3 && 10*repeated >= len(l.sample) && 10*left <= repeated {
-		found.apart = labelling
-		found.remedy = l.roleFlags(labelling)
+	parts := slices.Concat(l.free(partsACatch), l.ignored)
+	hours := l.free(tellsHour)
+	labelled := func(r *row) string { return cellsOf(r, l.labelColumns()) }
+	exact := func(r *row) string { return labelled(r) + cellsOf(r, parts) + cellsOf(r, hours) }
+	daily := func(r *row) string {
+		return l.dayOf(r) + cellsOf(r, l.columnsOf(roleSite, roleTrap, roleSpecies, roleSample)) + cellsOf(r, parts)
+	}
+	found := repeats{advice: l.adviseOnRepeats(), apart: l.tellApart(exact, l.recurs)}
+	if len(found.apart) == 0 {
+		// Numbers that differ between a day's readings may well be its weather.
+		found.apart = l.tellApart(daily, func(c *column) bool { return !c.mostly(isNumber) && !tellsHour(c) && l.recurs(c) })
+	}
+	found.remedy = l.roleFlags(found.apart)
+	repeated := l.countRepeats(labelled)
+	found.explained = l.countRepeats(exact) < repeated || repeated == 0 && len(parts)+len(hours) > 0
+	return found
+}
+
+// tellApart returns the columns of a kind that differ between first rows with one
+// key, if such rows are common and those columns part nine in ten of them.
+func (l *layout) tellApart(keyOf func(*row) string, kind func(*column) bool) []*column {
+	repeated := l.countRepeats(keyOf)
+	if repeated < 3 && !l.rowsAreSeasons() || 10*repeated < len(l.sample) {
+		return nil
+	}
+	found := slices.DeleteFunc(l.differing(keyOf), func(c *column) bool { return !kind(c) })
+	if left := l.countRepeats(func(r *row) string { return keyOf(r) + cellsOf(r, found) }); 10*left > repeated {
+		return nil
 	}
 	return found
 }
 
-// partsACatch reports whether a column tells apart what one trap held on one day:
-// sexes, stages, the pools sent for testing, or the hours.
-func partsACatch(c *column) bool {
-	return tellsSexOrStage(c) || anyIn(words(c.header), partWords) || c.mostly(isClock)
+// rowsAreSeasons reports whether the dates run across the top.
+func (l *layout) rowsAreSeasons() bool {
+	return l.wide == "dates" || slices.ContainsFunc(l.across, func(a across) bool { return slices.Contains(l.columnsOf(timeRoles...), a.column) })
 }
 
-// countRepeats returns how many of the first rows have, in some columns, what an earlier one has.
-func (l *layout) countRepeats(columns []*column) int {
+// partsACatch reports whether a column tells apart what one trap held at one time:
+// sexes, stages, or the pools sent for testing.
+func partsACatch(c *column) bool {
+	return tellsSexOrStage(c) || c.mostly(isSexOrStage) || anyIn(words(c.header), partWords)
+}
+
+func tellsHour(c *column) bool { return hourHeaders[c.key] || c.mostly(isClock) }
+
+// countRepeats returns how many of the first rows have the key of an earlier one.
+func (l *layout) countRepeats(keyOf func(*row) string) int {
 	distinct := map[string]bool{}
 	for i := range l.sample {
-		distinct[cellsOf(&l.sample[i], columns)] = true
+		distinct[keyOf(&l.sample[i])] = true
 	}
 	return len(l.sample) - len(distinct)
 }
@@ -58,15 +84,14 @@ func (l *layout) recurs(c *column) bool {
 	firstSeen := map[string]string{}
 	again := map[string]bool{}
 	for i := range l.sample {
-		cell, when := c.in(&l.sample[i]), cellsOf(&l.sample[i], l.columnsOf(timeRoles...))
+		cell, when := c.in(&l.sample[i]), l.dayOf(&l.sample[i])
 		if first, seen := firstSeen[cell]; !seen {
 			firstSeen[cell] = when
 		} else if first != when {
 			again[cell] = true
 		}
 	}
-	// With dates across the top, each row holds every date.
-	return l.wide == "dates" || c.mostly(func(cell string) bool { return again[cell] })
+	return l.rowsAreSeasons() || c.mostly(func(cell string) bool { return again[cell] })
 }
 
 // roleFlags returns the flags that would make traps, sites or species of some columns.
@@ -91,10 +116,10 @@ func (l *layout) roleFlags(columns []*column) string {
 
 // rowsToldApart finds traps, sites or species that were added up for want of a role.
 func (m *merger) rowsToldApart() string {
-	if m.log.literal || m.added.n == 0 || len(m.repeats.apart) == 0 {
+	if m.log.literal || m.added.n+m.busy == 0 || m.cfg.Sheet.RowPerInsect || len(m.repeats.apart) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("rows of one time, site, trap and species differ in %s, and would be added up as one catch; "+
+	return fmt.Sprintf("rows of one date, site, trap and species differ in %s, and would be added up as one catch; "+
 		"keep them apart with %s, or use --replicates if they are samples of one place", labels(m.repeats.apart), m.repeats.remedy)
 }
 

@@ -127,7 +127,7 @@ func (rs *rows) logbook(sites choice) *logbook {
 		log.cellCounts = rs.countCells()
 	}
 	log.visits, log.hasEffort = rs.screen(sites)
-	for range runs(log.visits, func(a, b *visit) bool { return a.row == b.row }) {
+	for range runs(log.visits, func(a, b *visit) bool { return t.lines[a.row] == t.lines[b.row] }) {
 		log.rows++
 	}
 	log.sumRows = rs.findSumRows(log.visits)

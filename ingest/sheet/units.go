@@ -32,11 +32,7 @@ func (l *layout) parting(kind func(*column) bool) []*column {
 	differs := map[*column]int{}
 	for i := range l.sample {
 		row := &l.sample[i]
-		day := cellsOf(row, l.columnsOf(timeRoles...))
-		if at := strings.IndexByte(day, ':'); at >= 0 {
-			day = day[:max(at-2, 0)]
-		}
-		key := day + cellsOf(row, l.columnsOf(roleSite, roleTrap))
+		key := l.dayOf(row) + cellsOf(row, l.columnsOf(roleSite, roleTrap))
 		if firsts[key] == nil {
 			firsts[key] = row
 		}
@@ -47,6 +43,15 @@ func (l *layout) parting(kind func(*column) bool) []*column {
 		}
 	}
 	return slices.DeleteFunc(candidates, func(c *column) bool { return differs[c] == 0 || 10*differs[c] < len(l.sample) })
+}
+
+// dayOf returns a key for a row's date, without any time of day.
+func (l *layout) dayOf(r *row) string {
+	day := cellsOf(r, l.columnsOf(timeRoles...))
+	if at := strings.IndexByte(day, ':'); at >= 0 {
+		return strings.TrimSpace(day[:max(at-2, 0)]) + "\x00"
+	}
+	return day
 }
 
 // namesUnits knows Tree number, Sensor, Rep and Station. Pan trap could be a

@@ -82,7 +82,8 @@ var (
 	// durationWords may head an effort too, but in a unit that is not known or not days.
 	durationWords = set("duration, hours, hrs, minutes, duree, duracion, dauer")
 	// partWords mark a column that parts one catch.
-	partWords = set("pool, vial, tube, batch, subsample, result, virus, wnv, pcr, hour, hr, heure, hora, morph, age, marked, parity, gonotrophic, side")
+	partWords   = set("pool, vial, tube, batch, subsample, result, virus, wnv, pcr, morph, age, marked, parity, gonotrophic")
+	hourHeaders = set("hour, hr, hourofday, heure, hora, ora, stunde, uur")
 	// unitsOfTrapping are what a trap may be known by. They, and thingWords, are numbered with numberingWords.
 	unitsOfTrapping = set(`tree, card, plant, vine, sensor, device, camera, pot, cup, pan, bucket, stake, pole, arbre, arbol, baum,
 		station, plot, subplot, block, bloc, transect, quadrat, rep, replicate, treatment, treat, trt`)

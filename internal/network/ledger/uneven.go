@@ -23,10 +23,20 @@ type Gaps struct {
 
 // Add notes the gaps of each of a site's traps, but for breaks.
 func (g *Gaps) Add(cal ingest.Calendar, records []ingest.Record) {
+	// Growing each list by steps would raise a large sheet's peak memory.
+	sizes := map[string]int{}
+	for i := range records {
+		sizes[records[i].Trap]++
+	}
 	byTrap := map[string][]ingest.Time{}
+	keys := map[string]string{}
+	for trap, size := range sizes {
+		keys[trap] = names.Key(trap)
+		byTrap[keys[trap]] = make([]ingest.Time, 0, size)
+	}
 	for i := range records {
 		if r := &records[i]; r.Effort == noEffort && isVisit(r) {
-			trap := names.Key(r.Trap)
+			trap := keys[r.Trap]
 			// A visit often has a record for each species.
 			if visits := byTrap[trap]; len(visits) == 0 || visits[len(visits)-1] != r.Time {
 				byTrap[trap] = append(visits, r.Time)
