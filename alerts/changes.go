@@ -3,6 +3,8 @@ package alerts
 import (
 	"slices"
 	"time"
+
+	"github.com/forecastd/forecastd/internal/base/names"
 )
 
 // Changes returns the messages that take a subscriber from the firing alerts last
@@ -21,18 +23,30 @@ func (s *State) Changes(r *Rules, site string, firing []Alert, now, heard time.T
 // judged holds alerts that were decided from today's outlook. Each, [Firing] or
 // [Resolved], overrules the alert of its kind, species and event that follows
 // from counts. It is never stale, and resolves once it is no longer among them.
+//
+// An alert keeps the spelling of its species under which it was announced, since
+// subscribers know it by that.
 func (s *State) Review(r *Rules, site string, firing []Alert, now, heard time.Time, judged []Alert) (changes, present []Alert) {
 	present = s.present(r, site, now, heard, judged)
+	if !now.IsZero() {
+		present = slices.DeleteFunc(present, func(a Alert) bool { return s.endedBetweenVisits(a, firing, judged) })
+	}
 	if silent, ok := s.silentNow(r, site, firing, now, heard); ok {
 		present = append(present, silent)
 	}
 	for i := range present {
+		if was := find(firing, &present[i]); was != nil {
+			present[i].Species = was.Species
+		}
 		present[i] = s.complete(site, present[i])
 	}
 	for _, was := range firing {
 		is := find(present, &was)
-		// Whoever was told of an alert must hear that it is over, though it goes on as a stale one.
-		if is == nil || is.Stale && !was.Stale {
+		switch {
+		case is != nil && is.Species != was.Species:
+			changes = append(changes, s.complete(site, joined(was, is.Species)))
+		case is == nil, is.Stale && !was.Stale:
+			// Whoever was told of an alert must hear that it is over, though it goes on as a stale one.
 			changes = append(changes, s.complete(site, s.ending(r, was, find(judged, &was))))
 		}
 	}
@@ -62,13 +76,32 @@ func Apply(firing, changes []Alert) []Alert {
 }
 
 // find returns the alert among one site's that is the same alert as a, or nil.
-func find(list []Alert, a *Alert) *Alert {
+// Of several spellings, a's own wins.
+func find(list []Alert, a *Alert) (found *Alert) {
 	for i := range list {
-		if b := &list[i]; b.Kind == a.Kind && b.Species == a.Species && b.Event == a.Event {
+		b := &list[i]
+		switch {
+		case b.Kind != a.Kind || b.Event != a.Event:
+		case b.Species == a.Species:
 			return b
+		case found == nil && names.Same(b.Species, a.Species):
+			found = b
 		}
 	}
-	return nil
+	return found
+}
+
+// endedBetweenVisits reports whether a threshold alert fires only by its delay to
+// clear, although it was judged from today before the latest count and is not on.
+// To announce it would be to warn of a chance that is within the limit.
+func (s *State) endedBetweenVisits(a Alert, firing, judged []Alert) bool {
+	if a.Kind != Threshold || a.Stale || find(firing, &a) != nil || find(judged, &a) != nil {
+		return false
+	}
+	sp := s.named(a.Species)
+	l := &sp.threshold
+	skippedAPeriod := l.latest.period-l.period > l.run
+	return l.easing() && skippedAPeriod && !sp.watch.raised.rule.FirstCatch
 }
 
 // present returns the alerts that should be firing now, but for silent.
@@ -108,6 +141,7 @@ func (s *State) ending(r *Rules, a Alert, verdict *Alert) Alert {
 		return s.resolved(r, a, s.latch(a.Kind, a.Species))
 	}
 	ended := *verdict
+	ended.Species = a.Species
 	ended.Tier = a.Tier
 	return ended
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
+	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/base/wire"
 )
 
@@ -131,10 +132,14 @@ func (s *State) dropLapsed(r *Rules, period int) {
 	}
 }
 
-// named returns a species' state, or nil.
+// named returns a species' state under any spelling, or nil.
 func (s *State) named(name string) *species {
 	at, known := s.find(name)
 	if !known {
+		key := names.Key(name)
+		at = slices.IndexFunc(s.species, func(sp species) bool { return names.Key(sp.name) == key })
+	}
+	if at < 0 {
 		return nil
 	}
 	return &s.species[at]

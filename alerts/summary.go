@@ -51,11 +51,11 @@ func usualClause(e evidence, level string) string {
 	return ", where " + level + " is usual"
 }
 
-// whyObsolete says why an alert ends with no measure to end it. A retired site's
-// state is that of a site with no counts.
+// whyObsolete says why an alert ends with no measure to end it. A retired or renamed
+// site's state is that of a site with no counts.
 func (s *State) whyObsolete() string {
 	if s.visits.counted == 0 {
-		return "the site was retired, or all its counts were withdrawn"
+		return "the site was retired or renamed, or all its counts were withdrawn"
 	}
 	return "its settings or its counts have changed"
 }
@@ -69,6 +69,8 @@ func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
 	}
 	subject := cmp.Or(a.Species, "the site")
 	switch {
+	case a.Species != "" && s.visits.counted > 0 && s.named(a.Species) == nil:
+		a.Summary = fmt.Sprintf("The %s alert for %s no longer applies: the species was renamed, or all its counts were withdrawn", a.Kind, subject)
 	case a.Kind == Season && s.visits.counted > 0:
 		a.Summary = fmt.Sprintf("The season alert for %s (%s) is over", subject, a.Event)
 	case l == nil || *l == latch{}:
@@ -81,6 +83,15 @@ func (s *State) resolved(r *Rules, a Alert, l *latch) Alert {
 		a.Limit = l.limit
 		a.Summary = s.recovery(r, &a, l.evidence)
 	}
+	return a
+}
+
+// joined returns the message that ends the alert a, which also fires under another spelling.
+func joined(a Alert, spelling string) Alert {
+	a.State = Resolved
+	a.PreviousTier = ""
+	a.Advice = ""
+	a.Summary = fmt.Sprintf("The %s alert for %s goes on as that for %s", a.Kind, a.Species, spelling)
 	return a
 }
 
