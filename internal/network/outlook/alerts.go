@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/forecastd/forecastd/alerts"
+	"github.com/forecastd/forecastd/internal/base/names"
 	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/model"
 	"github.com/forecastd/forecastd/internal/network/weather"
@@ -62,7 +63,7 @@ func (s *Site) isRecent(period int, today weather.Date) bool {
 
 func isFiring(firing []alerts.Alert, kind, species, event string) bool {
 	return slices.ContainsFunc(firing, func(a alerts.Alert) bool {
-		return a.Kind == kind && a.Species == species && a.Event == event && !a.Stale
+		return a.Kind == kind && a.Event == event && !a.Stale && names.Same(a.Species, species)
 	})
 }
 
@@ -103,7 +104,7 @@ func (s *Site) SeasonAlerts(watched []Event, today weather.Date, firing []alerts
 		}
 		a := alerts.Alert{
 			Kind: alerts.Season, Species: e.Species, Event: e.Event, State: alerts.Resolved,
-			Period: s.firstDay(s.origin()).String(), Value: float64(days), Limit: float64(notice), Summary: e.summary(days),
+			Period: s.firstDay(s.origin()).String(), Value: float64(days), Limit: float64(notice), Summary: e.summary(today),
 		}
 		switch {
 		case !e.likely():
@@ -129,23 +130,26 @@ func (e Event) subject() string {
 	return fmt.Sprintf("The stage “%s” of %s", e.Event, e.Species)
 }
 
-// summary words an event that is some days off. An alert is read long after it is
-// sent, so it gives dates, not the days.
-func (e Event) summary(days int) string {
+// summary words an event. An alert is read long after it is sent, so it gives
+// dates, not the days until then.
+func (e Event) summary(today weather.Date) string {
 	spoken := func(text, layout string) string {
 		date, _ := weather.ParseDate(text) // This package wrote it.
 		return date.Time().Format(layout)
 	}
 	median, likely := spoken(e.Median, "2 January 2006"), e.Likely()
 	switch {
-	case days < 0 && e.Basis != FromCounts && likely.Lower != likely.Upper:
-		// Neither counts nor readings have shown that it came.
+	case e.Presumed():
 		return fmt.Sprintf("%s was expected about %s", e.subject(), median)
-	case days < 0:
+	case e.Past:
 		return fmt.Sprintf("%s came about %s", e.subject(), median)
 	case likely.Lower == likely.Upper:
 		return fmt.Sprintf("%s is expected on %s", e.subject(), median)
 	}
-	return fmt.Sprintf("%s is expected about %s (%s likely between %s and %s)", e.subject(), median,
+	text := fmt.Sprintf("%s is expected about %s (%s likely between %s and %s)", e.subject(), median,
 		plain.Percent(likely.Level), spoken(likely.Lower, "2 January"), spoken(likely.Upper, "2 January"))
+	if e.MayBePast(today.String()) {
+		text += ", and may have come already"
+	}
+	return text
 }

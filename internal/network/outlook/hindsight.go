@@ -94,7 +94,7 @@ func (s *Site) Foresee(o Outcome, today weather.Date) (e Event, known bool) {
 	case Onset:
 		events = sp.onset(year)
 	case Peak:
-		events = sp.peak(year, o.Year)
+		events = sp.firstPeak(year)
 	case Threshold:
 		events = sp.threshold(year)
 	default:

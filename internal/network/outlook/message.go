@@ -82,6 +82,17 @@ func (e Event) Likely() Interval {
 	return likely
 }
 
+// MayBePast reports whether an event that is expected on or after a date could well
+// have come before it, unseen: since the last count, or with the traps not yet out.
+func (e Event) MayBePast(asOf string) bool { return !e.Past && e.Likely().Lower < asOf }
+
+// Presumed reports whether an event's date is past, although neither counts nor
+// readings have shown that it came.
+func (e Event) Presumed() bool {
+	likely := e.Likely()
+	return e.Past && e.Basis != FromCounts && likely.Lower != likely.Upper
+}
+
 // Interval is a central interval of dates, which includes both of its ends.
 type Interval struct {
 	Level float64 `json:"level"`

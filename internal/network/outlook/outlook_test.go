@@ -265,3 +265,14 @@ func TestANewSiteGoesByItsRegion(t *testing.T) {
 		}
 	}
 }
+
+func TestAnOnsetThatNobodyCouldSeeMayHaveCome(t *testing.T) {
+	cfg := config.Default()
+	cfg.Alerts.Season.Enabled = true
+	site := siteOn(t, must(replay.NewNetwork(cfg)), flights(time.July, 1), "2026-01-01")
+	for today, want := range map[string]string{"2026-05-24": "June)", "2026-06-04": "and may have come already", "2026-06-10": "was expected about"} {
+		if got := site.SeasonAlerts(site.Watched(date(today)), date(today), nil)[0].Summary; !strings.Contains(got, want) || today == "2026-05-24" && !strings.HasSuffix(got, want) {
+			t.Errorf("on %s: %s", today, got)
+		}
+	}
+}

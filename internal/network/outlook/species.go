@@ -119,10 +119,19 @@ func (sp *species) years() (s *season.Season, pestYear weather.Date, seasonal bo
 func (sp *species) events() []Event {
 	s, pestYear, seasonal := sp.years()
 	events := sp.stages(pestYear)
-	if seasonal {
-		events = append(events, sp.onset(s)...)
+	if !sp.datesByCounts() {
+		return events
 	}
-	events = append(events, sp.peak(s, sp.today)...)
+	peak, peaks := s.ExpectPeak(sp.today)
+	if onset, known := s.ExpectOnset(); known && seasonal {
+		events = append(events, sp.event(Onset, s.Start, onset))
+		if peaks {
+			peak = s.AfterOnset(peak, onset)
+		}
+	}
+	if peaks {
+		events = append(events, sp.event(Peak, s.Start, peak))
+	}
 	return append(events, sp.threshold(s)...)
 }
 
@@ -135,9 +144,9 @@ func (sp *species) onset(s *season.Season) []Event {
 	return []Event{sp.event(Onset, s.Start, f)}
 }
 
-// peak returns the first that is not expected before the date from, or the last.
-func (sp *species) peak(s *season.Season, from weather.Date) []Event {
-	f, known := s.ExpectPeak(from)
+// firstPeak returns that of the season's first flight, however small.
+func (sp *species) firstPeak(s *season.Season) []Event {
+	f, known := s.ExpectPeak(s.Start)
 	if !known || !sp.datesByCounts() {
 		return nil
 	}

@@ -22,7 +22,7 @@ func Outlook(w io.Writer, o *outlook.Outlook, f *online.Forecast) error {
 		counted = "last counted in the period of " + o.Origin
 	}
 	fmt.Fprintf(table, "%s, as of %s (step %s; %s)\n", plain.Terminal(cmp.Or(o.Name, o.Site)), o.AsOf, o.Step, counted)
-	writeEvents(table, o.Events)
+	writeEvents(table, o.Events, o.AsOf)
 	writeDegreeDays(table, o.DegreeDays)
 	if len(o.Forecasts) > 0 {
 		ahead := online.Forecast{Unit: o.Unit}
@@ -41,7 +41,7 @@ func Outlook(w io.Writer, o *outlook.Outlook, f *online.Forecast) error {
 	return table.Flush()
 }
 
-func writeEvents(table io.Writer, events []outlook.Event) {
+func writeEvents(table io.Writer, events []outlook.Event, asOf string) {
 	if len(events) == 0 {
 		fmt.Fprintln(table, "  No dates yet. They take an earlier season's counts, a threshold, or a [pests] table and weather.")
 		return
@@ -53,7 +53,7 @@ func writeEvents(table io.Writer, events []outlook.Event) {
 			species = ""
 		}
 		fmt.Fprintf(table, "  %s\t%s\t%s\t%s\t%s\t%s%s\n",
-			species, plain.Terminal(e.Event), e.Median, dateSpan(e.Likely()), cmp.Or(e.Usual, "-"), e.Basis, remark(e))
+			species, plain.Terminal(e.Event), e.Median, dateSpan(e.Likely()), cmp.Or(e.Usual, "-"), e.Basis, remark(e, asOf))
 	}
 }
 
@@ -64,13 +64,17 @@ func dateSpan(i outlook.Interval) string {
 	return i.Lower + " to " + i.Upper
 }
 
-// remark says that an event may not happen, or else that it is past.
-func remark(e outlook.Event) string {
+// remark says that an event may not happen, or else that it is or may be past.
+func remark(e outlook.Event, asOf string) string {
 	switch {
 	case e.Probability != nil && *e.Probability < 1:
 		return fmt.Sprintf(" (if at all: %s chance this season)", plain.Percent(max(*e.Probability, 1e-9)))
+	case e.Presumed():
+		return " (probably past)"
 	case e.Past:
 		return " (past)"
+	case e.MayBePast(asOf):
+		return " (may be past)"
 	}
 	return ""
 }
@@ -101,7 +105,7 @@ func ComingEvents(w io.Writer, o *outlook.Outlook) error {
 	for _, e := range o.Events {
 		if !e.Past {
 			line := fmt.Sprintf("%s  %s  %s, %s: %s (%.4g%%: %s)%s", o.AsOf, cmp.Or(o.Name, o.Site),
-				e.Species, e.Event, e.Median, 100*e.Likely().Level, dateSpan(e.Likely()), remark(e))
+				e.Species, e.Event, e.Median, 100*e.Likely().Level, dateSpan(e.Likely()), remark(e, o.AsOf))
 			fmt.Fprintln(&text, plain.Terminal(line))
 		}
 	}

@@ -153,9 +153,9 @@ func (s *Server) expect(o *outlook.Outlook, state *model.Site, species string) e
 		switch {
 		case event.Species != species:
 		case event.Past:
-			e.Passed = append(e.Passed, s.wordEvent(event))
+			e.Passed = append(e.Passed, s.wordEvent(event, o.AsOf))
 		default:
-			e.Dates = append(e.Dates, s.wordEvent(event))
+			e.Dates = append(e.Dates, s.wordEvent(event, o.AsOf))
 		}
 	}
 	for _, sum := range o.DegreeDays {

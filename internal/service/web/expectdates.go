@@ -20,6 +20,10 @@ const leastChanceDated = 0.1
 
 func eventName(e outlook.Event) string {
 	switch {
+	case e.Event == outlook.Onset && e.Presumed():
+		return "Catches were due to pick up"
+	case e.Event == outlook.Threshold && e.Presumed():
+		return "Was due to pass the threshold"
 	case e.Event == outlook.Onset && e.Past:
 		return "Catches picked up"
 	case e.Event == outlook.Onset:
@@ -35,7 +39,7 @@ func eventName(e outlook.Event) string {
 	}
 }
 
-func (s *Server) wordEvent(e outlook.Event) datedEvent {
+func (s *Server) wordEvent(e outlook.Event, asOf string) datedEvent {
 	dated := datedEvent{What: eventName(e), When: s.shortDate(e.Median)}
 	if e.Probability != nil && *e.Probability < leastChanceDated {
 		dated.When = "unlikely"
@@ -52,6 +56,9 @@ func (s *Server) wordEvent(e outlook.Event) datedEvent {
 	dated.Remark = strings.Join(remarks, " ")
 	if e.Probability != nil && *e.Probability < 0.95 {
 		dated.Remark += fmt.Sprintf("; if at all: %s chance", plain.Percent(*e.Probability))
+	}
+	if e.MayBePast(asOf) {
+		dated.Remark += "; may have come already"
 	}
 	dated.Remark = strings.TrimPrefix(dated.Remark, "; ")
 	return dated

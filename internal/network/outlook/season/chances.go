@@ -77,6 +77,18 @@ func (c Chances) Average(others Chances) {
 	}
 }
 
+// notBefore replaces the chances by those whose every quantile is the later of
+// theirs and the others'.
+func (c Chances) notBefore(others Chances) {
+	var own, theirs, both float64 // the chances by the end of a day
+	for day := range c {
+		own += c[day]
+		theirs += others[day]
+		c[day] = min(own, theirs) - both
+		both = min(own, theirs)
+	}
+}
+
 // Quantile returns the first day by whose end the event has the chance p.
 func (c Chances) Quantile(p float64) int {
 	sum := 0.0

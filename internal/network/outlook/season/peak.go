@@ -127,6 +127,21 @@ func (s *Season) ExpectPeak(today weather.Date) (f Forecast, known bool) {
 	return f, known
 }
 
+// AfterOnset returns a peak that is not expected before the season's onset. The two
+// are dated apart, so they can cross where the catch rises steeply or runs late.
+func (s *Season) AfterOnset(peak, onset Forecast) Forecast {
+	day := onset.Chances.Quantile(0.5)
+	if peak.Chances.Quantile(0.5) < day && peak.Usual < onset.Usual {
+		// This flight is usually too small to start the season.
+		peak, _ = s.ExpectPeak(s.Start + weather.Date(day)) // There is one at least.
+	}
+	if peak.Chances.Quantile(0.5) < day {
+		peak.Chances.notBefore(onset.Chances)
+		peak.Seen = peak.Seen && onset.Seen
+	}
+	return peak
+}
+
 // weighPeak turns the forecast of a flight's peak into that given this year's
 // counts. The peak is either the highest day counted so far, or still to come.
 func (s *Season) weighPeak(f *Forecast, flight span, earlierCurves [][]float64) {

@@ -162,3 +162,23 @@ func TestFirstMonth(t *testing.T) {
 		}
 	}
 }
+
+func TestAPeakIsNotBeforeTheOnset(t *testing.T) {
+	s := New(years(5, 140, 215), start, nil)
+	first, _ := s.ExpectPeak(start)
+	onset, _ := s.ExpectOnset()
+	near(t, "a peak after the onset", s.AfterOnset(first, onset).Chances.Quantile(0.5), 140, 2)
+
+	onset.Chances = Student(150, 2, 10)
+	late := s.AfterOnset(first, onset).Chances
+	for _, p := range []float64{0.025, 0.5, 0.975} {
+		if late.Quantile(p) < onset.Chances.Quantile(p) {
+			t.Errorf("at %v the peak is day %d and the onset day %d", p, late.Quantile(p), onset.Chances.Quantile(p))
+		}
+	}
+	near(t, "the peak of a late flight", late.Quantile(0.5), 150, 1)
+
+	first, _ = s.ExpectPeak(start)
+	onset.Usual = 150
+	near(t, "the peak after a flight too small to start the season", s.AfterOnset(first, onset).Chances.Quantile(0.5), 215, 2)
+}
