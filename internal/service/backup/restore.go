@@ -34,6 +34,10 @@ func Restore(ctx context.Context, r io.Reader, to Destination, cal ingest.Calend
 		size     Size
 	)
 	flush := func(more bool) error {
+		// The facts say whose the counts are and what to warn of, so they are stored first.
+		if err := to.Wait(ctx); err != nil {
+			return err
+		}
 		for _, site := range slices.Sorted(maps.Keys(gathered)) {
 			if more && len(gathered[site]) == 0 {
 				continue

@@ -19,6 +19,8 @@ type factFeed struct {
 	end, pending uint64
 	// heard is when that was.
 	heard time.Time
+	// awaited is the stream's end when a new site was last met.
+	awaited uint64
 	// lastRejection is the newest of this stream's rejections from before the session.
 	lastRejection broker.RejectionPlace
 }
@@ -26,6 +28,13 @@ type factFeed struct {
 // knowsFacts reports whether the session has every fact from before it began.
 // Until then it takes no counts and publishes nothing.
 func (s *session) knowsFacts() bool { return s.meta.FactsMark.Sequence >= s.facts.end }
+
+// mayPublish reports whether the session also has the facts that were stored before
+// the first count of every site. The two streams are read apart, and a restore or
+// a sheet sent with its site table must raise no alert by the wrong name or threshold.
+func (s *session) mayPublish() bool {
+	return s.knowsFacts() && s.meta.FactsMark.Sequence >= s.facts.awaited
+}
 
 // startFacts loads the facts that the store holds, and reads on from there.
 func (s *session) startFacts(ctx context.Context) (err error) {

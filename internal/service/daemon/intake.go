@@ -28,6 +28,7 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 	batch = slices.DeleteFunc(batch, func(d delivery) bool { return d.feed.stopped })
 	postings := map[string]*posting{}
 	var values int
+	sitesBefore := s.meta.Sites
 	err := s.db.Update(func(tx *store.Tx) error {
 		for _, d := range batch {
 			if d.Sequence <= s.meta.Marks[d.Partition].Sequence {
@@ -74,7 +75,10 @@ func (s *session) intake(ctx context.Context, batch []delivery) error {
 	s.metrics.CountsStored.Add(float64(values))
 	s.noteCaughtUp()
 	s.intakeLog.note(batch)
-	return nil
+	if s.meta.Sites > sitesBefore {
+		s.facts.awaited, err = s.streams.FactsEnd(ctx)
+	}
+	return err
 }
 
 // post applies a message to its site's posting and returns the number of counts

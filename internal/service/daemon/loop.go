@@ -31,11 +31,11 @@ func (s *session) loop(ctx context.Context) error {
 		if s.knowsFacts() {
 			counts = s.inbox.messages
 		}
-		if boardLoading == nil && s.knowsFacts() && s.agenda.due(s.backlog() > 0) {
+		if boardLoading == nil && s.mayPublish() && s.agenda.due(s.backlog() > 0) {
 			jobsDue = always
 		}
 		var outlooksDue <-chan time.Time
-		if boardLoading == nil && s.knowsFacts() {
+		if boardLoading == nil && s.mayPublish() {
 			outlooksDue = s.outlooksDue(outlookTimer)
 		}
 		select {
