@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/base/plain"
 	"github.com/forecastd/forecastd/internal/service/access"
 	"github.com/forecastd/forecastd/internal/service/web"
 )
@@ -39,7 +40,7 @@ func runCheck(cmd *cobra.Command, args []string) error {
 	if _, err := web.ReadOutline(s.Map); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: network %s, step %s, %d leads, time zone %s.\n",
-		cmp.Or(path, "With no config file, the configuration"), s.Network, s.Step, s.Leads, s.Timezone)
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: network %s, step %s, %s, time zone %s.\n",
+		cmp.Or(path, "With no config file, the configuration"), s.Network, s.Step, plain.Count(s.Leads, "lead"), s.Timezone)
 	return err
 }
