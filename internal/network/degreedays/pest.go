@@ -2,6 +2,7 @@ package degreedays
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"time"
 
@@ -21,6 +22,7 @@ type Pest struct {
 
 	start config.Start
 	// biofixes holds the starts that were set by hand, by the key of the site's id.
+	// Of several in one year, the first holds.
 	biofixes map[string][]weather.Date
 }
 
@@ -40,6 +42,20 @@ func NewPests(tables map[string]config.Pest) Pests {
 		pests[names.Key(species)] = newPest(species, table)
 	}
 	return pests
+}
+
+// FollowRenames gives each site the starts that were set by hand for its former
+// ids, in the years for which it has none of its own. It is for models not yet in use.
+func (p Pests) FollowRenames(former map[string][]string) {
+	for _, pest := range p {
+		written := maps.Clone(pest.biofixes)
+		for site, ids := range former {
+			key := names.Key(site)
+			for _, id := range ids {
+				pest.biofixes[key] = slices.Concat(pest.biofixes[key], written[names.Key(id)])
+			}
+		}
+	}
 }
 
 // For returns a species' model, however it is spelt, or nil.

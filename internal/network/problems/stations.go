@@ -21,7 +21,7 @@ func (c *census) stations() []Problem {
 	// lastCounted has a key for each station in use.
 	lastCounted := map[string]weather.Date{}
 	use := func(id string, last weather.Date) {
-		key := c.Weather.KeyFor(id, c.Registry.Site(id).Station)
+		key := c.Weather.KeyFor(id, c.Registry.Station(id, c.Weather.Has))
 		lastCounted[key] = max(lastCounted[key], last)
 	}
 	ids := make([]string, len(c.sites))

@@ -125,6 +125,21 @@ func (r *Registry) SiteID(id string) string { return cmp.Or(r.sites[id].Present(
 // must not change them.
 func (r *Registry) Former(id string) []string { return r.former[id] }
 
+// AllFormer returns [Registry.Former] of every site that has any, on the same terms.
+func (r *Registry) AllFormer() map[string][]string { return r.former }
+
+// Station returns the station that a site's description names or, failing that,
+// one that exists under a former id of the site. It may be empty.
+func (r *Registry) Station(id string, exists func(station string) bool) string {
+	if named := r.Site(id).Station; named != "" || exists(id) {
+		return named
+	}
+	if at := slices.IndexFunc(r.former[id], exists); at >= 0 {
+		return r.former[id][at]
+	}
+	return ""
+}
+
 // IDs returns all the ids of the site that an id stands for, the present one first.
 func (r *Registry) IDs(id string) []string {
 	id = r.SiteID(id)

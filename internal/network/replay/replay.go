@@ -6,7 +6,6 @@ package replay
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
@@ -83,18 +82,8 @@ func (n *Network) Station(id string) *weather.Station {
 	return n.Weather.For(id, n.NamedStation(id))
 }
 
-// NamedStation returns the station that a site's description names or, failing
-// that, one that has a former id of the site. It may be empty.
-func (n *Network) NamedStation(id string) string {
-	if named := n.Registry.Site(id).Station; named != "" || n.Weather.Has(id) {
-		return named
-	}
-	former := n.Registry.Former(id)
-	if at := slices.IndexFunc(former, n.Weather.Has); at >= 0 {
-		return former[at]
-	}
-	return ""
-}
+// NamedStation is [registry.Registry.Station] among the network's stations.
+func (n *Network) NamedStation(id string) string { return n.Registry.Station(id, n.Weather.Has) }
 
 // Periods sums a site's records into its periods, oldest first. It fails if the
 // site passes one of the network's limits.

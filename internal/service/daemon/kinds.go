@@ -37,6 +37,7 @@ func installRegistry(f *folder) {
 	n := f.network
 	n.Registry = registry.New(f.known.descriptions, f.known.renames)
 	n.Pests = degreedays.NewPests(registry.UnderPresentNames(&n.Registry, n.Config.Pests))
+	n.Pests.FollowRenames(n.Registry.AllFormer())
 	installRegions(f)
 }
 

@@ -80,7 +80,7 @@ func (s *Server) sitesCSV(w http.ResponseWriter, r *http.Request) error {
 
 // countsCSV is the clean form, which publish and the file commands read back.
 func (s *Server) countsCSV(w http.ResponseWriter, r *http.Request) error {
-	id, err := siteID(r)
+	id, err := s.siteID(r)
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ var ErrNoOutlook = errors.New("no outlook")
 
 // outlookJSON sends the outlook last published for the request's site.
 func (s *Server) outlookJSON(w http.ResponseWriter, r *http.Request) error {
-	id, err := siteID(r)
+	id, err := s.siteID(r)
 	if err != nil {
 		return err
 	}

@@ -33,18 +33,18 @@ func noSite(id string) error {
 	return refuse(http.StatusNotFound, "the site with the id %.60q has no counts, or is retired", id)
 }
 
-// siteID returns the request's site, which is safe to put in a subject.
-func siteID(r *http.Request) (string, error) {
+// siteID returns the present id of the request's site, which is safe to put in a subject.
+func (s *Server) siteID(r *http.Request) (string, error) {
 	id := r.PathValue("site")
 	if ingest.CheckSiteID(id) != nil {
 		return "", noSite(id)
 	}
-	return id, nil
+	return s.network().Registry.SiteID(id), nil
 }
 
 // latest returns the forecast last published for the request's site.
 func (s *Server) latest(r *http.Request) (*online.Forecast, error) {
-	id, err := siteID(r)
+	id, err := s.siteID(r)
 	if err != nil {
 		return nil, err
 	}

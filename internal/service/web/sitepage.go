@@ -54,14 +54,14 @@ func (s *Server) sitePage(w http.ResponseWriter, r *http.Request) error {
 	if !ok {
 		return refuse(http.StatusBadRequest, "span=%.20q is not a choice; use recent, long or all", view.Span)
 	}
-	id, err := siteID(r)
+	id, err := s.siteID(r)
 	if err != nil {
 		return err
 	}
-	network := s.network()
-	if present := network.Registry.SiteID(id); present != id {
-		return seeOther(w, r, "/sites/"+url.PathEscape(present))
+	if id != r.PathValue("site") {
+		return seeOther(w, r, "/sites/"+url.PathEscape(id))
 	}
+	network := s.network()
 	f, err := s.forecastOf(r.Context(), id)
 	if errors.Is(err, ErrNoForecast) {
 		return s.listedPage(w, r, id)
