@@ -84,7 +84,7 @@ type Request struct {
 	Records func(ctx context.Context, id string) ([]ingest.Record, error)
 }
 
-// Make returns a bulletin. It fails with a [NotFound] if the scope holds no site.
+// Make returns a bulletin. It fails with a [NotFoundError] if the scope holds no site.
 func Make(ctx context.Context, network *replay.Network, request Request) (*Bulletin, error) {
 	e := newEdition(network, request.AsOf)
 	listed, title, err := request.Scope.choose(network, request.Sites)

@@ -110,7 +110,7 @@ func TestScopes(t *testing.T) {
 		}
 	}
 	_, err := summer.bulletin(t, "2026-06-10", Scope{Regions: []string{"Wset"}})
-	if _, ok := errors.AsType[NotFound](err); !ok || !strings.Contains(err.Error(), "there are: West") {
+	if _, ok := errors.AsType[NotFoundError](err); !ok || !strings.Contains(err.Error(), "there are: West") {
 		t.Errorf("got %v", err)
 	}
 }

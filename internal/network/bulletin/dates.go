@@ -123,7 +123,7 @@ func (e *edition) warmth(species [][]*pest) (lines []Line) {
 			if model := e.network.Pests.For(d.Species); model != nil {
 				label += " for " + pests[0].species
 				// Each site may have its own start.
-				place = plain.List(sharing[sum], 3)
+				place = plain.List(sharing[sum], maxItems)
 			}
 			item := sum
 			if place != "" {

@@ -17,10 +17,10 @@ import (
 // zero value is the whole network.
 type Scope struct{ Regions, Sites []string }
 
-// NotFound says that a scope holds no site.
-type NotFound string
+// NotFoundError says that a scope holds no site.
+type NotFoundError string
 
-func (n NotFound) Error() string { return string(n) }
+func (n NotFoundError) Error() string { return string(n) }
 
 // Holds reports whether a site is in the scope.
 func (s Scope) Holds(known *registry.Registry, id, name string) bool {
@@ -65,9 +65,9 @@ func (s Scope) choose(network *replay.Network, counted []Listed) (chosen []Liste
 	}
 }
 
-func (s Scope) notFound(network *replay.Network) NotFound {
+func (s Scope) notFound(network *replay.Network) NotFoundError {
 	if len(s.Regions) == 0 {
-		return NotFound(fmt.Sprintf("there is no site %.100q", strings.Join(s.Sites, ", ")))
+		return NotFoundError(fmt.Sprintf("there is no site %.100q", strings.Join(s.Sites, ", ")))
 	}
 	text := fmt.Sprintf("no site is in the region %.100q", strings.Join(s.Regions, ", "))
 	var regions []string
@@ -77,8 +77,8 @@ func (s Scope) notFound(network *replay.Network) NotFound {
 		}
 	}
 	if len(regions) == 0 {
-		return NotFound(text + "; a site table gives sites their regions")
+		return NotFoundError(text + "; a site table gives sites their regions")
 	}
 	slices.Sort(regions)
-	return NotFound(text + "; there are: " + plain.List(slices.Compact(regions), 10))
+	return NotFoundError(text + "; there are: " + plain.List(slices.Compact(regions), 10))
 }

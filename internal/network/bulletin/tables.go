@@ -21,6 +21,18 @@ type Table struct {
 	Rows              []Row
 }
 
+// Width returns the number of columns.
+func (t Table) Width() int {
+	width := 1 + len(t.Recent) + len(t.Coming)
+	if t.Thresholds {
+		width++
+	}
+	if t.Dated {
+		width++
+	}
+	return width
+}
+
 // Row is a site in a [Table].
 type Row struct {
 	Site, Threshold string

@@ -47,7 +47,7 @@ func (s *Server) bulletinPage(w http.ResponseWriter, r *http.Request) error {
 	scope := bulletin.Scope{Regions: named("region"), Sites: named("site")}
 	view := bulletinView{Region: r.URL.Query().Get("region"), Regions: regionNames(&s.network().Registry)}
 	b, err := s.Bulletin(r.Context(), scope)
-	if missing, ok := errors.AsType[bulletin.NotFound](err); ok {
+	if missing, ok := errors.AsType[bulletin.NotFoundError](err); ok {
 		return refuse(http.StatusNotFound, "%s", missing)
 	}
 	if err != nil {
