@@ -9,6 +9,7 @@ import (
 	"github.com/forecastd/forecastd/config"
 	"github.com/forecastd/forecastd/ingest"
 	"github.com/forecastd/forecastd/internal/network/ledger"
+	"github.com/forecastd/forecastd/internal/network/registry"
 	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/network/weather"
 )
@@ -123,6 +124,15 @@ func TestWhichOfTwoNamesIsTheSlip(t *testing.T) {
 		if got := idsOf(Survey(defaultNetwork(t), []*Digest{{Sites: c.sites}}, true).Problems); got != c.want {
 			t.Errorf("%s: %s, want %s", name, got, c.want)
 		}
+	}
+}
+
+func TestADescriptionThatMissesAYoungSiteIsASlip(t *testing.T) {
+	network := defaultNetwork(t)
+	network.Registry = registry.New(map[string][]registry.Said{"North": {{}}, "north": {{}}}, nil)
+	counted := []*Digest{{Sites: []Use{{Name: "North", Periods: 2}}}}
+	if got := idsOf(Survey(network, counted, true).Problems); got != "[similar-site/north]" {
+		t.Errorf("the problems are %s", got)
 	}
 }
 

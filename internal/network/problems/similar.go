@@ -25,8 +25,8 @@ type candidate struct {
 func (a *candidate) isSlipFor(b *candidate) bool {
 	established := func(c *candidate) bool { return c.Periods >= establishedPeriods }
 	switch {
-	case a.vouched && b.vouched && a.Periods > 0 && b.Periods > 0:
-		return false
+	case a.vouched && b.vouched && b.Periods > 0:
+		return a.Periods == 0
 	case established(a) && established(b):
 		return a.First > b.Last || names.Same(a.Name, b.Name) && a.isNewerThan(b)
 	case established(a) || established(b):
