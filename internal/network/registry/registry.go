@@ -161,6 +161,16 @@ func (r *Registry) Renames(of string) []Rename {
 	return slices.DeleteFunc(slices.Clone(r.renames[of]), func(made Rename) bool { return made.undone })
 }
 
+// PartedFrom returns the ids whose rename to a site was undone after a stamp.
+func (r *Registry) PartedFrom(id string, since int64) (parted []string) {
+	for _, made := range r.renames[OfSites] {
+		if made.undone && made.To == id && made.undoneAt > since {
+			parted = append(parted, made.From)
+		}
+	}
+	return parted
+}
+
 // EverRenamed returns the site ids on either side of any rename, even one that was undone, sorted.
 func (r *Registry) EverRenamed() []string { return slices.Sorted(maps.Keys(r.sites)) }
 

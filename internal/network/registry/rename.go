@@ -25,6 +25,8 @@ type Rename struct {
 	Stamp int64 `json:"-"`
 
 	undone bool
+	// undoneAt is the stamp of the message that undid it.
+	undoneAt int64
 }
 
 func decodeRename(m facts.Message) (Rename, error) {
@@ -62,6 +64,7 @@ func (r Rename) after(renames []Rename, of string) []Rename {
 	for i, made := range slices.Backward(renames) {
 		if !made.undone && key(made.From) == key(r.From) && key(made.To) == key(r.To) {
 			renames[i].undone = true
+			renames[i].undoneAt = r.Stamp
 			break
 		}
 	}

@@ -15,15 +15,20 @@ import (
 )
 
 // ServeLatest answers requests for sites' newest forecasts until ctx ends. Each
-// request goes to one worker, which calls prepare before it looks.
-func (s *Streams) ServeLatest(ctx context.Context, prepare func(context.Context)) error {
+// request goes to one worker, which calls prepare before it looks. presentID
+// returns the id that a site has after any renames.
+func (s *Streams) ServeLatest(ctx context.Context, prepare func(context.Context), presentID func(site string) string) error {
 	var answering errgroup.Group
 	answering.SetLimit(64)
 	prefix := s.names.public("latest", "")
 	sub, err := s.conn.QueueSubscribe(prefix+">", "forecastd", func(msg *nats.Msg) {
 		answering.Go(func() error {
 			prepare(ctx)
-			payload, err := s.latest(ctx, s.byKind[forecastsStream], strings.TrimPrefix(msg.Subject, prefix))
+			site := strings.TrimPrefix(msg.Subject, prefix)
+			payload, err := s.latest(ctx, s.byKind[forecastsStream], site)
+			if present := presentID(site); errors.Is(err, ErrNoForecast) && present != site {
+				err = fmt.Errorf("%w for the site %q: it was renamed to %q", ErrNoForecast, site, present)
+			}
 			if err != nil {
 				payload, _ = json.Marshal(map[string]string{"error": err.Error()}) // Strings always encode.
 			}

@@ -174,8 +174,9 @@ func TestForecastDependsOnlyOnNamesAndDescriptionsAsLastCorrected(t *testing.T) 
 			clean := cfg
 			clean.Sites = map[string]config.Site{first: {Thresholds: map[string]float64{moth: 2}}}
 			want := scenario.Forecasts(t, clean)
-			for _, gone := range []string{"old-" + first, "old-" + second, "elsewhere"} {
-				want[gone] = noForecast(gone)
+			want["elsewhere"] = noForecast("elsewhere")
+			for _, site := range []string{first, second} {
+				want["old-"+site] = fmt.Sprintf(`{"error":"no forecast for the site \"old-%s\": it was renamed to \"%[1]s\""}`, site)
 			}
 			r.survivesEveryLoss(t, want)
 		})

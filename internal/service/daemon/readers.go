@@ -21,7 +21,9 @@ func (s *session) startServices(ctx context.Context) error {
 		return err
 	}
 	s.spawn(notifyReceivers)
-	return s.streams.ServeLatest(ctx, func(ctx context.Context) { s.progress.awaitResults(ctx, s.link.broker) })
+	return s.streams.ServeLatest(ctx,
+		func(ctx context.Context) { s.progress.awaitResults(ctx, s.link.broker) },
+		func(site string) string { return s.progress.folder.Load().network.Registry.SiteID(site) })
 }
 
 // startReaders starts what every worker reads, whichever partitions it owns. A

@@ -70,3 +70,19 @@ func TestANewSiteIsJudgedByTheFactsStoredBeforeIt(t *testing.T) {
 	r.Send(weeks("north", 0, 90)...)
 	r.awaitStates(t, alerts.Threshold, "[]")
 }
+
+func TestAReceiverFollowsARenameAndItsUndoing(t *testing.T) {
+	t.Parallel()
+	cfg := testConfig(t)
+	// Under its own id, the site has nothing to warn of.
+	cfg.Thresholds = nil
+	cfg.Sites = map[string]config.Site{"new": {Thresholds: map[string]float64{moth: 12}}}
+	expect := withWebhook(t, &cfg, "old")
+	r := start(t, cfg)
+	r.rename(t, registry.OfSites, registry.Rename{From: "old", To: "new"})
+	r.Settle()
+	r.Send(weeks("old", 0, 90)...)
+	expect("new", alerts.Firing)
+	r.rename(t, registry.OfSites, registry.Rename{From: "old", To: "new", Undo: true})
+	expect("new", alerts.Resolved)
+}

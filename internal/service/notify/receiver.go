@@ -127,7 +127,17 @@ func (r *receiver) siteLink(site string) string {
 // wants reports whether an alert is for this receiver. A stale one is for none.
 func (r *receiver) wants(a alerts.Alert) bool {
 	ofKind := len(r.Kinds) == 0 || slices.Contains(r.Kinds, a.Kind)
-	return !a.Stale && ofKind && r.scope().Holds(r.sites.Registry(), a.Site, a.Site)
+	if a.Stale || !ofKind {
+		return false
+	}
+	known := r.sites.Registry()
+	holds := func(site string) bool { return r.scope().Holds(known, site, site) }
+	if holds(a.Site) {
+		return true
+	}
+	// Whoever heard of an alert through a rename must hear of its end when that is undone.
+	period, err := time.Parse(time.DateOnly, a.Period)
+	return a.State == alerts.Resolved && err == nil && slices.ContainsFunc(known.PartedFrom(a.Site, period.UnixNano()), holds)
 }
 
 func (r *receiver) scope() bulletin.Scope { return bulletin.Scope{Regions: r.Regions, Sites: r.Sites} }

@@ -29,7 +29,7 @@ func TestRenamesSurviveATakeover(t *testing.T) {
 	}
 	for _, site := range scenario.Clean {
 		forecastd(t, nil, "rename", "site", "old-"+site.ID, site.Name, "--nats", server.url)
-		want["old-"+site.ID] = `{"error":"no forecast for the site \"old-` + site.ID + `\": it has no counts, or is retired"}`
+		want["old-"+site.ID] = `{"error":"no forecast for the site \"old-` + site.ID + `\": it was renamed to \"` + site.ID + `\""}`
 	}
 	for i, m := range scenario.Messy[half:] {
 		c.Send(rig.Message{Site: []string{"old-", ""}[i%2] + m.Site, Payload: m.Payload})
