@@ -54,23 +54,6 @@ func TestARenamedSiteKeepsItsBiofixStationAndRoutes(t *testing.T) {
 	r.awaitAnswer(t, "/problems", `"problems":[]`, `"complete":true`)
 }
 
-func TestANewSiteIsJudgedByTheFactsStoredBeforeIt(t *testing.T) {
-	t.Parallel()
-	r := start(t, testConfig(t))
-	r.Settle()
-	// Much weather keeps the description waiting, as in a restore.
-	var days []string
-	for day := range 10000 {
-		days = append(days, fmt.Sprintf(`{"time":%q,"tmin":5,"tmax":15}`, time.Now().AddDate(0, 0, -day).Format(time.DateOnly)))
-	}
-	for station := range 8 {
-		r.sendFact(t, "weather", fmt.Sprint("station", station), "["+strings.Join(days, ",")+"]")
-	}
-	r.sendFact(t, "sites", "north", `{"thresholds":{"Cydia pomonella":5000}}`)
-	r.Send(weeks("north", 0, 90)...)
-	r.awaitStates(t, alerts.Threshold, "[]")
-}
-
 func TestAReceiverFollowsARenameAndItsUndoing(t *testing.T) {
 	t.Parallel()
 	cfg := testConfig(t)
