@@ -28,7 +28,7 @@ faults:
 	go test ./internal/testkit/faults -count 1 -parallel 1 -timeout 1h -v -long
 
 bench: build
-	for measurement in drain latency history scale steady; do go run ./bench/load $$measurement || exit; done
+	for measurement in drain latency history scale steady regions; do go run ./bench/load $$measurement || exit; done
 
 lint: $(LINT)
 	$(LINT) run ./...
