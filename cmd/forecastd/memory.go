@@ -11,7 +11,7 @@ import (
 	"github.com/forecastd/forecastd/internal/base/wait"
 )
 
-// limitMemory keeps Go's soft memory limit a little above what the daemon needs,
+// limitMemory keeps Go's soft memory limit in step with what the daemon needs,
 // until ctx ends, unless GOMEMLIMIT sets one.
 //
 // The embedded server keeps each block of a stream that it has touched until the
@@ -33,12 +33,9 @@ func limitMemory(ctx context.Context) {
 	}
 }
 
-// memoryLimit returns the limit for a heap that needs so many bytes.
+// memoryLimit returns the limit for a heap that needs so many bytes. With much less
+// than twice that, a large network spends most of its time in collections.
 func memoryLimit(need uint64) int64 {
-	const (
-		least = 208 << 20
-		// besides is for what is not in the heap, such as stacks.
-		besides = 48 << 20
-	)
-	return int64(max(least, need+need/3+besides))
+	const least, leastNeed = 208 << 20, 120 << 20
+	return int64(least + 2*(max(need, leastNeed)-leastNeed))
 }

@@ -47,6 +47,7 @@ func (s *session) loop(ctx context.Context) error {
 		case <-placing:
 			placing = nil
 			s.agenda.placed = true
+			s.agenda.changed.restart()
 		case <-s.leases.Changed():
 			err = s.reassign(ctx)
 		case site := <-s.recheckSites:

@@ -48,4 +48,11 @@ func (s *sweep) take(n int, place func(site string) uint32) []*ownedSite {
 	return taken
 }
 
+// restart has the sites that are left sorted again, with those that came meanwhile.
+func (s *sweep) restart() {
+	s.comingSince = s.since()
+	s.coming = append(s.present, s.coming...)
+	s.present = nil
+}
+
 func (site *ownedSite) isLost() bool { return site.partition.lost }

@@ -22,7 +22,12 @@ func TestSweepKeepsOrderAndLetsNoLatecomerAhead(t *testing.T) {
 	add("b", "a")
 	take()
 	take()
-	if got != "cmzab" || s.size() != 0 {
+	add("y", "x", "w")
+	take()
+	add("d")
+	s.restart()
+	take()
+	if got != "cmzabwxdy" || s.size() != 0 {
 		t.Errorf("took %q and left %d", got, s.size())
 	}
 }
