@@ -77,13 +77,13 @@ func (c *Client) publishUnread(ctx context.Context, p Publication, sites []sheet
 	case p.Replace:
 		return fmt.Errorf("%w\nNothing was sent: --replace must see what is stored, which takes the operator's credential", why)
 	}
-	if p.Counts.Path != "" {
-		if err := c.publishCounts(ctx, p, sites, []string{describeSent(sites, p.DryRun)}, out); err != nil {
+	if len(p.Weather) > 0 {
+		if err := c.publishWeather(ctx, p, p.Weather, nil, out); err != nil {
 			return err
 		}
 	}
-	if len(p.Weather) > 0 {
-		if err := c.publishWeather(ctx, p, p.Weather, nil, out); err != nil {
+	if p.Counts.Path != "" {
+		if err := c.publishCounts(ctx, p, sites, []string{describeSent(sites, p.DryRun)}, out); err != nil {
 			return err
 		}
 	}
@@ -107,8 +107,11 @@ func (c *Client) publishChanges(ctx context.Context, p Publication, cfg config.C
 		return err
 	}
 	lines := append([]string{describeSent(sites, p.DryRun)}, c.changeLines(ctx, compared, known.IDs)...)
-	// The table goes before the counts, so that they are judged by its thresholds.
+	// The counts go last, so that their first alerts rest on the table's thresholds and on the weather.
 	if err := c.publishTable(ctx, p, known, sites, out); err != nil {
+		return err
+	}
+	if err := c.publishWeatherChanges(ctx, p, out); err != nil {
 		return err
 	}
 	if p.Counts.Path != "" {
@@ -120,7 +123,7 @@ func (c *Client) publishChanges(ctx context.Context, p Publication, cfg config.C
 		plain.Tell(p.Counts.Notices, "notice: the sheet lacks %s stored for its sites and dates; if rows were deleted or redated, --replace withdraws them",
 			plain.Count(compared.lacking, "count"))
 	}
-	return c.publishWeatherChanges(ctx, p, out)
+	return nil
 }
 
 func (c *Client) publishTable(ctx context.Context, p Publication, known *directory.Directory, sites []sheet.Site, out io.Writer) error {

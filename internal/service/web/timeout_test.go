@@ -12,6 +12,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/forecastd/forecastd/config"
+	"github.com/forecastd/forecastd/internal/network/replay"
 )
 
 // pipes is a listener in memory, on which the clock can be a test's own.
@@ -34,6 +35,8 @@ func (stalledNetwork) Send(ctx context.Context, _ string, _ []byte) ([]uint64, e
 	<-ctx.Done()
 	return nil, ctx.Err()
 }
+
+func (stalledNetwork) Replay() *replay.Network { return must(replay.NewNetwork(config.Default())) }
 
 func (n stalledNetwork) Latest(ctx context.Context, site string) ([]byte, error) {
 	_, err := n.Send(ctx, site, nil)
