@@ -22,8 +22,8 @@ import (
 	"github.com/forecastd/forecastd/internal/testkit/rig"
 )
 
-func editStream(t *testing.T, c *rig.Client, name string, edit func(*jetstream.StreamConfig)) {
-	stream, err := c.JS.Stream(t.Context(), name)
+func editCounts(t *testing.T, c *rig.Client, edit func(*jetstream.StreamConfig)) {
+	stream, err := c.JS.Stream(t.Context(), "TRAPS_COUNTS")
 	rig.Must(t, err)
 	cfg := stream.CachedInfo().Config
 	edit(&cfg)
@@ -60,7 +60,7 @@ func TestFullStreamIsToldOfUntilItHasRoom(t *testing.T) {
 	w.start()
 	c := rig.Dial(t, w.nats)
 	c.Settle()
-	editStream(t, c, "TRAPS_COUNTS", func(cfg *jetstream.StreamConfig) { cfg.MaxBytes = 4000 })
+	editCounts(t, c, func(cfg *jetstream.StreamConfig) { cfg.MaxBytes = 4000 })
 	count := message(t, "north", record{Time: "2020-01-06", Counts: values(1, 0)})
 	for c.Try(count, rig.Patience) == nil {
 		continue
@@ -72,7 +72,7 @@ func TestFullStreamIsToldOfUntilItHasRoom(t *testing.T) {
 	status.start()
 	status.exits(1, "TRAPS_COUNTS is full")
 
-	editStream(t, c, "TRAPS_COUNTS", func(cfg *jetstream.StreamConfig) { cfg.MaxBytes = -1 })
+	editCounts(t, c, func(cfg *jetstream.StreamConfig) { cfg.MaxBytes = -1 })
 	w.answers("/readyz", http.StatusOK, "ok")
 	c.Send(count)
 }
@@ -93,7 +93,7 @@ func TestInterestRetentionSpoilsNoBackup(t *testing.T) {
 		p.start()
 		return p
 	}
-	editStream(t, c, "TRAPS_COUNTS", func(cfg *jetstream.StreamConfig) { cfg.Retention = jetstream.InterestPolicy })
+	editCounts(t, c, func(cfg *jetstream.StreamConfig) { cfg.Retention = jetstream.InterestPolicy })
 	backup().exits(1, "set its retention to limits")
 	w.exits(1, "set its retention to limits")
 	if _, err := os.Stat(file); !errors.Is(err, os.ErrNotExist) {
@@ -108,7 +108,7 @@ func TestInterestRetentionSpoilsNoBackup(t *testing.T) {
 		return err
 	})
 
-	editStream(t, c, "TRAPS_COUNTS", func(cfg *jetstream.StreamConfig) { cfg.Retention = jetstream.LimitsPolicy })
+	editCounts(t, c, func(cfg *jetstream.StreamConfig) { cfg.Retention = jetstream.LimitsPolicy })
 	w.start()
 	w.says("counts written back")
 	c.Expect(offline(t, scenario))
@@ -123,7 +123,7 @@ func TestEmbeddedStreamIsMendedAtTheNextStart(t *testing.T) {
 	c := rig.Dial(t, w.nats)
 	c.Send(scenario.Messy...)
 	c.Settle()
-	editStream(t, c, "TRAPS_COUNTS", func(cfg *jetstream.StreamConfig) { cfg.Retention = jetstream.InterestPolicy })
+	editCounts(t, c, func(cfg *jetstream.StreamConfig) { cfg.Retention = jetstream.InterestPolicy })
 	w.exits(1, "")
 	w.start()
 	c.Expect(offline(t, scenario))
