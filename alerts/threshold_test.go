@@ -74,7 +74,7 @@ func TestLevelsBecomeRates(t *testing.T) {
 func TestThresholdByTimeOfYear(t *testing.T) {
 	tr := newTrap(t, "2026-07-13", `[{"over":"5/week","from":"05-01","to":"07-31"},{"over":"3/week","from":"08-01","to":"08-20","advice":"Spray."}]`)
 	expect(t, tr.visit(4, sureOf(4)))
-	expect(t, tr.visit(4, sureOf(4)), "threshold firing: 100% chance that moth passes its threshold of 3 per trap-week by the week of 3 August 2026. Spray.")
+	expect(t, tr.visit(4, sureOf(4)), "threshold firing: >99% chance that moth passes its threshold of 3 per trap-week by the week of 3 August 2026. Spray.")
 	for range 3 {
 		expect(t, tr.visit(4, sureOf(4)))
 	}
@@ -134,10 +134,10 @@ func TestAChangeOfTierIsANewMessage(t *testing.T) {
 	tr := newTrap(t, "2026-07-06", `[{"over":"1/night","tier":"high","advice":"Spray every 4 days."},
 		{"over":"0.2/night","advice":"Spray every 6 days."},{"over":"13/night","tier":"severe"}]`)
 	expect(t, tr.visit(1, sureOf(1)))
-	expect(t, tr.visit(2, sureOf(2)), "threshold firing: 100% chance that moth passes its threshold of 0.2 per trap-night by the week of 27 July 2026. Spray every 6 days.")
+	expect(t, tr.visit(2, sureOf(2)), "threshold firing: >99% chance that moth passes its threshold of 0.2 per trap-night by the week of 27 July 2026. Spray every 6 days.")
 	expect(t, tr.visit(5, sureOf(5)))
 	up := tr.visit(9, sureOf(9))
-	expect(t, up, "threshold firing: 100% chance that moth passes its threshold of 1 per trap-night by the week of 10 August 2026 (high). Spray every 4 days.")
+	expect(t, up, "threshold firing: >99% chance that moth passes its threshold of 1 per trap-night by the week of 10 August 2026 (high). Spray every 4 days.")
 	if a := up[0]; a.Tier != "high" || a.PreviousTier != "0.2/night" || a.Advice != "Spray every 4 days." || a.Unit != PerTrapDay {
 		t.Errorf("message %+v", a)
 	}
@@ -215,7 +215,7 @@ func TestAlertsJudgedFromToday(t *testing.T) {
 		t.Errorf("last autumn's alert is %s", got)
 	}
 	warned := review(judge(9))
-	expect(t, warned, "threshold firing: 100% chance that moth passes its threshold of 5 per trap-week by the week of 3 May 2027")
+	expect(t, warned, "threshold firing: >99% chance that moth passes its threshold of 5 per trap-week by the week of 3 May 2027")
 
 	onset := Alert{Kind: Season, Species: "moth", Event: "onset", State: Firing, Summary: "Soon"}
 	hatch := onset

@@ -42,7 +42,7 @@ func (r *Rules) thresholdSummary(sp *species, f finding, e evidence) string {
 	case f.met:
 		return fmt.Sprintf("%s has passed %s, the latest in %s", sp.name, sp.level(f), r.name(e.period))
 	}
-	return fmt.Sprintf("%s chance that %s %s", plain.Percent(e.value), sp.name, r.passing(sp, f, e))
+	return fmt.Sprintf("%s chance that %s %s", plain.Chance(e.value), sp.name, r.passing(sp, f, e))
 }
 
 // thresholdRecovery returns the summary of a threshold alert that has resolved.
@@ -50,7 +50,7 @@ func (r *Rules) thresholdRecovery(sp *species, f finding, e evidence) string {
 	if !f.applies {
 		return fmt.Sprintf("The threshold alert for %s is over: none of its rules applies now", sp.name)
 	}
-	return fmt.Sprintf("The chance that %s %s is down to %s", sp.name, r.passing(sp, f, e), plain.Percent(e.value))
+	return fmt.Sprintf("The chance that %s %s is down to %s", sp.name, r.passing(sp, f, e), plain.Chance(e.value))
 }
 
 // passing returns a phrase such as "passes its threshold of 5 per visit by June 2026".

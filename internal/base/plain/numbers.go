@@ -33,6 +33,10 @@ func Percent(share float64) string {
 	}
 }
 
+// Chance words a forecast's probability. No forecast is certain, even where its
+// probability has been rounded to 1.
+func Chance(probability float64) string { return Percent(min(probability, 0.999)) }
+
 // Round keeps the given number of significant digits.
 func Round(x float64, digits int) float64 {
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // It reads what it wrote.

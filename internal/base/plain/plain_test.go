@@ -28,3 +28,9 @@ func TestNumbers(t *testing.T) {
 		}
 	}
 }
+
+func TestNoChanceIsCertain(t *testing.T) {
+	if got := Chance(1) + " " + Chance(0.58); got != ">99% 58%" {
+		t.Errorf("got %q", got)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/forecastd/forecastd/alerts"
 	"github.com/forecastd/forecastd/internal/base/plain"
@@ -92,7 +93,8 @@ func (e *edition) thresholdAction(p *pest, a *alerts.Alert) (action, bool) {
 		name += " (" + thresholdName(p) + ")"
 	}
 	if a != nil && a.Advice != "" {
-		advice = " – " + plain.Terminal(a.Advice)
+		// A colon and the sites follow.
+		advice = " – " + strings.TrimSuffix(plain.Terminal(a.Advice), ".")
 	}
 	switch last := e.latest(p); {
 	case last != nil && last.over:
@@ -111,7 +113,7 @@ func (e *edition) thresholdAction(p *pest, a *alerts.Alert) (action, bool) {
 }
 
 func withChance(site string, chance float64) string {
-	return fmt.Sprintf("%s (%s chance)", site, plain.Percent(chance))
+	return fmt.Sprintf("%s (%s chance)", site, plain.Chance(chance))
 }
 
 // addItem puts an item on the line with its label, which is added if it is new.

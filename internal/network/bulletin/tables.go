@@ -157,7 +157,7 @@ func expectedCell(p *pest, period int) Cell {
 		cell.Range = "(" + lower + "–" + upper + ")"
 	}
 	if chance := prediction.Exceedance; chance != nil && *chance >= 0.1 {
-		cell.Chance, cell.Over = plain.Percent(*chance), *chance >= 0.5
+		cell.Chance, cell.Over = plain.Chance(*chance), *chance >= 0.5
 	}
 	return cell
 }

@@ -60,7 +60,7 @@ func writePredictions(table io.Writer, f *online.Forecast, unitNamed bool) {
 			fmt.Fprint(table, "\t", SpanIn(unit, interval))
 		}
 		if p.Exceedance != nil {
-			fmt.Fprint(table, "\t", plain.Percent(*p.Exceedance))
+			fmt.Fprint(table, "\t", plain.Chance(*p.Exceedance))
 		} else if anyThreshold {
 			fmt.Fprint(table, "\t-")
 		}

@@ -43,7 +43,7 @@ func describePrediction(p online.Prediction, unit alerts.Unit) string {
 		text += fmt.Sprintf(" (%.4g%%: %s)", 100*widest.Level, SpanIn(unit, widest))
 	}
 	if p.Exceedance != nil {
-		text += ", " + plain.Percent(*p.Exceedance) + " chance of passing the threshold"
+		text += ", " + plain.Chance(*p.Exceedance) + " chance of passing the threshold"
 	}
 	return text
 }

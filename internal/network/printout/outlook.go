@@ -68,7 +68,7 @@ func dateSpan(i outlook.Interval) string {
 func remark(e outlook.Event, asOf string) string {
 	switch {
 	case e.Probability != nil && *e.Probability < 1:
-		return fmt.Sprintf(" (if at all: %s chance this season)", plain.Percent(max(*e.Probability, 1e-9)))
+		return fmt.Sprintf(" (if at all: %s chance this season)", plain.Chance(max(*e.Probability, 1e-9)))
 	case e.Presumed():
 		return " (probably past)"
 	case e.Past:

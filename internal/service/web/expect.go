@@ -220,9 +220,9 @@ func (s *Server) wordRisk(e *expectation, inSeason []comingPeriod) {
 	level := wordThreshold(e.Unit, worst.Over)
 	switch chance := *worst.Exceedance; {
 	case e.Likely:
-		e.Risk = fmt.Sprintf("Likely to be over the threshold of %s %s (%s chance).", level, s.inPeriod(worst.Start), plain.Percent(chance))
+		e.Risk = fmt.Sprintf("Likely to be over the threshold of %s %s (%s chance).", level, s.inPeriod(worst.Start), plain.Chance(chance))
 	case chance >= 0.1:
-		e.Risk = fmt.Sprintf("May be over the threshold of %s %s (%s chance).", level, s.inPeriod(worst.Start), plain.Percent(chance))
+		e.Risk = fmt.Sprintf("May be over the threshold of %s %s (%s chance).", level, s.inPeriod(worst.Start), plain.Chance(chance))
 	default:
 		e.Risk = fmt.Sprintf("Unlikely to be over the threshold of %s %s.", level, s.inPeriod(inSeason[0].Start))
 	}

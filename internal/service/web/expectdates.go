@@ -55,7 +55,7 @@ func (s *Server) wordEvent(e outlook.Event, asOf string) datedEvent {
 	}
 	dated.Remark = strings.Join(remarks, " ")
 	if e.Probability != nil && *e.Probability < 0.95 {
-		dated.Remark += fmt.Sprintf("; if at all: %s chance", plain.Percent(*e.Probability))
+		dated.Remark += fmt.Sprintf("; if at all: %s chance", plain.Chance(*e.Probability))
 	}
 	if e.MayBePast(asOf) {
 		dated.Remark += "; may have come already"

@@ -167,7 +167,7 @@ func (s *Server) dress(m *marker, page *mapView, view atlas.View, highest float6
 		m.Title = m.Name + ": " + m.Unit.Rate(m.Rate)
 	}
 	if m.Risk != nil {
-		m.Title += fmt.Sprintf("; %s chance of passing %s, %s", plain.Percent(m.Risk.Exceedance), wordThreshold(m.Unit, m.Risk.Threshold), s.when(m.Risk.Start))
+		m.Title += fmt.Sprintf("; %s chance of passing %s, %s", plain.Chance(m.Risk.Exceedance), wordThreshold(m.Unit, m.Risk.Threshold), s.when(m.Risk.Start))
 		if m.Risk.Exceedance >= leastChanceDrawn {
 			m.Chance = int(math.Round(100 * m.Risk.Exceedance))
 		}

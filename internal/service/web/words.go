@@ -33,6 +33,7 @@ func (s *Server) words() template.FuncMap {
 		"moment":    s.moment,
 		"negative":  func(x float64) bool { return x < 0 },
 		"percent":   plain.Percent,
+		"chance":    plain.Chance,
 		"plain":     plain.Terminal,
 		"plural":    plain.Plural,
 		"rate":      plain.Rate,

@@ -133,7 +133,7 @@ func widest(f online.Prediction) online.Interval { return f.Intervals[len(f.Inte
 func forecastText(f online.Prediction) string {
 	text := fmt.Sprintf("%s (%s to %s)", plain.Rate(f.Median), plain.Rate(widest(f).Lower), plain.Rate(widest(f).Upper))
 	if f.Exceedance != nil {
-		text += ", " + plain.Percent(*f.Exceedance) + " over threshold"
+		text += ", " + plain.Chance(*f.Exceedance) + " over threshold"
 	}
 	return text
 }

@@ -113,7 +113,7 @@ func (a *Answer) printForecasts(w io.Writer) {
 			fmt.Fprintf(w, "\t%s (%s to %s)", unit.Number(o.Median), unit.Number(o.Intervals[widest].Lower), unit.Number(o.Intervals[widest].Upper))
 		}
 		if c.Without.Exceedance != nil {
-			fmt.Fprintf(w, "\t%s → %s", plain.Percent(*c.Without.Exceedance), plain.Percent(*c.With.Exceedance))
+			fmt.Fprintf(w, "\t%s → %s", plain.Chance(*c.Without.Exceedance), plain.Chance(*c.With.Exceedance))
 		} else if thresholds {
 			fmt.Fprint(w, "\t-")
 		}
