@@ -132,7 +132,8 @@ func TestModelScoresAsInBacktest(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if len(everyCase) != want.Overall.Cases || !near(got.wis, want.Overall.WIS) {
+	// This scores the published rates, and backtest the same before they are rounded.
+	if len(everyCase) != want.Overall.Cases || math.Abs(got.wis-want.Overall.WIS) > 1e-6 {
 		t.Errorf("%d cases scored %+v; backtest has %+v", len(everyCase), got, want.Overall)
 	}
 }
