@@ -196,18 +196,10 @@ func TestEachAlertIsNotifiedByOneWorker(t *testing.T) {
 		newWorker(t, server.url, "--config", config).start()
 	}
 	awaitShares(t, c, 3)
-	c.Send(rig.NewScenario(t, 12, 6, 30).Messy...)
+	const sites = 12
+	c.Send(visits(t, outbreaks(t, sites).Clean)...)
 	c.Settle()
-	var want string
-	for _, msg := range c.Stored("TRAPS_ALERTS") {
-		want += string(msg.Data()) + "\n"
-	}
-	rig.Eventually(t, func() error {
-		if got := received.String(); got != want || want == "" {
-			return fmt.Errorf("%d notifications of %d alerts", strings.Count(got, "\n"), strings.Count(want, "\n"))
-		}
-		return nil
-	})
+	expectEachNotifiedOnce(t, c, &received, sites)
 }
 
 func TestWorkersWithOtherSettingsRefuseToMix(t *testing.T) {

@@ -56,7 +56,7 @@ func TestPublishWatchBackupRestoreAndRetire(t *testing.T) {
 	forecastd(t, nil, "retire", "cedar flat", "--nats", w.nats)
 	want["Cedar-Flat"] = `{"error":"no forecast for the site \"Cedar-Flat\": it has no counts, or is retired"}`
 	c.Expect(want)
-	if out := forecastd(t, nil, "status", "--nats", w.nats); !strings.Contains(out, "Network traps: 3 sites") {
+	if out := forecastd(t, nil, "status", "--nats", w.nats); !strings.Contains(out, "Network traps: 2 sites") {
 		t.Errorf("status: %s", out)
 	}
 

@@ -126,17 +126,17 @@ func (s *splitCluster) heal(reset bool, left []rig.Message) {
 }
 
 // expectEachNotifiedOnce compares the posts with the alerts stream.
-func (s *splitCluster) expectEachNotifiedOnce(atLeast int) {
-	rig.Eventually(s.t, func() error {
+func expectEachNotifiedOnce(t *testing.T, c *rig.Client, notified *logBuffer, atLeast int) {
+	rig.Eventually(t, func() error {
 		var want string
-		for _, msg := range s.clients[0].Stored("TRAPS_ALERTS") {
+		for _, msg := range c.Stored("TRAPS_ALERTS") {
 			var alert struct{ Stale bool }
-			rig.Must(s.t, json.Unmarshal(msg.Data(), &alert))
+			rig.Must(t, json.Unmarshal(msg.Data(), &alert))
 			if !alert.Stale {
 				want += string(msg.Data()) + "\n"
 			}
 		}
-		if got := s.notified.String(); got != want || strings.Count(want, "\n") < atLeast {
+		if got := notified.String(); got != want || strings.Count(want, "\n") < atLeast {
 			return fmt.Errorf("%d notifications of %d alerts, of which there should be at least %d", strings.Count(got, "\n"), strings.Count(want, "\n"), atLeast)
 		}
 		return nil
@@ -208,5 +208,5 @@ func TestNetworkPartitions(t *testing.T) {
 	for _, c := range s.clients {
 		c.Expect(want)
 	}
-	s.expectEachNotifiedOnce(len(scenario.Clean))
+	expectEachNotifiedOnce(t, s.clients[0], &s.notified, len(scenario.Clean))
 }
