@@ -1,12 +1,8 @@
 package main
 
 import (
-	"time"
-
 	"github.com/spf13/cobra"
 
-	"github.com/forecastd/forecastd/ingest/sheet"
-	"github.com/forecastd/forecastd/internal/network/outlook"
 	"github.com/forecastd/forecastd/internal/study/bulletin"
 )
 
@@ -34,21 +30,12 @@ has not reported. FILE may be -.`,
 	return cmd
 }
 
-func runBulletin(cmd *cobra.Command, path string, opt bulletin.Options) (err error) {
+func runBulletin(cmd *cobra.Command, path string, opt bulletin.Options) error {
 	opt.File, opt.Out, opt.Notices = path, cmd.OutOrStdout(), cmd.ErrOrStderr()
-	if opt.AsOf, err = readAsOf(cmd); err != nil {
-		return err
-	}
-	s, err := loadFileSettings(cmd)
+	network, sites, asOf, err := readNetworkAsOf(cmd, path)
 	if err != nil {
 		return err
 	}
-	network, sites, err := readNetwork(cmd, s, path, sheet.Options{})
-	if err != nil {
-		return err
-	}
-	if opt.AsOf.IsZero() {
-		opt.AsOf = outlook.Today(network.Calendar, time.Now())
-	}
+	opt.AsOf = asOf
 	return bulletin.Run(cmd.Context(), network, sites, opt)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/forecastd/forecastd/ingest/sheet"
 	"github.com/forecastd/forecastd/internal/base/usage"
 	"github.com/forecastd/forecastd/internal/network/outlook"
+	"github.com/forecastd/forecastd/internal/network/replay"
 	"github.com/forecastd/forecastd/internal/network/weather"
 	outlooks "github.com/forecastd/forecastd/internal/study/outlook"
 )
@@ -34,23 +35,32 @@ periods. It works from counts alone, and weather sharpens the dates. FILE may be
 	return cmd
 }
 
-func runOutlook(cmd *cobra.Command, path string, asJSON bool) (err error) {
+func runOutlook(cmd *cobra.Command, path string, asJSON bool) error {
 	opt := outlooks.Options{File: path, JSON: asJSON, Out: cmd.OutOrStdout(), Notices: cmd.ErrOrStderr()}
-	if opt.AsOf, err = readAsOf(cmd); err != nil {
+	network, sites, asOf, err := readNetworkAsOf(cmd, path)
+	if err != nil {
 		return err
+	}
+	opt.AsOf = asOf
+	return outlooks.Run(cmd.Context(), network, sites, opt)
+}
+
+// readNetworkAsOf is readNetwork for a command that has --as-of. Without that
+// flag, the date is today's in the network's zone.
+func readNetworkAsOf(cmd *cobra.Command, path string) (*replay.Network, []sheet.Site, time.Time, error) {
+	asOf, err := readAsOf(cmd)
+	if err != nil {
+		return nil, nil, asOf, err
 	}
 	s, err := loadFileSettings(cmd)
 	if err != nil {
-		return err
+		return nil, nil, asOf, err
 	}
 	network, sites, err := readNetwork(cmd, s, path, sheet.Options{})
-	if err != nil {
-		return err
+	if err == nil && asOf.IsZero() {
+		asOf = outlook.Today(network.Calendar, time.Now())
 	}
-	if opt.AsOf.IsZero() {
-		opt.AsOf = outlook.Today(network.Calendar, time.Now())
-	}
-	return outlooks.Run(cmd.Context(), network, sites, opt)
+	return network, sites, asOf, err
 }
 
 // readAsOf returns the date of --as-of, or the zero time if none was given.
